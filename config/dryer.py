@@ -1,0 +1,114 @@
+"""One dryer of a site."""
+
+import math
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, field_validator, model_validator
+
+from config.gate import GateSettings
+from config.section import Duration, Length, Mass, Moisture, Percent, Section, between
+from config.simulation import SimulationSettings
+from config.units import parse_quantity, quantity
+from models import airflow
+
+Mode = Literal["monitor", "manual", "auto"]
+TARGET_LIMITS = (5.0, 30.0)
+
+
+class HeatingValue(NamedTuple):
+    kilojoules: float
+    per: str  # "m3" or "kg"
+
+
+def parse_heating_value(text: object) -> HeatingValue:
+    value, unit = parse_quantity(text, "kJ/m3", "kJ/kg")
+    if not 1000 <= value <= (150_000 if unit == "kJ/kg" else 5e7):
+        raise ValueError(f"no fuel has {value:g} {unit}; check the number and the unit")
+    return HeatingValue(value, unit.removeprefix("kJ/"))
+
+
+class FuelSettings(Section):
+    kind: Literal["natural-gas", "propane", "oil", "biomass"]
+    heating_value: Annotated[HeatingValue, PlainValidator(parse_heating_value)]
+    moisture: Annotated[Percent, between(0, 75, "% wet basis")] | None = None
+    heat_exchanger: bool = False
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        if self.kind == "biomass" and self.heating_value.per != "kg":
+            raise ValueError('give the heating_value of biomass per mass of dry matter, like "17 MJ/kg"')
+        if self.kind != "biomass" and self.moisture is not None:
+            raise ValueError("only biomass has a moisture; remove that key")
+        return self
+
+
+class AirMeterSettings(Section):
+    """The pitot tube or orifice behind the `air_flow_pressure` manometer."""
+
+    kind: Literal["pitot", "orifice"]
+    position: Literal["ambient", "drying-air"] = "ambient"
+    duct_area: Annotated[float, quantity("m2"), Field(gt=0)]
+    orifice_diameter: Length | None = None
+    coefficient: Annotated[float, between(0.3, 1.5, "")] | None = None
+
+    @model_validator(mode="after")
+    def _has_its_sizes(self) -> Self:
+        if (self.kind == "orifice") != (self.orifice_diameter is not None):
+            raise ValueError('orifice_diameter goes with kind = "orifice", and only with that')
+        if (self._orifice_area or 0) >= self.duct_area:
+            raise ValueError("the orifice is not smaller than the duct; check orifice_diameter")
+        return self
+
+    @property
+    def _orifice_area(self) -> float | None:
+        return math.pi * self.orifice_diameter**2 / 4 if self.orifice_diameter else None
+
+    @property
+    def effective_area(self) -> float:
+        coefficient = self.coefficient or (0.61 if self.kind == "orifice" else 1.0)
+        return airflow.effective_area(
+            duct_area=self.duct_area, coefficient=coefficient, orifice_area=self._orifice_area
+        )
+
+
+class EnergySettings(Section):
+    window: Annotated[Duration, between(600, 172_800, "s")] = 6 * 3600.0
+    standard_outlet_moisture: Moisture | None = None
+    standard_inlet_moisture: Annotated[Moisture | None, Field(validate_default=True)] = None
+
+    @field_validator("standard_inlet_moisture")
+    @classmethod
+    def _is_the_wetter_of_a_pair(cls, inlet: float | None, info: ValidationInfo) -> float | None:
+        if "standard_outlet_moisture" in info.data:
+            outlet = info.data["standard_outlet_moisture"]
+            if (inlet is None) != (outlet is None) or (inlet is not None and inlet <= outlet):
+                raise ValueError("give it together with a lower standard_outlet_moisture")
+        return inlet
+
+    def standard_moistures(self, grain: str) -> tuple[float, float] | None:
+        """Reference inlet and outlet moisture in %. DLG defines them for maize alone."""
+        if self.standard_inlet_moisture and self.standard_outlet_moisture:
+            return self.standard_inlet_moisture, self.standard_outlet_moisture
+        return (35.0, 15.0) if grain == "maize" else None
+
+
+def as_list(tags: object) -> object:
+    return [tags] if isinstance(tags, str) else tags
+
+
+class DryerSettings(Section):
+    kind: Literal["mixed-flow", "bin"] = "mixed-flow"
+    grain: str
+    target_moisture: Annotated[Percent, between(*TARGET_LIMITS, "% wet basis")] | None = None
+    holdup: Annotated[Mass, between(50, 2e6, "kg")] | None = None
+    cooling_share: Annotated[float, between(0, 0.6, "of the column")] = 0.2
+    initial_mode: Mode = "monitor"
+    gate: GateSettings | None = None
+    fuel: FuelSettings | None = None
+    air_meter: AirMeterSettings | None = None
+    energy: EnergySettings = EnergySettings()
+    simulation: SimulationSettings = SimulationSettings()
+    signals: dict[str, Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]] = {}
+
+
+CONTROL_KEYS = ("target_moisture", "holdup", "gate")

@@ -1,0 +1,51 @@
+"""The grains that are shipped, and those that a site adds."""
+
+import tomllib
+from functools import cache
+from importlib import resources
+from typing import Self
+
+from pydantic import PositiveFloat, model_validator
+
+from config.section import Density, Section
+from models.grain import ChungPfost, Grain, Henderson
+
+
+class _Henderson(Section):
+    k: PositiveFloat
+    n: PositiveFloat
+    c: float
+
+
+class _ChungPfost(Section):
+    a: PositiveFloat
+    b: PositiveFloat
+    c: float
+
+
+class _AirResistance(Section):
+    a: PositiveFloat
+    b: PositiveFloat
+
+
+class GrainSettings(Section):
+    henderson: _Henderson | None = None
+    chung_pfost: _ChungPfost | None = None
+    bulk_density: Density
+    air_resistance: _AirResistance
+
+    @model_validator(mode="after")
+    def _has_one_isotherm(self) -> Self:
+        if (self.henderson is None) == (self.chung_pfost is None):
+            raise ValueError("give one isotherm: henderson = { k, n, c } or chung_pfost = { a, b, c }")
+        return self
+
+    def named(self, name: str) -> Grain:
+        isotherm = Henderson(**dict(self.henderson)) if self.henderson else ChungPfost(**dict(self.chung_pfost or ()))
+        return Grain(name, isotherm, self.bulk_density, self.air_resistance.a, self.air_resistance.b)
+
+
+@cache
+def shipped_grains() -> dict[str, GrainSettings]:
+    tables = tomllib.loads(resources.files("config").joinpath("grains.toml").read_text("utf-8"))
+    return {name: GrainSettings.model_validate(table) for name, table in tables.items()}

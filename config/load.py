@@ -1,0 +1,103 @@
+"""Loading a site: the file, the environment on top of it, and every check."""
+
+import os
+from collections.abc import Iterator
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_settings import EnvSettingsSource, SettingsError
+
+from config.dryer import CONTROL_KEYS
+from config.problems import Problem, UserError, explain, refuse
+from config.section import suggest
+from config.site import Site
+from config.toml_file import read_toml
+from config.wiring import check_wiring
+
+
+def starter_site() -> str:
+    """The commented site file that `dryer init` writes and `dryer demo` runs."""
+    return resources.files("config").joinpath("starter.toml").read_text("utf-8")
+
+
+def load_site(path: Path) -> Site:
+    return build_site(read_toml(path), path)
+
+
+def build_site(tables: dict[str, Any], path: Path) -> Site:
+    """Raises UserError with every problem at once. `path` anchors data_dir and names the source."""
+    try:
+        tables = _overlay(tables, EnvSettingsSource(Site)())
+    except SettingsError as error:
+        raise UserError(f"environment: {error}; set single keys, like DRYER_HTTP__LISTEN") from error
+    # BaseSettings would take a stray key that starts with "_" for an option of its own.
+    problems = [_unknown(key, key) for key in tables if key not in Site.model_fields]
+    problems += _unknown_variables()
+    site = None
+    try:
+        site = Site(**{key: table for key, table in tables.items() if key in Site.model_fields})
+    except ValidationError as error:
+        problems += explain(error, Site)
+    problems += check_wiring(tables)
+    if problems or site is None:
+        raise refuse(path, [_with_origin(problem) for problem in problems])
+    data_dir = path.absolute().parent / site.site.data_dir.expanduser()
+    return site.model_copy(update={"site": site.site.model_copy(update={"data_dir": data_dir})})
+
+
+def choose_dryer(site: Site, name: str | None, path: Path) -> str:
+    """The named dryer, or the only one."""
+    if not site.dryers:
+        raise UserError(f"{path}: there is no dryer; add [dryers.NAME]")
+    if name is None and len(site.dryers) > 1:
+        raise UserError(f"{path}: there are several dryers; give --dryer with one of {', '.join(site.dryers)}")
+    if name is not None and name not in site.dryers:
+        raise UserError(f"{path}: there is no dryer {name!r}; {suggest(name, site.dryers)}")
+    return name or next(iter(site.dryers))
+
+
+def require_control_keys(site: Site, name: str, path: Path) -> None:
+    """For the commands that cannot do without a mixed-flow dryer's data sheet."""
+    dryer = site.dryers[name]
+    problems = [
+        Problem(f"dryers.{name}.{key}", "this key is missing, and this command needs it")
+        for key in CONTROL_KEYS
+        if getattr(dryer, key) is None
+    ]
+    if dryer.kind != "mixed-flow":
+        problems = [Problem(f"dryers.{name}.kind", 'this command needs a "mixed-flow" dryer')]
+    if problems:
+        raise refuse(path, problems)
+
+
+def _variable_part(key: str) -> str:
+    return key.upper().replace("-", "_")
+
+
+def _overlay(tables: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:
+    """A variable's name cannot keep a key's case or hyphens, so those do not count."""
+    merged = dict(tables)
+    written = {_variable_part(key): key for key in tables}
+    for name, value in overrides.items():
+        key = written.get(_variable_part(name), name)
+        nested = isinstance(value, dict) and isinstance(merged.get(key), dict)
+        merged[key] = _overlay(merged[key], value) if nested else value
+    return merged
+
+
+def _unknown(where: str, key: str) -> Problem:
+    return Problem(where, f"unknown key; {suggest(key, Site.model_fields)}")
+
+
+def _unknown_variables() -> Iterator[Problem]:
+    for variable in os.environ:
+        section, nested, _ = variable.removeprefix("DRYER_").lower().partition("__")
+        if variable.startswith("DRYER_") and nested and section not in Site.model_fields:
+            yield _unknown(f"{variable} (environment)", section)
+
+
+def _with_origin(problem: Problem) -> Problem:
+    variable = "DRYER_" + _variable_part(problem.key).replace(".", "__")
+    return Problem(f"{problem.key} (from {variable})", problem.message) if variable in os.environ else problem

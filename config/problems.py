@@ -1,0 +1,75 @@
+"""Mistakes in a user's file, each with its key and its cure."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from config.section import suggest
+
+
+class UserError(Exception):
+    """A mistake that the user can mend. The command line prints it and exits with status 2."""
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    key: str
+    message: str
+
+
+def refuse(source: object, problems: list[Problem]) -> UserError:
+    count = f"{len(problems)} problem{'s' if len(problems) != 1 else ''}"
+    lines = [f"  {p.key}: {p.message}" if p.key else f"  {p.message}" for p in problems]
+    return UserError("\n".join([f"{source}: {count}", *lines]))
+
+
+def explain(error: ValidationError, model: type[BaseModel]) -> list[Problem]:
+    """Pydantic's findings in the words of the file."""
+    return [
+        # Parts in brackets name a branch of a union or a dictionary's key, and are no key of the file.
+        Problem(".".join(str(p) for p in each["loc"] if not str(p).startswith("[")), _message(each, model))
+        for each in error.errors()
+    ]
+
+
+def _message(error: ErrorDetails, model: type[BaseModel]) -> str:
+    kind, given = error["type"], error["input"]
+    if kind == "extra_forbidden":
+        return f"unknown key; {suggest(str(error['loc'][-1]), _keys_at(model, error['loc'][:-1]))}"
+    if kind == "missing":
+        return "this key is missing; add it"
+    if kind == "literal_error":
+        choices = re.findall(r"'([^']*)'", error["ctx"]["expected"])
+        return f"{given!r} is not known; {suggest(str(given), choices)}"
+    if kind == "value_error":
+        return str(error["ctx"]["error"])
+    if kind in {"model_type", "dict_type", "model_attributes_type"}:
+        return "must be a table of keys, such as [name] or { key = value }"
+    if kind == "string_type":
+        return "must be text; put it in quotes"
+    return f"{error['msg'].replace('Input should', 'must')}, not {given!r}"
+
+
+def _models(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models(argument)
+
+
+def _keys_at(model: type[BaseModel], location: tuple[int | str, ...]) -> list[str]:
+    models = [model]
+    parts = iter(location)
+    for part in parts:
+        if str(part).startswith("["):
+            models = [m for m in models if f"[{m.__name__}]" == part]
+            continue
+        annotation = models[0].model_fields[str(part)].annotation
+        if getattr(annotation, "__origin__", None) is dict:
+            next(parts, None)  # a name that the user chose
+        models = list(_models(annotation))
+    return list(models[0].model_fields)

@@ -1,0 +1,26 @@
+"""What is allowed in a site file but probably not what its writer expects."""
+
+from collections.abc import Iterator
+
+from config.dryer import CONTROL_KEYS
+from config.site import Site
+
+
+def remarks(site: Site) -> Iterator[str]:
+    if site.mqtt:
+        yield "mqtt: this version does not publish to MQTT yet"
+    for name, dryer in site.dryers.items():
+        signals = dryer.signals
+        if dryer.kind == "bin":
+            yield f"dryers.{name}: a bin dryer is recorded, but not supervised yet"
+        elif missing := [key for key in CONTROL_KEYS if getattr(dryer, key) is None]:
+            yield f"dryers.{name}: recorded only; control needs {', '.join(missing)}"
+        elif missing := [role for role in ("holding_time_setpoint", "remote") if role not in signals]:
+            yield f"dryers.{name}.signals: no holding time is written without {' and '.join(missing)}"
+        elif "heartbeat" not in signals:
+            yield f"dryers.{name}.signals: without heartbeat the PLC cannot tell when this program stops"
+        if dryer.fuel is None and signals.keys() & {"fuel_total", "fuel_flow"}:
+            yield f"dryers.{name}.fuel: without it the fuel meter gives no energy indexes"
+        by_volume = signals.keys() & {"air_flow", "air_flow_pressure"}
+        if by_volume and "barometric_pressure" not in signals and "altitude" not in site.site.model_fields_set:
+            yield f"site.altitude: without it or a barometer, the air of {name} is taken to be at sea level"

@@ -1,0 +1,54 @@
+"""The base of every table in a site or case file, and the kinds of value that they share."""
+
+import difflib
+import re
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from config.units import quantity
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The nearest of `choices` as a question, or else all of them."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    if close := difflib.get_close_matches(word.lower(), by_lower, n=1):
+        return f"did you mean {by_lower[close[0]]!r}?"
+    return f"choose from {', '.join(list(by_lower.values())[:40])}" if by_lower else "there are none"
+
+
+def between(low: float, high: float, unit: str) -> Any:
+    """Annotates a float field with its limits, which the message gives with their unit."""
+
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            raise ValueError(f"{value:g} {unit} is impossible; give {low:g} to {high:g} {unit}")
+        return value
+
+    return AfterValidator(check)
+
+
+def _name(name: str) -> str:
+    if not re.fullmatch(r"\w[\w-]{0,63}", name):
+        raise ValueError(f"{name!r} cannot be a name; use up to 64 letters, digits, '_' and '-'")
+    return name
+
+
+def _percent(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("write a number, in %")
+    return value.strip().removesuffix("%").strip() if isinstance(value, str) else value
+
+
+Name = Annotated[str, AfterValidator(_name)]
+Percent = Annotated[float, BeforeValidator(_percent)]
+Moisture = Annotated[Percent, between(3, 60, "% wet basis")]
+Duration = Annotated[float, quantity("s"), Field(gt=0)]
+Length = Annotated[float, quantity("m"), Field(gt=0)]
+Mass = Annotated[float, quantity("kg"), Field(gt=0)]
+Density = Annotated[float, quantity("kg/m3"), between(100, 1500, "kg/m3")]

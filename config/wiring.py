@@ -1,0 +1,117 @@
+"""Checks across a site file's tables.
+
+They read the tables as written, so that they are reported together with mistakes in the tables themselves.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic import ValidationError
+
+from config.devices import TagSettings
+from config.dryer import CONTROL_KEYS, as_list, parse_heating_value
+from config.grains import shipped_grains
+from config.problems import Problem
+from config.roles import ROLES
+from config.section import suggest
+from config.units import parse_quantity, spellings
+
+Tables = dict[str, Any]
+
+
+def check_wiring(site: Tables) -> Iterator[Problem]:
+    devices = _table(site, "devices")
+    tags = {
+        f"{device}.{name}": _common_settings(tag)
+        for device in devices
+        for name, tag in _table(_table(devices, device), "tags").items()
+    }
+    written_by: dict[str, str] = {}
+    for name in _table(site, "dryers"):
+        dryer, key = _table(site["dryers"], name), f"dryers.{name}"
+        if name in devices:
+            yield Problem(key, "a device has the same name, so their tags would mix; rename one")
+        grains = [*shipped_grains(), *_table(site, "grains")]
+        if isinstance(grain := dryer.get("grain"), str) and grain not in grains:
+            hint = 'write "maize"' if grain == "corn" else suggest(grain, grains)
+            yield Problem(f"{key}.grain", f"unknown grain {grain!r}; {hint}")
+        yield from _check_companions(key, dryer)
+        for role, bound in _table(dryer, "signals").items():
+            where = f"{key}.signals.{role}"
+            for message in _check_role(role, as_list(bound), tags, dryer):
+                yield Problem(where, message)
+            if role in ROLES and ROLES[role].kind == "output":
+                other = written_by.setdefault(str(as_list(bound)), where)
+                if other != where:
+                    yield Problem(where, f"{other} writes to the same tag; give each its own")
+
+
+def _table(parent: Tables, key: str) -> Tables:
+    return table if isinstance(table := parent.get(key), dict) else {}
+
+
+def _common_settings(tag: object) -> TagSettings | None:
+    """None for a tag with mistakes of its own, which are reported where it is defined."""
+    if not isinstance(tag, dict):
+        return None
+    try:
+        return TagSettings(**{key: tag[key] for key in tag if key in TagSettings.model_fields})
+    except ValidationError:
+        return None
+
+
+def _check_companions(key: str, dryer: Tables) -> Iterator[Problem]:
+    needs = {
+        "holding_time_setpoint": CONTROL_KEYS,
+        "air_flow_pressure": ("air_meter",),
+    }
+    for role in _table(dryer, "signals"):
+        for needed in needs.get(role, ()):
+            if needed not in dryer:
+                yield Problem(f"{key}.{needed}", f"this key is missing; the {role} signal needs it")
+
+
+def _check_role(name: str, bound: object, tags: dict[str, TagSettings | None], dryer: Tables) -> Iterator[str]:
+    if name not in ROLES:
+        yield f"unknown role; {suggest(name, ROLES)}"
+        return
+    if not isinstance(bound, list):
+        return
+    if len(bound) > 1 and ROLES[name].kind in {"output", "counter"}:
+        yield "this role takes one tag, not a list"
+    if len(set(map(str, bound))) < len(bound):
+        yield "a tag is listed twice; remove one"
+    for tag_name in map(str, bound):
+        if tag_name not in tags:
+            yield f"there is no tag {tag_name!r}; {suggest(tag_name, tags)}"
+        elif (tag := tags[tag_name]) and (message := _misfit(name, tag, dryer)):
+            yield f"{tag_name} {message}"
+
+
+def _misfit(name: str, tag: TagSettings, dryer: Tables) -> str | None:
+    role, unit = ROLES[name], tag.from_raw.unit
+    if unit not in role.units:
+        has = f"is in {tag.unit!r}" if tag.unit else "has no unit"
+        cure = "remove its unit" if role.units == ("",) else f"give it one like {spellings(*role.units)}"
+        return f"{has}, which does not fit this role; {cure}"
+    if role.kind == "output" and not tag.writable:
+        return "is not writable; add writable = true to it"
+    try:
+        if name in {"fuel_total", "fuel_flow"}:
+            per = parse_heating_value(_table(dryer, "fuel").get("heating_value")).per
+            if not unit.startswith(per):
+                return f"is in {tag.unit!r} but the heating value is per {per}; give both by mass or by volume"
+        if name == "holding_time_setpoint":
+            return _cannot_hold(tag, _table(dryer, "gate"))
+    except ValueError:
+        pass  # reported at the key that is wrong
+    return None
+
+
+def _cannot_hold(tag: TagSettings, gate: Tables) -> str | None:
+    low, high = sorted(tag.from_raw.inside(raw) for raw in tag.raw_limits)
+    for key in ("min_holding_time", "max_holding_time"):
+        seconds, _ = parse_quantity(gate.get(key), "s")
+        if not max(low, tag.limits[0]) <= seconds <= min(high, tag.limits[1]):
+            return f"cannot hold {key} ({seconds:g} s); change its type, scale or range, or that limit"
+    return None

@@ -1,0 +1,8 @@
+"""The array type that vectorised models share."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]

@@ -1,0 +1,74 @@
+"""Energy indexes after the DLG method (Nowak and Przystupa 2019), with its misprints corrected.
+
+Moistures are wet-basis fractions, rates are per second, heat is in kJ. See docs/energy.md.
+"""
+
+from dataclasses import dataclass
+
+from models import psychrometrics
+
+STANDARD_TEMPERATURE = 5.0
+_STANDARD_PRESSURE = 101_300.0
+
+
+@dataclass(frozen=True, slots=True)
+class Drying:
+    """Dried grain leaving at `dried_capacity` kg/s, having gone from one moisture to another."""
+
+    dried_capacity: float
+    inlet_moisture_wb: float
+    outlet_moisture_wb: float
+
+    @property
+    def damp_capacity(self) -> float:
+        """kg/s (eq. 4; eq. 5 at standard conditions)."""
+        return self.dried_capacity * (1 - self.outlet_moisture_wb) / (1 - self.inlet_moisture_wb)
+
+    @property
+    def evaporation(self) -> float:
+        """kg/s (eq. 6 and 7)."""
+        return self.damp_capacity - self.dried_capacity
+
+    def at_standard(self, inlet_moisture_wb: float = 0.35, outlet_moisture_wb: float = 0.15) -> "Drying":
+        """The same dryer on the reference moistures (eq. 3). The defaults are DLG's, for maize."""
+        removed = self.inlet_moisture_wb - self.outlet_moisture_wb
+        capacity = self.dried_capacity * removed / (inlet_moisture_wb - outlet_moisture_wb)
+        return Drying(capacity, inlet_moisture_wb, outlet_moisture_wb)
+
+    def specific(self, power_kw: float) -> float:
+        """kJ per kg of water: E_c for heat (eq. 8), E_p for electric power, E_ps at standard conditions."""
+        return power_kw / self.evaporation
+
+
+def grain_correction(standard: Drying, specific_heat: float, inlet_temperature: float) -> float:
+    """E_cz in kJ/kg (eq. 11): the heat that grain warmer than 5 degC brought with it."""
+    warmth = specific_heat * standard.damp_capacity * (inlet_temperature - STANDARD_TEMPERATURE)
+    return standard.specific(warmth)
+
+
+def air_warmth(air_flow: float, temperature: float, relative_humidity: float, pressure: float) -> float:
+    """kW that `air_flow` m3/s of ambient air brings above 5 degC: E_cp x w_s (eq. 12 to 15).
+
+    The method's own enthalpy and volume formulas are kept, so that results compare with its reports.
+    """
+    ratio = psychrometrics.humidity_ratio(temperature, relative_humidity, pressure)
+    enthalpy_excess = (1.005 + 1.86 * ratio) * (temperature - STANDARD_TEMPERATURE)
+    volume = 22.4 * (1 / 29 + ratio / 18) * (temperature + 273.15) / 273 * _STANDARD_PRESSURE / pressure
+    return air_flow * enthalpy_excess * (1 + ratio) / volume
+
+
+def specific_heat_standard(
+    operating: Drying,
+    standard: Drying,
+    *,
+    heat_kw: float,
+    air_warmth_kw: float,
+    grain_specific_heat: float,
+    grain_temperature: float,
+) -> float:
+    """E_cs = E_c + E_cz + E_cp in kJ/kg (eq. 10)."""
+    return (
+        operating.specific(heat_kw)
+        + grain_correction(standard, grain_specific_heat, grain_temperature)
+        + standard.specific(air_warmth_kw)
+    )

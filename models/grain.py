@@ -1,0 +1,75 @@
+"""Properties of grain. `_wb` is a wet-basis fraction, `_db` a dry-basis one; temperatures are in degC."""
+
+import math
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from models.arrays import Array
+
+_Values = TypeVar("_Values", float, Array)
+
+
+def dry_basis(moisture_wb: _Values) -> _Values:
+    return moisture_wb / (1 - moisture_wb)
+
+
+def wet_basis(moisture_db: _Values) -> _Values:
+    return moisture_db / (1 + moisture_db)
+
+
+def specific_heat(moisture_wb: _Values) -> _Values:
+    """kJ/(kg K) of damp maize, which stands in for the other grains."""
+    return 1.465 + 3.56 * moisture_wb
+
+
+@dataclass(frozen=True, slots=True)
+class Henderson:
+    """Modified Henderson isotherm: 1 - rh = exp(-k (T + c) M^n), M in % dry basis."""
+
+    k: float
+    n: float
+    c: float
+
+    def humidity(self, temperature: Array, moisture_db: Array) -> Array:
+        """The relative humidity that is in equilibrium with the grain."""
+        return 1 - np.exp(-self.k * np.maximum(temperature + self.c, 1.0) * (100 * moisture_db) ** self.n)
+
+    def moisture_db(self, temperature: Array, humidity: Array) -> Array:
+        """The moisture that is in equilibrium with the air."""
+        return (-np.log(1 - humidity) / (self.k * np.maximum(temperature + self.c, 1.0))) ** (1 / self.n) / 100
+
+
+@dataclass(frozen=True, slots=True)
+class ChungPfost:
+    """Modified Chung-Pfost isotherm: rh = exp(-a / (T + c) exp(-b M)), M in % dry basis."""
+
+    a: float
+    b: float
+    c: float
+
+    def humidity(self, temperature: Array, moisture_db: Array) -> Array:
+        """The relative humidity that is in equilibrium with the grain."""
+        exponent: Array = -self.a / np.maximum(temperature + self.c, 1.0) * np.exp(-100 * self.b * moisture_db)
+        return np.exp(exponent)
+
+    def moisture_db(self, temperature: Array, humidity: Array) -> Array:
+        """The moisture that is in equilibrium with the air, clamped: in drying air the form goes negative."""
+        inner: Array = -np.log(humidity) * np.maximum(temperature + self.c, 1.0) / self.a
+        return np.maximum(-np.log(inner) / (100 * self.b), 0.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Grain:
+    name: str
+    isotherm: Henderson | ChungPfost
+    bulk_density: float  # kg/m3
+    resistance_a: float
+    resistance_b: float
+
+    def air_resistance(self, velocity: float) -> float:
+        """Pa per metre of clean grain at `velocity` m3/(s m2): a Q^2 / ln(1 + b Q) (ASABE)."""
+        if velocity <= 0:
+            return 0.0
+        return self.resistance_a * velocity**2 / math.log(1 + self.resistance_b * velocity)

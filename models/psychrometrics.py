@@ -1,0 +1,91 @@
+"""Moist air, from PsychroLib (ASHRAE Fundamentals 2017, chapter 1).
+
+Temperatures are in degC, pressures in Pa, relative humidity is a fraction, and humidity ratios,
+enthalpies (kJ) and volumes (m3) are per kg of dry air.
+"""
+
+from typing import TypeVar
+
+import numpy as np
+import psychrolib
+
+from models.arrays import Array
+
+psychrolib.SetUnitSystem(psychrolib.SI)
+
+_Values = TypeVar("_Values", float, Array)
+
+DRY_AIR_SPECIFIC_HEAT = 1.006  # kJ/(kg K)
+VAPOUR_SPECIFIC_HEAT = 1.86
+LATENT_HEAT_AT_ZERO = 2501.0  # kJ/kg
+_MOLAR_MASS_RATIO = 0.621945
+
+
+def humidity_ratio(temperature: float, relative_humidity: float, pressure: float) -> float:
+    """Eq. 20 and 22."""
+    return float(psychrolib.GetHumRatioFromRelHum(temperature, relative_humidity, pressure))
+
+
+def relative_humidity(temperature: float, ratio: float, pressure: float) -> float:
+    """Eq. 12 and 20."""
+    return float(psychrolib.GetRelHumFromHumRatio(temperature, ratio, pressure))
+
+
+def relative_humidity_from_wet_bulb(dry_bulb: float, wet_bulb: float, pressure: float) -> float:
+    """Eq. 33 and 35. Raises ValueError for a pair of bulbs that no air can give."""
+    if wet_bulb > dry_bulb:
+        raise ValueError("the wet bulb reads above the dry bulb")
+    ratio = psychrolib.GetHumRatioFromTWetBulb(dry_bulb, wet_bulb, pressure)
+    if ratio <= psychrolib.MIN_HUM_RATIO:  # PsychroLib clamps where the equation goes negative
+        raise ValueError("the wet bulb reads lower than perfectly dry air would give")
+    return min(1.0, relative_humidity(dry_bulb, ratio, pressure))
+
+
+def wet_bulb(temperature: float, ratio: float, pressure: float) -> float:
+    """Eq. 33 and 35, solved for the wet bulb."""
+    return float(psychrolib.GetTWetBulbFromHumRatio(temperature, ratio, pressure))
+
+
+def specific_volume(temperature: float, ratio: float, pressure: float) -> float:
+    """Eq. 26."""
+    return float(psychrolib.GetMoistAirVolume(temperature, ratio, pressure))
+
+
+def standard_pressure(altitude_m: float) -> float:
+    """Eq. 3."""
+    return float(psychrolib.GetStandardAtmPressure(altitude_m))
+
+
+def vapour_enthalpy(temperature: _Values) -> _Values:
+    """kJ per kg of water vapour, above liquid water at 0 degC (eq. 29)."""
+    return LATENT_HEAT_AT_ZERO + VAPOUR_SPECIFIC_HEAT * temperature
+
+
+def enthalpy(temperature: _Values, ratio: _Values) -> _Values:
+    """Eq. 30, for numbers or arrays."""
+    return DRY_AIR_SPECIFIC_HEAT * temperature + ratio * vapour_enthalpy(temperature)
+
+
+def temperature_from_enthalpy(enthalpy_kj_kg: float, ratio: float) -> float:
+    """Eq. 30, solved for the dry bulb."""
+    return float(psychrolib.GetTDryBulbFromEnthalpyAndHumRatio(1000 * enthalpy_kj_kg, ratio))
+
+
+_TABLE_TEMPERATURES = np.arange(-60.0, 200.1, 0.5)
+_TABLE_LOG_PRESSURES = np.log([psychrolib.GetSatVapPres(float(t)) for t in _TABLE_TEMPERATURES])
+
+
+def saturation_pressures(temperatures: Array) -> Array:
+    """Eq. 5 and 6 for arrays, interpolated in a table that PsychroLib fills; -60 to 200 degC."""
+    return np.exp(np.interp(temperatures, _TABLE_TEMPERATURES, _TABLE_LOG_PRESSURES))
+
+
+def humidity_ratios(vapour_pressures: Array, pressure: float) -> Array:
+    """Eq. 20 for arrays. Vapour is capped just below the total pressure, where the ratio has a pole."""
+    vapour = np.minimum(vapour_pressures, 0.95 * pressure)
+    return _MOLAR_MASS_RATIO * vapour / (pressure - vapour)
+
+
+def vapour_pressures(ratios: Array, pressure: float) -> Array:
+    """Eq. 20 for arrays, solved for the vapour pressure."""
+    return pressure * ratios / (_MOLAR_MASS_RATIO + ratios)

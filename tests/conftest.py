@@ -1,0 +1,30 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+from tests.support.influxdb import running_influxdb
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_site_overrides(monkeypatch):
+    """A developer's own DRYER_ variables must not aim a test at their servers."""
+    for name in [name for name in os.environ if name.upper().startswith("DRYER_")]:
+        monkeypatch.delenv(name)
+
+
+@pytest.fixture(scope="session")
+def influxdb(tmp_path_factory):
+    with running_influxdb(tmp_path_factory.mktemp("influxdb")) as server:
+        yield server
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI") == "true":
+        report.outcome, report.longrepr = "failed", f"a skip is a failure in CI: {report.longrepr[-1]}"
+    return report

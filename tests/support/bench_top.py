@@ -1,0 +1,48 @@
+"""The simulator and the running system, joined by real sockets, on a clock that a test moves."""
+
+from contextlib import asynccontextmanager
+
+import httpx
+
+from drivers.clock import Clock
+from scada.system.runtime import Runtime
+from scada.web.app import make_app
+from simulators.rig import Rig
+from tests.support.sites import site_of
+
+TOKEN = "t" * 43
+
+
+class BenchTop:
+    def __init__(self, rig, runtime):
+        self.rig, self.runtime = rig, runtime
+        self.dryer = rig.dryers["main"]
+
+    async def run(self, seconds, step=5):
+        for _ in range(round(seconds / step)):
+            self.runtime.clock.advance(step)
+            await self.rig.catch_up()
+            await self.runtime.cycle()
+
+    def reading(self, tag):
+        return self.runtime.tags.reading(tag, self.runtime.clock.monotonic())
+
+    def client(self, token=TOKEN):
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        self.runtime.recorder.flush()
+        transport = httpx.ASGITransport(make_app(self.runtime, TOKEN))
+        return httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1", headers=headers)
+
+    async def set(self, **settings):
+        async with self.client() as client:
+            return await client.post("/api/v1/dryers/main/settings", json=settings)
+
+
+@asynccontextmanager
+async def bench_top(tables, folder):
+    site, clock = site_of(tables, folder), Clock(0, 1_790_000_000)
+    rig = Rig(site, clock)
+    async with rig.serving(), Runtime.opened(site, clock) as runtime:
+        top = BenchTop(rig, runtime)
+        await top.run(10)
+        yield top

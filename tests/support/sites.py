@@ -1,0 +1,62 @@
+"""Site files for tests."""
+
+import json
+import tomllib
+from pathlib import Path
+
+from config.load import build_site, starter_site
+from config.roles import ROLES
+from drivers.reading import Reading
+from scada.signals.snapshot import Snapshot
+from tests.support.programs import free_port
+
+
+def starter():
+    """The tables of `dryer init`'s file, on free ports."""
+    tables = tomllib.loads(starter_site())
+    ports = {}
+    for device in tables["devices"].values():
+        device["url"] = f"{device['url'].rpartition(':')[0]}:{ports.setdefault(device['url'], free_port())}"
+    tables["http"]["listen"] = f"127.0.0.1:{free_port()}"
+    return tables
+
+
+def on_one_device(protocol, roles=None):
+    """The starter's dryer with every role, or the given ones, on one device called `io`."""
+    tables = starter()
+    tags = {}
+    for number, name in enumerate(roles or ROLES):
+        role = ROLES[name]
+        whole = name in {"heartbeat", "discharge_count"}
+        tag = {"unit": role.units[0], "type": "bool" if role.kind == "flag" else "uint16" if whole else "float32"}
+        place = (
+            {"table": "holding", "address": 2 * number} if protocol == "modbus+tcp" else {"node": f"nsu=urn:t;s={name}"}
+        )
+        tags[name] = tag | place | {"writable": role.kind == "output"}
+    tables["devices"] = {"io": {"url": f"{protocol}://127.0.0.1:{free_port()}", "tags": tags}}
+    tables["dryers"]["main"]["signals"] = {name: f"io.{name}" for name in tags}
+    return tables
+
+
+def site_of(tables, folder=Path()):
+    return build_site(tables, folder / "site.toml")
+
+
+def _inline(value):
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(key)} = {_inline(each)}" for key, each in value.items()) + "}"
+    return json.dumps(value)
+
+
+def write_site(tables, folder):
+    path = folder / "site.toml"
+    path.write_text("".join(f"{key} = {_inline(table)}\n" for key, table in tables.items()))
+    return path
+
+
+def reading(value):
+    return value if isinstance(value, Reading) else Reading.bad(0.0, "lost") if value is None else Reading(value, 0.0)
+
+
+def snapshot(time, **values):
+    return Snapshot(time, {role: reading(value) for role, value in values.items()})
