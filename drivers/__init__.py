@@ -1,0 +1,1 @@
+"""Devices in, readings out, and checked writes. Internal: see docs/interfaces.md."""

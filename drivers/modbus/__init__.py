@@ -1,0 +1,1 @@
+"""Modbus: register coding, read planning and the client."""

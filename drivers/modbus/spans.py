@@ -1,0 +1,41 @@
+"""Which tags one request reads together."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from config.devices import BIT_TABLES, ModbusTag, Table
+
+_MOST_REGISTERS = 125
+_MOST_BITS = 2000
+
+
+@dataclass(slots=True)
+class Span:
+    table: Table
+    start: int
+    end: int
+    tags: dict[str, ModbusTag]
+
+    @property
+    def count(self) -> int:
+        return self.end - self.start
+
+    def halves(self) -> list["Span"]:
+        tags = list(self.tags.items())
+        middle = len(tags) // 2
+        return plan_spans(dict(tags[:middle])) + plan_spans(dict(tags[middle:]))
+
+
+def plan_spans(tags: Mapping[str, ModbusTag]) -> list[Span]:
+    """Merges neighbours. Gaps are never bridged: devices refuse a read across an undefined address."""
+    spans: list[Span] = []
+    for name, tag in sorted(tags.items(), key=lambda item: (item[1].table, item[1].address)):
+        end = tag.address + tag.width
+        most = _MOST_BITS if tag.table in BIT_TABLES else _MOST_REGISTERS
+        last = spans[-1] if spans else None
+        if last and last.table == tag.table and tag.address <= last.end and end - last.start <= most:
+            last.end = max(last.end, end)
+            last.tags[name] = tag
+        else:
+            spans.append(Span(tag.table, tag.address, end, {name: tag}))
+    return spans

@@ -1,0 +1,59 @@
+import pytest
+
+from config.devices import ModbusTag
+from drivers.modbus.codec import decode, encode
+from drivers.modbus.spans import plan_spans
+from drivers.reading import Flaw
+from drivers.scaling import to_value
+
+
+def tag(kind, address=0, **settings):
+    return ModbusTag(table="holding", address=address, type=kind, **settings)
+
+
+@pytest.mark.parametrize(
+    ("kind", "order", "words", "number"),
+    [
+        ("float32", "CDAB", [0x7AE1, 0x41F4], pytest.approx(30.56)),  # the example in Vaisala's HMP110 manual
+        ("uint32", "ABCD", [0x0102, 0x0304], 0x01020304),
+        ("uint32", "CDAB", [0x0304, 0x0102], 0x01020304),
+        ("uint32", "BADC", [0x0201, 0x0403], 0x01020304),
+        ("uint32", "DCBA", [0x0403, 0x0201], 0x01020304),
+        ("int16", "ABCD", [0xFF9C], -100),
+        ("int64", "CDAB", [0xFFFE, 0xFFFF, 0xFFFF, 0xFFFF], -2),
+        ("float64", "ABCD", [0x3FF8, 0, 0, 0], 1.5),
+    ],
+)
+def test_words_and_numbers_convert_both_ways(kind, order, words, number):
+    decoded = decode(tag(kind, order=order), words)
+    assert decoded == number
+    assert encode(tag(kind, order=order), decoded) == words
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        (tag("int16", scale=0.1, invalid=[0x8000]), [0x8000]),
+        (tag("int16", scale=0.1, invalid=[-32768]), [0x8000]),
+        (tag("float32", invalid=[-999.9]), [0xC479, 0xF99A]),
+        (tag("float32"), [0x7FC0, 0]),
+        (tag("int16", unit="degF", range=[32, 212]), [213]),
+    ],
+)
+def test_fault_codes_and_values_out_of_range_never_become_numbers(settings, words):
+    raw = decode(settings, words)
+    assert isinstance(raw, Flaw) or isinstance(to_value(settings, raw), Flaw)
+
+
+def test_scale_offset_and_unit_apply_in_that_order():
+    assert to_value(tag("int16", scale=0.1, offset=30, unit="degF"), 2000) == pytest.approx(110)
+
+
+def test_neighbours_are_read_together_but_gaps_are_not_bridged():
+    tags = {"a": tag("float32", 0), "b": tag("int16", 2), "c": tag("int16", 4)}
+    assert [(span.start, span.count) for span in plan_spans(tags)] == [(0, 3), (4, 1)]
+
+
+def test_no_request_exceeds_the_protocols_limit_or_splits_a_value():
+    spans = plan_spans({f"t{n}": tag("float32", 2 * n) for n in range(100)})
+    assert [span.count for span in spans] == [124, 76]
