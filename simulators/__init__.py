@@ -1,0 +1,1 @@
+"""A simulated dryer, its PLC and the servers in front of them. Internal: see docs/interfaces.md."""

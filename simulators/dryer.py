@@ -1,0 +1,117 @@
+"""A whole simulated dryer, seen as the running system sees it: by its signal roles."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from config.dryer import DryerSettings, FuelSettings
+from config.site import Site
+from models import psychrometrics as air
+from models.burner import heat_fired
+from simulators.burner import BurnerDesign
+from simulators.instruments import Instruments, Metering
+from simulators.kernel import Kernel, ThompsonKernel, TwoLayerKernel
+from simulators.plant import Plant, PlantDesign
+from simulators.plc import Plc
+from simulators.steady import settle
+from simulators.surroundings import Conditions, Surroundings
+
+_LONGEST_STEP = 60.0
+_AIR_PER_HOLDUP = 4.4e-4  # kg/s of drying air per kg of grain
+_BIOMASS_MOISTURE = 15.0
+# kg of water per kJ of net heat, from the fuels' hydrogen: CH4, C3H8, C12H23, and 0.56 kg per 17 MJ.
+_COMBUSTION_WATER = {"natural-gas": 4.5e-5, "propane": 3.5e-5, "oil": 2.9e-5, "biomass": 3.3e-5}
+
+
+@dataclass
+class SimulatedDryer:
+    plant: Plant
+    plc: Plc
+    instruments: Instruments
+    surroundings: Callable[[float], Conditions]
+    time: float = 0.0
+
+    def step(self, seconds: float) -> None:
+        plant, plc = self.plant, self.plc
+        parts = math.ceil(seconds / _LONGEST_STEP)
+        for _ in range(parts):
+            self.time += seconds / parts
+            plant.conditions = self.surroundings(self.time)
+            exhaust = plant.exhaust.temperature if plant.exhaust.dry else plant.conditions.ambient_temperature
+            strokes = plc.scan(seconds / parts, exhaust)
+            plant.step(seconds / parts, fan=plc.fan_on, flame=plc.burner_on)
+            for _ in range(strokes):
+                plant.stroke()
+            self.instruments.step(seconds / parts)
+
+    def read(self, role: str) -> float:
+        plc = self.plc
+        in_plc = {
+            "holding_time_setpoint": plc.setpoint,
+            "heartbeat": plc.heartbeat,
+            "holding_time": plc.holding_time,
+            "discharge_count": plc.discharge_count,
+            "remote": plc.inputs.remote,
+            "burner_on": plc.burner_on,
+        }
+        return float(in_plc[role]) if role in in_plc else self.instruments.read(role)
+
+    def write(self, role: str, value: float) -> None:
+        if role == "holding_time_setpoint":
+            self.plc.setpoint = value
+        elif role == "heartbeat":
+            self.plc.heartbeat = value
+
+
+def simulate_dryer(site: Site, name: str) -> SimulatedDryer:
+    """The site file's dryer, already running at its target. It needs a gate, a hold-up and a target."""
+    dryer = site.dryers[name]
+    assert dryer.gate and dryer.holdup and dryer.target_moisture
+    wanted, maize = dryer.simulation, dryer.grain == "maize"
+    grain = site.known_grains[dryer.grain]
+    gate = dryer.gate.for_grain(grain.bulk_density)
+    inlet = wanted.inlet_moisture or dryer.target_moisture + (16 if maize else 6)
+    mean = Conditions(inlet / 100, 9.0 if maize else 18.0, 0.78, air.standard_pressure(site.site.altitude))
+    humidity = air.humidity_ratio(mean.ambient_temperature, mean.ambient_humidity, mean.pressure)
+    volume = air.specific_volume(mean.ambient_temperature, humidity, mean.pressure)
+    thompson = wanted.kinetics == "thompson" or (maize and wanted.kinetics is None)
+    kernel: Kernel = ThompsonKernel() if thompson else TwoLayerKernel()
+    metering = _metering(dryer)
+    design = PlantDesign(
+        grain=grain,
+        kernel=kernel,
+        holdup=dryer.holdup,
+        reference_wb=dryer.target_moisture / 100,
+        cooling_share=dryer.cooling_share,
+        stroke_mass=gate.stroke_mass,
+        dry_air_flow=wanted.air_flow / volume if wanted.air_flow else _AIR_PER_HOLDUP * dryer.holdup,
+        burner=_burner(dryer.fuel, metering),
+    )
+    plant = Plant(design, mean, wanted.drying_air_temperature or (110.0 if maize else 75.0))
+    plc = Plc(gate, settle(plant, gate, dryer.target_moisture / 100))
+    instruments = Instruments(plant, metering, set(dryer.signals), wanted.seed)
+    return SimulatedDryer(plant, plc, instruments, Surroundings(mean, wanted.load_spread / 100, wanted.seed).at)
+
+
+def _metering(dryer: DryerSettings) -> Metering:
+    fuel, meter, usual = dryer.fuel, dryer.air_meter, Metering()
+    moisture = 0.0
+    if fuel and fuel.kind == "biomass":
+        moisture = _BIOMASS_MOISTURE if fuel.moisture is None else fuel.moisture
+    return Metering(
+        heat_per_fuel=heat_fired(1.0, fuel.heating_value.kilojoules, moisture / 100) if fuel else usual.heat_per_fuel,
+        fuel_moisture=moisture,
+        air_meter_area=meter.effective_area if meter else usual.air_meter_area,
+        air_meter_in_drying_air=meter is not None and meter.position == "drying-air",
+    )
+
+
+def _burner(fuel: FuelSettings | None, metering: Metering) -> BurnerDesign:
+    if fuel is None:
+        return BurnerDesign()
+    if fuel.heat_exchanger:
+        return BurnerDesign(loss=0.15, lag=400, combustion_water=0.0)
+    if fuel.kind != "biomass":
+        return BurnerDesign(combustion_water=_COMBUSTION_WATER[fuel.kind])
+    fuel_water = metering.fuel_moisture / 100 / metering.heat_per_fuel
+    return BurnerDesign(loss=0.2, lag=720, combustion_water=_COMBUSTION_WATER["biomass"], fuel_water=fuel_water)

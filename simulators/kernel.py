@@ -1,0 +1,47 @@
+"""How fast kernels can give up water, if the air will take it."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from models import kinetics
+from models.arrays import Array
+from simulators.column import Column
+
+
+class Kernel(Protocol):
+    def drying_rate(self, column: Column, equilibrium_db: Array) -> Array:
+        """kg of water per second and kg of dry matter, for each layer."""
+
+    def settle(self, column: Column, removed_db: Array, seconds: float) -> None:
+        """Moves water inside the kernels, after `removed_db` has left their surface."""
+
+
+@dataclass(frozen=True)
+class ThompsonKernel:
+    """Drying slows as a kernel loses more of the water that it came with. `pace` multiplies the published rate."""
+
+    pace: float = 4.0
+
+    def drying_rate(self, column: Column, equilibrium_db: Array) -> Array:
+        rate = kinetics.thompson_rate(column.moisture_db, column.initial_db, equilibrium_db, column.temperature)
+        return self.pace * rate
+
+    def settle(self, column: Column, removed_db: Array, seconds: float) -> None:
+        """Thompson's kernel has no inside."""
+
+
+@dataclass(frozen=True)
+class TwoLayerKernel:
+    """A shell that dries and a core of equal mass that feeds it, so that grain tempers while it rests."""
+
+    pace: float = 1.0
+
+    def drying_rate(self, column: Column, equilibrium_db: Array) -> Array:
+        shell = column.moisture_db - column.core_excess_db
+        return self.pace * kinetics.wheat_constant(column.temperature) * np.maximum(shell - equilibrium_db, 0)
+
+    def settle(self, column: Column, removed_db: Array, seconds: float) -> None:
+        evening_out = np.exp(-2 * self.pace * kinetics.wheat_constant(column.temperature) * seconds)
+        column.core_excess_db[:] = (column.core_excess_db + removed_db) * evening_out

@@ -1,0 +1,80 @@
+"""OPC UA in front of the simulator's tags."""
+
+from collections.abc import Mapping
+
+from asyncua import Server, ua
+
+from config.devices import OpcUaDevice, WireType
+from drivers.opcua import split_node
+
+_VARIANTS: dict[WireType | None, ua.VariantType] = {
+    None: ua.VariantType.Double,
+    "bool": ua.VariantType.Boolean,
+    "int16": ua.VariantType.Int16,
+    "uint16": ua.VariantType.UInt16,
+    "int32": ua.VariantType.Int32,
+    "uint32": ua.VariantType.UInt32,
+    "int64": ua.VariantType.Int64,
+    "uint64": ua.VariantType.UInt64,
+    "float32": ua.VariantType.Float,
+    "float64": ua.VariantType.Double,
+}
+
+
+class OpcUaServer:
+    """One port, with a variable for each tag: a Double, unless the tag names a type."""
+
+    def __init__(self, address: tuple[str, int], devices: Mapping[str, OpcUaDevice], raws: dict[str, float]) -> None:
+        self._address = address
+        self._raws = raws
+        self._tags = {f"{device}.{name}": tag for device, each in devices.items() for name, tag in each.tags.items()}
+        self._server: Server | None = None
+        self._nodes: dict[str, ua.NodeId] = {}
+        self._published: dict[str, float] = {}
+
+    async def start(self) -> None:
+        host, port = self._address
+        server = Server()
+        server.disable_clock()  # its task would delay every stop by up to a second
+        await server.init()
+        server.set_endpoint(f"opc.tcp://{f'[{host}]' if ':' in host else host}:{port}")
+        server.set_server_name("dryer-scada simulator")
+        server.set_security_policy([ua.SecurityPolicyType.NoSecurity])
+        server.allow_remote_admin(False)
+        self._nodes, self._published = {}, {}
+        for name, tag in self._tags.items():
+            uri, rest = split_node(tag.node)
+            node_id = ua.NodeId.from_string(
+                rest if uri is None else f"ns={await server.register_namespace(uri)};{rest}"
+            )
+            if node_id not in self._nodes.values():
+                label = ua.QualifiedName(name, node_id.NamespaceIndex)
+                node = await server.nodes.objects.add_variable(node_id, label, self._variant(name))
+                await node.set_writable(tag.writable)
+                self._nodes[name] = node_id
+        await server.start()
+        self._server = server
+
+    async def stop(self) -> None:
+        server, self._server = self._server, None
+        if server:
+            await server.stop()
+
+    def collect(self) -> None:
+        """Takes in what clients have written."""
+        for name, node in self._nodes.items():
+            if self._server and self._tags[name].writable:
+                variant = self._server.read_attribute_value(node).Value
+                if variant and isinstance(variant.Value, int | float):
+                    self._published[name] = self._raws[name] = float(variant.Value)
+
+    async def publish(self) -> None:
+        for name, node in self._nodes.items():
+            if self._server and self._published.get(name) != self._raws[name]:
+                self._published[name] = self._raws[name]
+                await self._server.write_attribute_value(node, ua.DataValue(self._variant(name)))
+
+    def _variant(self, name: str) -> ua.Variant:
+        kind, raw = self._tags[name].type, self._raws[name]
+        number = bool(raw) if kind == "bool" else round(raw) if kind and "int" in kind else float(raw)
+        return ua.Variant(number, _VARIANTS[kind])

@@ -1,0 +1,144 @@
+"""A mixed-flow dryer: burner, drying zone, cooling zone and gate. docs/simulator.md gives the equations."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from models import psychrometrics as air
+from models.arrays import Array
+from models.grain import Grain
+from simulators.air import Stream
+from simulators.burner import Burner, BurnerDesign
+from simulators.column import Column, Portion
+from simulators.kernel import Kernel
+from simulators.surroundings import Conditions
+
+_APPROACH = math.exp(-3.0)  # what is left of the air's temperature difference once it has crossed a layer
+_COOLING_AIR = 0.6  # per kg of grain, as a share of what the drying zone gets
+_WALL_LOSS = 1.5e-5  # kW/K per kg of dry matter
+
+
+@dataclass(frozen=True)
+class PlantDesign:
+    """Masses are at `reference_wb`. `dry_air_flow` (kg/s) passes the burner; `recirculation` of it is reused."""
+
+    grain: Grain
+    kernel: Kernel
+    holdup: float
+    reference_wb: float
+    cooling_share: float
+    stroke_mass: float
+    dry_air_flow: float
+    recirculation: float = 0.0
+    lane_speeds: tuple[float, ...] = (0.88, 1.0, 1.12)
+    burner: BurnerDesign = field(default_factory=BurnerDesign)
+
+
+@dataclass
+class Totals:
+    """Everything that has crossed the plant's boundary, in kg and kJ."""
+
+    grain_in: Portion = field(default_factory=Portion)
+    grain_out: Portion = field(default_factory=Portion)
+    fired: float = 0.0
+    lost: float = 0.0
+
+
+class Plant:
+    def __init__(self, design: PlantDesign, conditions: Conditions, air_setpoint: float) -> None:
+        """Starts cold, and full of wet grain."""
+        self.design = design
+        self.conditions = conditions
+        self.air_setpoint = air_setpoint
+        self.column = Column(design.holdup, design.reference_wb, design.lane_speeds)
+        self.burner = Burner(design.burner)
+        self.totals = Totals()
+        self.last_stroke = self.column.top_up(conditions.inlet_moisture_wb, conditions.ambient_temperature)
+        self.fresh_air = self.drying_air = self.exhaust = self._returned = Stream()
+
+    def stroke(self, *, refill: bool = True) -> Portion:
+        self.last_stroke = self.column.discharge(self.design.stroke_mass)
+        self.totals.grain_out += self.last_stroke
+        if refill:
+            now = self.conditions
+            self.totals.grain_in += self.column.top_up(now.inlet_moisture_wb, now.ambient_temperature)
+        return self.last_stroke
+
+    def step(self, seconds: float, *, fan: bool = True, flame: bool = True) -> None:
+        if not fan:
+            self.burner.fired = 0.0
+            self.fresh_air = self.drying_air = self.exhaust = self._returned = Stream()
+            return
+        longest = min(60.0, 0.03 * self.design.holdup / self.design.dry_air_flow)  # keeps the explicit step stable
+        parts = math.ceil(seconds / longest)
+        for _ in range(parts):
+            self._blow(seconds / parts, flame)
+
+    def _blow(self, seconds: float, flame: bool) -> None:
+        design, now = self.design, self.conditions
+        humidity = air.humidity_ratio(now.ambient_temperature, now.ambient_humidity, now.pressure)
+        ambient = Stream.of(1.0, now.ambient_temperature, humidity)
+        intake = ambient * (design.dry_air_flow - self._returned.dry)
+        self.drying_air = self.burner.heat(intake + self._returned, self.air_setpoint if flame else None, seconds)
+
+        volumes = self.column.volumes()
+        cooling_top = design.cooling_share * self.column.lane_volume
+        cooled = np.clip(cooling_top - (np.cumsum(volumes, axis=1) - volumes), 0, volumes)
+        hot = (volumes - cooled) / (volumes - cooled).sum()
+        cold = cooled * (_COOLING_AIR * design.dry_air_flow / (design.holdup * (1 - design.cooling_share)))
+        self.fresh_air = intake + ambient * float(cold.sum())
+
+        flow = hot * self.drying_air.dry + cold
+        water, heat = self._exchange(
+            flow,
+            hot * self.drying_air.water + cold * ambient.water,
+            hot * self.drying_air.heat + cold * ambient.heat,
+            seconds,
+        )
+        # The air from the lowest layers is the driest, so that is what goes back to the burner.
+        reuse = design.recirculation * design.dry_air_flow / len(design.lane_speeds)
+        back = np.clip((reuse - (np.cumsum(flow, axis=1) - flow)) / np.maximum(flow, 1e-12), 0, 1)
+        self._returned = Stream(*(float(np.vdot(back, part)) for part in (flow, water, heat)))
+        self.exhaust = Stream(*(float(part.sum()) for part in (flow, water, heat))) + self._returned * -1
+        self.totals.fired += self.burner.fired * seconds
+        self.totals.lost += self.burner.lost * seconds
+
+    def _exchange(self, flow: Array, water: Array, heat: Array, seconds: float) -> tuple[Array, Array]:
+        """Passes each layer's air through it, and returns the vapour (kg/s) and heat (kW) that leave."""
+        column, pressure, isotherm = self.column, self.conditions.pressure, self.design.grain.isotherm
+        air_flow, dry = np.maximum(flow, 1e-12), np.maximum(column.dry, 1e-12)
+        ratio_in = water / air_flow
+        temperature_in = (heat / air_flow - air.LATENT_HEAT_AT_ZERO * ratio_in) / (
+            air.DRY_AIR_SPECIFIC_HEAT + air.VAPOUR_SPECIFIC_HEAT * ratio_in
+        )
+        temperature_out = column.temperature + (temperature_in - column.temperature) * _APPROACH
+
+        at_grain = air.saturation_pressures(column.temperature)
+        surface_db = np.maximum(column.moisture_db - column.core_excess_db, 0)
+        fullest = np.minimum(
+            at_grain * isotherm.humidity(column.temperature, surface_db),
+            air.saturation_pressures(temperature_out),
+        )
+        capacity = flow * (air.humidity_ratios(fullest, pressure) - ratio_in)
+        humidity = np.clip(air.vapour_pressures(ratio_in, pressure) / at_grain, 1e-6, 0.999)
+        offered = column.dry * self.design.kernel.drying_rate(
+            column, isotherm.moisture_db(column.temperature, humidity)
+        )
+        # The air nears its capacity as the kernels offer more. Where it has none, cold grain takes water from it.
+        evaporation = np.where(
+            capacity > 0,
+            capacity * -np.expm1(-offered / np.maximum(capacity, 1e-12)),
+            capacity * (1 - _APPROACH),
+        )
+
+        water_out = water + evaporation
+        heat_out = flow * air.enthalpy(temperature_out, water_out / air_flow)
+        to_walls = _WALL_LOSS * column.dry * (column.temperature - self.conditions.ambient_temperature)
+        stored = column.heat_capacities() * column.temperature + (heat - heat_out - to_walls) * seconds / dry
+        removed_db = evaporation * seconds / dry
+        column.moisture_db -= removed_db
+        column.temperature[:] = stored / column.heat_capacities()
+        self.design.kernel.settle(column, removed_db, seconds)
+        self.totals.lost += float(to_walls.sum()) * seconds
+        return water_out, heat_out

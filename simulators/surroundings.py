@@ -1,0 +1,43 @@
+"""What a dryer is given: truck loads and weather."""
+
+import math
+import random
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Conditions:
+    """Grain enters at the ambient temperature. Humidity is a fraction."""
+
+    inlet_moisture_wb: float
+    ambient_temperature: float
+    ambient_humidity: float
+    pressure: float
+
+
+class Surroundings:
+    """Loads that follow each other every 1.5 to 4 hours, and a daily swing of the weather."""
+
+    def __init__(self, mean: Conditions, load_spread_wb: float, seed: int) -> None:
+        self._mean = mean
+        self._spread = load_spread_wb
+        self._random = random.Random(seed)
+        self._load = 0.0
+        self._next_load = self._random.uniform(1.5, 4) * 3600
+
+    def at(self, time: float) -> Conditions:
+        """`time` is in seconds, and must not go back."""
+        while time >= self._next_load:
+            self._next_load += self._random.uniform(1.5, 4) * 3600
+            step = self._spread * self._random.uniform(2 / 3, 4 / 3)
+            # The further loads have strayed from the field's mean, the likelier the next one comes back.
+            upwards = self._random.uniform(-2, 2) * self._spread > self._load
+            self._load += step if upwards else -step
+        day = math.sin(2 * math.pi * time / 86_400)
+        mean = self._mean
+        return Conditions(
+            mean.inlet_moisture_wb + self._load,
+            mean.ambient_temperature + 4 * day,
+            min(mean.ambient_humidity - 0.12 * day, 1.0),
+            mean.pressure,
+        )

@@ -1,0 +1,64 @@
+import pytest
+
+from models.gate import Gate
+from simulators.plc import Plc
+
+
+@pytest.fixture
+def plc():
+    return Plc(Gate(75, 25, 600), local_holding_time=100)
+
+
+def run(plc, seconds, *, beating=True, setpoint=None, exhaust=45):
+    strokes = 0
+    for _ in range(seconds):
+        plc.heartbeat += beating
+        plc.setpoint = setpoint or plc.setpoint
+        strokes += plc.scan(1, exhaust)
+    return strokes
+
+
+def test_it_strokes_once_per_holding_time(plc):
+    assert run(plc, 500, setpoint=50) == plc.discharge_count == 10
+
+
+def test_shortening_the_holding_time_gives_no_burst_of_strokes(plc):
+    run(plc, 599, setpoint=600)
+    assert run(plc, 2, setpoint=25) == 1
+
+
+def test_without_a_heartbeat_it_holds_for_a_while_and_then_goes_local(plc):
+    run(plc, 1, setpoint=50)
+    run(plc, 600, beating=False)
+    assert plc.holding_time == 50
+    run(plc, 20, beating=False)
+    assert plc.holding_time == 100
+    run(plc, 5)
+    assert plc.holding_time == 100
+
+
+@pytest.mark.parametrize(("remote", "setpoint"), [(False, 50), (True, 5), (True, 9000), (True, float("nan"))])
+def test_a_setpoint_is_ignored_in_local_or_outside_the_limits(plc, remote, setpoint):
+    plc.inputs.remote = remote
+    run(plc, 2, setpoint=setpoint)
+    assert plc.holding_time == plc.setpoint == 100
+
+
+def test_fire_stops_everything_and_latches(plc):
+    run(plc, 1, exhaust=130)
+    assert (run(plc, 300), plc.burner_on, plc.fan_on) == (0, False, False)
+    plc.reset_trip()
+    assert plc.burner_on
+
+
+@pytest.mark.parametrize(
+    ("contact", "state", "burning", "stroking"),
+    [
+        ("air_proved", False, False, True),
+        ("grain_level_ok", False, False, False),
+        ("take_away_full", True, True, False),
+    ],
+)
+def test_interlocks(plc, contact, state, burning, stroking):
+    setattr(plc.inputs, contact, state)
+    assert (run(plc, 200) > 0, plc.burner_on, plc.fan_on) == (stroking, burning, True)
