@@ -1,0 +1,1 @@
+"""The running system. Internal: see docs/interfaces.md."""

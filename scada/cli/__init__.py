@@ -1,0 +1,1 @@
+"""The `dryer` command. Each subcommand imports what it needs only when it runs."""

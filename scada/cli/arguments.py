@@ -1,0 +1,73 @@
+"""The commands and their arguments."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+
+def _within(kind: Callable[[str], float], low: float, high: float) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            if low <= (value := kind(text)) <= high:
+                return value
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"give a number from {low:g} to {high:g}, not {text!r}")
+
+    return parse
+
+
+_SPEED = _within(float, 1, 1000)
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="dryer",
+        description="Supervisory control and data acquisition for grain dryers.",
+        epilog="example: dryer demo",
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(
+        name: str, does: str, example: str, *, site: bool = True, serves: bool = False
+    ) -> argparse.ArgumentParser:
+        description = f"{does[0].upper()}{does[1:]}."
+        sub = commands.add_parser(name, help=does, description=description, epilog=f"example: dryer {name} {example}")
+        sub.set_defaults(module=name, serves=serves)
+        if site:
+            sub.add_argument("site", type=Path, metavar="SITE", help="the site file")
+        return sub
+
+    demo = command("demo", "run a simulated dryer and the whole system", "--speed 60", site=False, serves=True)
+    demo.add_argument("--port", type=_within(int, 0, 65535), default=8080, metavar="P", help="of the page (8080)")
+    demo.add_argument("--data-dir", type=Path, metavar="D", help="keep the history here (otherwise it is deleted)")
+    demo.add_argument("--speed", type=_SPEED, default=10, metavar="N", help="simulated seconds per second (10)")
+
+    init = command("init", "write a commented site file", "site.toml", site=False)
+    init.add_argument("site", type=Path, nargs="?", default=Path("site.toml"), metavar="SITE", help="where (site.toml)")
+
+    command("check", "report every mistake in a site file", "site.toml")
+
+    run = command("run", "poll, control, record and serve a site", "site.toml", serves=True)
+    run.add_argument("--speed", type=_SPEED, default=1, metavar="N", help="only beside `dryer simulate --speed N`")
+
+    simulate = command("simulate", "serve simulated dryers at the site's loopback addresses", "site.toml", serves=True)
+    simulate.add_argument("--speed", type=_SPEED, default=1, metavar="N", help="simulated seconds per second (1)")
+
+    change = command("set", "change the settings of a running dryer", "site.toml --mode auto --target 14.5")
+    change.add_argument("--dryer", metavar="NAME", help="needed where the site has several")
+    change.add_argument("--mode", choices=("monitor", "manual", "auto"))
+    change.add_argument("--target", type=float, metavar="PERCENT", help="outlet moisture, wet basis")
+    change.add_argument("--holding-time", type=float, metavar="SECONDS", help="for manual mode")
+
+    calc = command(
+        "calc",
+        "do an engineering calculation",
+        "gate --example > gate.toml && dryer calc gate gate.toml",
+        site=False,
+    )
+    calc.add_argument("name", choices=("gate", "dlg"), metavar="NAME", help="gate or dlg")
+    calc.add_argument("case", type=Path, nargs="?", metavar="CASE.toml")
+    calc.add_argument("--example", action="store_true", help="print a case to start from")
+    calc.add_argument("--json", action="store_true", help="print JSON, with the unit in each key")
+    return parser

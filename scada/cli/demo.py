@@ -1,0 +1,80 @@
+"""`dryer demo`: the simulator and the running system in one process, joined only by sockets."""
+
+import socket
+import tempfile
+import time
+import tomllib
+from argparse import Namespace
+from contextlib import ExitStack
+from pathlib import Path
+
+from config.load import build_site, starter_site
+from config.problems import UserError
+from config.site import Site
+from drivers.clock import Clock
+from scada.cli.service import require_loopback, run_until_stopped, together
+from scada.history.folder import hold_folder
+from scada.history.store import Store
+from scada.system.runtime import Runtime
+from scada.web.address import listen, local_url
+from scada.web.app import make_app
+from scada.web.server import serve
+from scada.web.token import ensure_token
+from simulators.rig import Rig
+
+_SOURCE = Path("demo")
+_PAST = 9 * 3600  # enough for the grain now leaving to have been measured on its way in
+_PAST_STEP = 60
+
+
+def main(arguments: Namespace) -> None:
+    with ExitStack() as stack:
+        listener = stack.enter_context(listen("127.0.0.1", arguments.port, "choose another with --port"))
+        folder = arguments.data_dir or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dryer-demo-")))
+        site = _demo_site(folder)
+        require_loopback(site, _SOURCE, "the demo talks to its simulator only")
+        print(f"Simulating the last {_PAST // 3600} hours...", flush=True)
+        run_until_stopped(_demo(site, listener, Clock(0, _claim(folder)), arguments.speed))
+
+
+def _demo_site(folder: Path) -> Site:
+    tables = tomllib.loads(starter_site())
+    tables["site"] |= {"name": "demo", "data_dir": str(folder.absolute())}
+    tables["http"]["anonymous_read"] = True
+    tables["dryers"]["main"]["initial_mode"] = "auto"
+    with ExitStack() as stack:  # all held at once, so that they differ
+        ports = {
+            url: stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
+            for url in {device["url"] for device in tables["devices"].values()}
+        }
+    for device in tables["devices"].values():
+        device["url"] = f"{device['url'].rpartition(':')[0]}:{ports[device['url']]}"
+    site = build_site(tables, _SOURCE)
+    # The environment may add InfluxDB, but may not pass the demo off as a real site or put it in one's folder.
+    own = site.site.model_copy(update={"name": "demo", "data_dir": folder.absolute()})
+    return site.model_copy(update={"site": own})
+
+
+def _claim(folder: Path) -> float:
+    """Marks the store as the demo's, and returns a starting time that follows what it already holds."""
+    with hold_folder(folder), Store(folder) as store:
+        last = store.last_time()
+        if last is not None and not store.state("demo"):
+            raise UserError(f"{folder}: holds a real site's history; give the demo another --data-dir")
+        store.write(state={"demo": True, "dryer main": {}})  # the simulated dryer starts afresh
+    return max(time.time() - _PAST, (last or 0) + _PAST_STEP)
+
+
+async def _demo(site: Site, listener: socket.socket, clock: Clock, speed: float) -> None:
+    rig = Rig(site, clock)
+    async with rig.serving(), Runtime.opened(site, clock) as runtime:
+        for _ in range(_PAST // _PAST_STEP):
+            clock.advance(_PAST_STEP)
+            await rig.catch_up()
+            await runtime.cycle()
+        runtime.recorder.flush()
+        app = make_app(runtime, ensure_token(site.site.data_dir), simulated=True)
+        clock.set_speed(speed)
+        await runtime.cycle()  # so that the first visitor finds readings that are fresh at this speed
+        print(f"The demo is at {local_url(*listener.getsockname()[:2])} (Ctrl-C stops it)", flush=True)
+        await together(rig.run(), runtime.run(), serve(app, listener))

@@ -1,0 +1,29 @@
+"""The entry point. Only argparse is imported until a command runs, so that --help is quick."""
+
+import gc
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from scada.cli.arguments import make_parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = make_parser().parse_args(argv)
+    # Matrices here are small: BLAS threads would only add delay and take a core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # start-up makes many objects and little garbage
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        from config.problems import UserError
+
+        try:
+            import_module(f"scada.cli.{arguments.module}").main(arguments)
+        except UserError as error:
+            print(error, file=sys.stderr)
+            return 2
+    except KeyboardInterrupt:
+        return 0 if arguments.serves else 130
+    return 0

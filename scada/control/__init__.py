@@ -1,0 +1,1 @@
+"""From the target moisture to the gate's holding time."""

@@ -1,0 +1,78 @@
+"""Modes, limits and the contract with the PLC, around any controller."""
+
+import math
+from dataclasses import dataclass
+
+from config.dryer import Mode
+from models.gate import Gate
+from scada.control.interface import Advice, Controller
+from scada.signals.snapshot import Snapshot
+
+_SLEW = 0.05 / 60  # in auto the holding time changes by at most 5 % a minute
+_LONGEST_STEP = 60.0
+_FOLLOW_TIME = 30.0  # s, on top of one stroke: a PLC may take a new value only at its next stroke
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """`setpoint` is None when nothing may be written. `obstacle` says why the mode is not having its effect."""
+
+    advice: Advice | None
+    setpoint: float | None
+    obstacle: str = ""
+
+
+class ControlLoop:
+    def __init__(self, controller: Controller, gate: Gate, target: float, mode: Mode) -> None:
+        self.controller = controller
+        self.gate = gate
+        self.target = target
+        self.mode = mode
+        self.manual_holding_time: float | None = None
+        self._setpoint: float | None = None
+        self._time = -math.inf
+        self._followed_at = 0.0
+
+    def change_mode(self, mode: Mode) -> None:
+        """Manual and auto both start from the holding time in force, so there is no jump."""
+        if mode != self.mode:
+            self.mode, self.manual_holding_time = mode, None
+
+    def step(self, snapshot: Snapshot) -> Decision:
+        step = min(snapshot.time - self._time, _LONGEST_STEP)
+        self._time = snapshot.time
+        in_force = snapshot.holding_time
+        obstacle = "" if self.mode == "monitor" else _obstacle(snapshot)
+        writing = self.mode != "monitor" and not obstacle
+        advice = self.controller.advise(snapshot, self.target, acting=writing and self.mode == "auto")
+        if not writing or in_force is None:
+            self._setpoint = None
+            return Decision(advice, None, obstacle)
+
+        if self._setpoint is None:
+            self._setpoint, self._followed_at, step = self.gate.limit(in_force), snapshot.time, 0.0
+        if self.mode == "manual":
+            self._setpoint = self.manual_holding_time = self.gate.limit(self.manual_holding_time or self._setpoint)
+        elif advice:
+            most = math.exp(_SLEW * step)
+            self._setpoint = min(max(advice.holding_time, self._setpoint / most), self._setpoint * most)
+        setpoint = self.gate.limit(round(self._setpoint, 1))
+        return Decision(advice, setpoint, self._not_following(setpoint, in_force, snapshot.time))
+
+    def _not_following(self, setpoint: float, in_force: float, now: float) -> str:
+        if abs(in_force - setpoint) <= 1 + 0.06 * setpoint:
+            self._followed_at = now
+        if now - self._followed_at > _FOLLOW_TIME + max(in_force, setpoint):
+            return "The PLC is not using the holding time that it was given."
+        return ""
+
+
+def _obstacle(snapshot: Snapshot) -> str:
+    remote = snapshot.good("remote")
+    if remote is None:
+        return "The PLC's remote signal cannot be read, so no holding time is written."
+    if not remote:
+        return "The PLC is switched to local, so no holding time is written."
+    if snapshot.holding_time is None:
+        return "The holding time in force cannot be read, so none is written."
+    return ""

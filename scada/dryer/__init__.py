@@ -1,0 +1,1 @@
+"""One dryer's logic put together, and the commands that people may give it."""

@@ -1,0 +1,1 @@
+"""Forwarding of stored history to other systems."""

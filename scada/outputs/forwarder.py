@@ -1,0 +1,123 @@
+"""The thread that follows the store with a saved cursor and sends it to InfluxDB."""
+
+import logging
+import re
+import threading
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+from config.site import InfluxSettings
+from scada.history.store import Store
+from scada.outputs.influx import Destination, Reply, open_destination
+from scada.outputs.line_protocol import event_line, sample_lines
+
+_log = logging.getLogger(__name__)
+
+_BATCH = 5000
+_IDLE = 1.0
+_LONGEST_WAIT = 10.0
+_LONGEST_RETRY_AFTER = 600.0
+_CURES = {
+    401: "check the token, or the username and password",
+    403: "the login may not write there",
+    404: "create the database or bucket, and check whether the server is 1.x (database) or later (bucket)",
+}
+
+
+class _KeptError(Exception):
+    """The batch must be sent again later."""
+
+    def __init__(self, reply: Reply) -> None:
+        answer = f"answered {reply.status}" if reply.status else "does not answer"
+        cure = f"; {_CURES[reply.status]}" if reply.status in _CURES else ""
+        super().__init__(f"{answer} ({reply.text}){cure}")
+        self.retry_after = min(reply.retry_after, _LONGEST_RETRY_AFTER)
+
+
+class Forwarder:
+    """`report(message, warning)` is called from the forwarder's thread when its state changes."""
+
+    def __init__(self, settings: InfluxSettings, site: str, folder: Path, report: Callable[[str, bool], None]) -> None:
+        self.fault: str | None = None
+        self.refusals = 0
+        self._settings = settings
+        self._site = site
+        self._folder = folder
+        self._report = report
+        # A new destination starts from the beginning, and so gets all of the history.
+        self._cursor_key = f"influxdb {settings.url} {settings.database or settings.bucket}"
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="influxdb", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self, patience: float) -> None:
+        """Makes a last attempt. What is not sent in `patience` s goes after the next start."""
+        self._stopping.set()
+        self._thread.join(patience)
+
+    def _run(self) -> None:
+        with Store(self._folder) as store, closing(open_destination(self._settings)) as destination:
+            wait, last_round = 0.0, False
+            while not last_round:
+                last_round = self._stopping.wait(wait)
+                try:
+                    wait = 0.0 if self._forward(store, destination) else _IDLE
+                except _KeptError as kept:
+                    wait = max(min(2 * wait, _LONGEST_WAIT), _IDLE, kept.retry_after)
+                    self._set_fault(str(kept))
+                except Exception as error:  # the thread must outlive a bad disk or a library's surprise
+                    _log.debug("forwarding failed", exc_info=True)
+                    wait = _LONGEST_WAIT
+                    self._set_fault(f"cannot be fed ({error!r})")
+
+    def _forward(self, store: Store, destination: Destination) -> bool:
+        """Sends one batch, and says whether more are waiting."""
+        cursor = store.state(self._cursor_key) or {"samples": 0, "events": 0}
+        runs = store.samples_after(cursor["samples"], _BATCH)
+        events = store.events_after(cursor["events"], _BATCH)
+        lines = [event_line(self._site, seq, event) for seq, event in events]
+        lines += [line for _, layout, samples in runs for line in sample_lines(self._site, layout, samples)]
+        if not lines:
+            return False
+        for first in range(0, len(lines), _BATCH):
+            self._deliver(destination, lines[first : first + _BATCH])
+        self._set_fault(None)
+        cursor = {
+            "samples": runs[-1][0] if runs else cursor["samples"],
+            "events": events[-1][0] if events else cursor["events"],
+        }
+        store.write(state={self._cursor_key: cursor})
+        return len(events) == _BATCH or bool(store.samples_after(cursor["samples"], 1))
+
+    def _deliver(self, destination: Destination, lines: list[str]) -> None:
+        reply = destination.post(lines)
+        if 200 <= reply.status < 300:
+            return
+        if not _blames_lines(reply):
+            raise _KeptError(reply)
+        rest_written = reply.status == 422 or (reply.status == 400 and "partial write" in reply.text)
+        if rest_written or len(lines) == 1:
+            self.refusals += 1
+            if self.refusals & (self.refusals - 1) == 0:  # at 1, 2, 4...: the report is itself a line to send
+                self._report(
+                    f"InfluxDB refused data (refusal {self.refusals}); it stays in the local store: {reply.text}",
+                    True,
+                )
+            return
+        self._deliver(destination, lines[: len(lines) // 2])
+        self._deliver(destination, lines[len(lines) // 2 :])
+
+    def _set_fault(self, fault: str | None) -> None:
+        if bool(fault) != bool(self.fault):
+            message = f"InfluxDB {fault}. History is kept and will follow." if fault else "InfluxDB is receiving again."
+            self._report(message, bool(fault))
+        self.fault = fault
+
+
+def _blames_lines(reply: Reply) -> bool:
+    """A 400 also answers an unknown org, or a proxy's complaint: data is given up only when it is named."""
+    about_lines = re.search(r"partial write|pars|conflict|field type|line protocol", reply.text)
+    return reply.status in {413, 422} or (reply.status in {400, 500} and about_lines is not None)

@@ -1,0 +1,1 @@
+"""From device tags to a dryer's signals."""

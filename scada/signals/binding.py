@@ -1,0 +1,33 @@
+"""From a site's tags to one dryer's snapshot."""
+
+from collections.abc import Callable
+
+from config.roles import ROLES
+from config.site import Site
+from drivers.reading import Reading
+from scada.signals.counters import Counters
+from scada.signals.derived import derivations
+from scada.signals.snapshot import Snapshot
+from scada.signals.voting import vote
+
+
+class Signals:
+    def __init__(self, site: Site, name: str) -> None:
+        dryer = site.dryers[name]
+        self._bound = dryer.signals
+        self._derived = derivations(self._bound, dryer.air_meter, site.site.altitude)
+        first_tags = {role: site.tag(tags[0]) for role, tags in self._bound.items()}
+        self._counters = Counters(
+            dryer,
+            site.known_grains[dryer.grain].bulk_density,
+            {role: tag.wrap for role, tag in first_tags.items()},
+        )
+        self.units = {role: tag.from_raw.unit for role, tag in first_tags.items()} | {
+            derived.role: ROLES[derived.role].units[0] for derived in self._derived
+        }
+
+    def snapshot(self, read: Callable[[str], Reading], now: float, utc: float) -> Snapshot:
+        readings = {role: vote(ROLES[role], {tag: read(tag) for tag in tags}) for role, tags in self._bound.items()}
+        for derived in self._derived:
+            readings[derived.role] = derived.apply(readings, utc)
+        return Snapshot(now, readings, self._counters.update(now, readings))

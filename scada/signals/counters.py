@@ -1,0 +1,73 @@
+"""Running totals from counters that wrap, are reset, or read nonsense for a moment."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from config.dryer import DryerSettings
+from drivers.reading import Reading
+from scada.signals.snapshot import Total
+
+_PATIENCE = 30.0  # s for which an unbelievable value must last before it counts as a new start
+_LARGEST_BURNER = 30_000.0  # kW
+_LARGEST_DRIVES = 2_000.0  # kW
+
+
+@dataclass
+class Counter:
+    """Believes a rise of `lump` plus `rate` a second. `wrap` is the counter's span, if it has one."""
+
+    rate: float
+    lump: float
+    wrap: float | None = None
+    _last: tuple[float, float] | None = None
+    _doubted_since: float | None = None
+    _doubts: int = 0
+    _total: float = 0.0
+    _run: int = 0
+
+    def update(self, time: float, value: float) -> Total | None:
+        last_time, last_value = self._last or (time, value)
+        rise = value - last_value
+        # A sudden 0 is more often a glitch than a wrap; a true wrap shows with the next count.
+        if rise < 0 and self.wrap and value != 0:
+            rise += self.wrap
+        if not 0 <= rise <= self.lump + self.rate * (time - last_time):
+            if self._doubted_since is None:
+                self._doubted_since = time
+            self._doubts += 1
+            # A counter that stays at 0 may be dead. One that was reset shows it by counting.
+            if value == 0 or self._doubts < 3 or time - self._doubted_since < _PATIENCE:
+                return None
+            rise, self._run = 0.0, self._run + 1
+        self._last, self._doubted_since, self._doubts = (time, value), None, 0
+        self._total += rise
+        return Total(self._total, self._run)
+
+
+class Counters:
+    """A dryer's counters, each believed as far as the dryer's size allows."""
+
+    def __init__(self, dryer: DryerSettings, grain_density: float, wraps: Mapping[str, float | None]) -> None:
+        gate = dryer.gate.for_grain(grain_density) if dryer.gate else None
+        # Twice the gate's limit, because the PLC's local setting is not bound by it.
+        strokes = 2 / gate.min_holding_time if gate else 1.0
+        mass = 2 * strokes * gate.stroke_mass if gate else 100.0
+        heat_per_fuel = dryer.fuel.heating_value.kilojoules if dryer.fuel else 10_000.0
+        limits = {
+            "discharge_count": (strokes, 2.0),
+            "discharged_mass": (
+                mass,
+                max(0.1 * (dryer.holdup or 50_000), 3 * gate.stroke_mass if gate else 0),
+            ),
+            "fuel_total": (_LARGEST_BURNER / heat_per_fuel, 30 * _LARGEST_BURNER / heat_per_fuel),
+            "electric_energy": (_LARGEST_DRIVES, 30 * _LARGEST_DRIVES),
+        }
+        self._counters = {role: Counter(*limit, wraps.get(role)) for role, limit in limits.items()}
+
+    def update(self, time: float, readings: Mapping[str, Reading]) -> dict[str, Total]:
+        totals = {}
+        for role, counter in self._counters.items():
+            value = readings[role].usable if role in readings else None
+            if value is not None and (total := counter.update(time, value)):
+                totals[role] = total
+        return totals

@@ -1,0 +1,83 @@
+"""Signals that are worked out from others, where no tag gives them directly."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+
+from config.dryer import AirMeterSettings
+from drivers.reading import Quality, Reading
+from models import airflow
+from models import psychrometrics as air
+
+_AMBIENT = ("ambient_temperature", "ambient_humidity", "barometric_pressure")
+_BULB_TOLERANCE = 0.3  # K by which a wet bulb may read above the dry one in saturated air
+
+
+@dataclass(frozen=True)
+class Derivation:
+    role: str
+    sources: tuple[str, ...]
+    formula: Callable[..., float]
+
+    def apply(self, readings: Mapping[str, Reading], time: float) -> Reading:
+        """No better than the worst of its sources."""
+        sources = [readings[role] for role in self.sources]
+        worst = max(sources, key=lambda source: source.quality, default=Reading(0.0, time))
+        if worst.quality is Quality.BAD:
+            return worst
+        try:
+            return worst._replace(value=self.formula(*(source.value for source in sources)))
+        except ValueError as error:
+            return Reading.bad(time, str(error))
+
+
+def derivations(bound: Collection[str], meter: AirMeterSettings | None, altitude: float) -> list[Derivation]:
+    """All that the bound roles allow, in an order in which each finds its sources."""
+    candidates = [
+        Derivation("barometric_pressure", (), lambda: air.standard_pressure(altitude)),
+        *(
+            Derivation(
+                f"{where}_humidity",
+                (f"{where}_temperature", f"{where}_wet_bulb", "barometric_pressure"),
+                _humidity,
+            )
+            for where in ("ambient", "exhaust_air")
+        ),
+    ]
+    if meter:
+        at_meter = "drying_air_temperature" if meter.position == "drying-air" else "ambient_temperature"
+        sources = ("air_flow_pressure", at_meter, *_AMBIENT)
+        candidates.append(Derivation("dry_air_flow", sources, _meter_formula(meter.effective_area)))
+    candidates += [
+        Derivation("dry_air_flow", ("air_flow", *_AMBIENT), lambda flow, *ambient: flow / _volume(*ambient)),
+        Derivation("air_flow", ("dry_air_flow", *_AMBIENT), lambda flow, *ambient: flow * _volume(*ambient)),
+    ]
+    known, chosen = set(bound), []
+    for candidate in candidates:
+        if candidate.role not in known and known.issuperset(candidate.sources):
+            known.add(candidate.role)
+            chosen.append(candidate)
+    return chosen
+
+
+def humidity_ratio(temperature: float, humidity_percent: float, pressure: float) -> float:
+    return air.humidity_ratio(temperature, min(humidity_percent / 100, 1.0), pressure)
+
+
+def _humidity(dry_bulb: float, wet_bulb: float, pressure: float) -> float:
+    if 0 < wet_bulb - dry_bulb <= _BULB_TOLERANCE:
+        wet_bulb = dry_bulb
+    return 100 * air.relative_humidity_from_wet_bulb(dry_bulb, wet_bulb, pressure)
+
+
+def _volume(temperature: float, humidity: float, pressure: float) -> float:
+    return air.specific_volume(temperature, humidity_ratio(temperature, humidity, pressure), pressure)
+
+
+def _meter_formula(area: float) -> Callable[..., float]:
+    def dry_air_flow(difference: float, at_meter: float, ambient: float, humidity: float, pressure: float) -> float:
+        ratio = humidity_ratio(ambient, humidity, pressure)
+        volume = air.specific_volume(at_meter, ratio, pressure)
+        # A manometer drifts a little below zero when the fan is off.
+        return airflow.volume_flow(max(difference, 0.0), (1 + ratio) / volume, area) / volume
+
+    return dry_air_flow

@@ -1,0 +1,36 @@
+"""A dryer's signals at one moment: all that its logic ever sees."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from drivers.reading import Quality, Reading
+
+
+class Total(NamedTuple):
+    """A counter with its wraps and glitches taken out. Two totals compare only within one `run`."""
+
+    value: float
+    run: int
+
+    def since(self, earlier: "Total | None") -> float | None:
+        return self.value - earlier.value if earlier and earlier.run == self.run else None
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    """`time` is monotonic. `totals` holds the counters that can be trusted just now."""
+
+    time: float
+    readings: Mapping[str, Reading]
+    totals: Mapping[str, Total] = field(default_factory=dict)
+
+    def good(self, role: str) -> float | None:
+        reading = self.readings.get(role)
+        return reading.value if reading and reading.quality is Quality.GOOD else None
+
+    @property
+    def holding_time(self) -> float | None:
+        """The one in force. Where the PLC does not report it, its set-point stands in."""
+        seconds = self.good("holding_time" if "holding_time" in self.readings else "holding_time_setpoint")
+        return seconds if seconds and seconds > 0 else None

@@ -1,0 +1,1 @@
+"""The tasks that connect devices, dryers, history and the web."""

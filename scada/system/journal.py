@@ -1,0 +1,29 @@
+"""Where the running system puts what it has to tell: the history, and for events also the log."""
+
+import logging
+
+from drivers.clock import Clock
+from drivers.reading import Block
+from scada.events import Event
+from scada.history.recorder import Recorder
+
+_log = logging.getLogger("scada")
+
+
+class Journal:
+    """May be called from any thread."""
+
+    def __init__(self, recorder: Recorder, clock: Clock) -> None:
+        self._recorder = recorder
+        self._clock = clock
+
+    def block(self, block: Block) -> None:
+        self._recorder.add_block(block)
+
+    def event(self, event: Event) -> None:
+        self._recorder.add_event(event)
+        by = f" ({event.who})" if event.who else ""
+        _log.log(logging.WARNING if event.warning else logging.INFO, "%s: %s%s", event.name, event.message, by)
+
+    def system(self, message: str, warning: bool = True) -> None:
+        self.event(Event(self._clock.utc(), "system", "system", message, warning))

@@ -1,0 +1,54 @@
+"""Polling one device into the tag table and the history."""
+
+import asyncio
+from collections.abc import Iterator
+
+from config.devices import ModbusDevice, OpcUaDevice
+from drivers.clock import Clock
+from drivers.protocols import make_driver
+from drivers.reading import Block
+from scada.events import Event
+from scada.system.journal import Journal
+from scada.tags import TagTable
+
+
+class Poller:
+    def __init__(
+        self, name: str, settings: ModbusDevice | OpcUaDevice, clock: Clock, tags: TagTable, journal: Journal
+    ) -> None:
+        self.device = make_driver(name, settings, clock)
+        self.polled = asyncio.Event()
+        self._settings = settings
+        self._clock = clock
+        self._tags = tags
+        self._journal = journal
+        self._connected: bool | None = None
+        self._flawed: set[int] = set()
+        tags.add(self.device.layout, clock.utc())
+
+    async def run(self) -> None:
+        async for _ in self._clock.every(self._settings.poll):
+            await self.poll()
+
+    async def poll(self) -> None:
+        block = await self.device.poll()
+        patience = 2 * self._settings.poll + self._clock.allowance(self._settings.timeout + 1)
+        self._tags.update(block, self._clock.monotonic() + patience)
+        self.polled.set()
+        self._journal.block(block)
+        for event in self._changes(block):
+            self._journal.event(event)
+
+    def _changes(self, block: Block) -> Iterator[Event]:
+        """A dead link is one event, not one for each of its tags."""
+        name, fault = block.layout.name, self.device.fault
+        if (fault is None) != self._connected:
+            self._connected = fault is None
+            yield Event(block.time, name, "link", f"Link down: {fault}." if fault else "Link up.", bool(fault))
+        if fault:
+            return
+        for index in sorted(self._flawed ^ block.flaws.keys()):
+            tag, flaw = block.layout.tags[index], block.flaws.get(index)
+            message = f"{tag} is {flaw.quality.label}: {flaw.reason}." if flaw else f"{tag} is good again."
+            yield Event(block.time, name, "quality", message, flaw is not None)
+        self._flawed = set(block.flaws)

@@ -1,0 +1,49 @@
+"""The latest value of every tag."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from drivers.reading import Block, Layout, Quality, Reading
+
+
+@dataclass(slots=True)
+class _Source:
+    block: Block
+    fresh_until: float
+
+
+class TagTable:
+    """Times passed in are monotonic. A tag starts bad, and goes stale when its next block is overdue."""
+
+    def __init__(self) -> None:
+        self._sources: dict[str, _Source] = {}
+        self._places: dict[str, tuple[_Source, int]] = {}
+
+    def add(self, layout: Layout, utc: float) -> None:
+        source = self._sources[layout.name] = _Source(Block.failed(layout, utc, "not read yet"), 0.0)
+        for index, tag in enumerate(layout.tags):
+            self._places[f"{layout.name}.{tag}"] = source, index
+
+    def update(self, block: Block, fresh_until: float) -> None:
+        source = self._sources[block.layout.name]
+        source.block, source.fresh_until = block, fresh_until
+
+    def latest(self, name: str) -> Block:
+        return self._sources[name].block
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._places)
+
+    def __contains__(self, tag: str) -> bool:
+        return tag in self._places
+
+    def unit(self, tag: str) -> str:
+        source, index = self._places[tag]
+        return source.block.layout.units[index]
+
+    def reading(self, tag: str, now: float) -> Reading:
+        source, index = self._places[tag]
+        reading = source.block.reading(index)
+        if now > source.fresh_until:
+            return reading.no_better_than(Quality.STALE, f"{source.block.layout.name} is overdue")
+        return reading

@@ -1,0 +1,122 @@
+"""What the HTTP interface returns."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import Literal, NotRequired, Protocol
+
+from typing_extensions import TypedDict
+
+from config.dryer import Mode
+from config.site import Site
+from drivers.clock import Clock
+from drivers.reading import Quality, Reading
+from scada.dryer.commands import CommandGate
+from scada.dryer.unit import DryerUnit
+from scada.events import Event
+from scada.tags import TagTable
+
+
+class System(Protocol):
+    """What the web layer needs of the running system."""
+
+    site: Site
+    clock: Clock
+    tags: TagTable
+    commands: CommandGate
+
+    @property
+    def dryers(self) -> Mapping[str, DryerUnit]: ...
+    @property
+    def scanning(self) -> bool: ...
+    def faults(self) -> list[str]: ...
+
+
+class TagView(TypedDict):
+    value: float | None
+    unit: str
+    quality: str
+    time: str
+    reason: NotRequired[str]
+
+
+class DryerView(TypedDict):
+    kind: Literal["mixed-flow", "bin"]
+    grain: str
+    mode: Mode | None
+    target_moisture_percent: float | None
+    reason: str
+    obstacle: str
+    min_holding_time_s: float | None
+    max_holding_time_s: float | None
+    energy_window_s: float
+    standard_moistures_percent: tuple[float, float] | None
+
+
+class SiteView(TypedDict):
+    name: str
+    time: str
+    simulated: bool
+    speed: float
+    faults: list[str]
+    dryers: dict[str, DryerView]
+
+
+class EventView(TypedDict):
+    time: str
+    name: str
+    kind: str
+    message: str
+    warning: bool
+    who: str
+    old: str
+    new: str
+
+
+class TrendView(TypedDict):
+    """Each value is a mean over `step_s`, around its time in seconds since 1970."""
+
+    step_s: float
+    times_s: list[float]
+    units: dict[str, str]
+    values: dict[str, list[float | None]]
+
+
+def stamp(utc: float) -> str:
+    return datetime.fromtimestamp(utc, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def tag_view(reading: Reading, unit: str) -> TagView:
+    view = TagView(value=reading.value, unit=unit, quality=reading.quality.label, time=stamp(reading.time))
+    if reading.quality is not Quality.GOOD:
+        view["reason"] = reading.reason
+    return view
+
+
+def dryer_view(dryer: DryerUnit) -> DryerView:
+    loop, advice = dryer.loop, dryer.decision.advice
+    waiting = "Waiting for the holding time in force." if loop else "This dryer is recorded, not controlled."
+    return DryerView(
+        kind=dryer.settings.kind,
+        grain=dryer.grain,
+        mode=loop.mode if loop else None,
+        target_moisture_percent=loop.target if loop else None,
+        reason=advice.reason if advice else waiting,
+        obstacle=dryer.decision.obstacle,
+        min_holding_time_s=loop.gate.min_holding_time if loop else None,
+        max_holding_time_s=loop.gate.max_holding_time if loop else None,
+        energy_window_s=dryer.settings.energy.window,
+        standard_moistures_percent=dryer.settings.energy.standard_moistures(dryer.grain),
+    )
+
+
+def event_view(event: Event) -> EventView:
+    return EventView(
+        time=stamp(event.time),
+        name=event.name,
+        kind=event.kind,
+        message=event.message,
+        warning=event.warning,
+        who=event.who,
+        old=event.old,
+        new=event.new,
+    )

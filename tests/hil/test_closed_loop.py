@@ -1,0 +1,114 @@
+import asyncio
+
+import pytest
+
+from config.roles import ROLES
+from drivers.reading import Quality
+from tests.support.bench_top import bench_top
+from tests.support.sites import on_one_device
+from tests.support.waiting import until
+
+HOUR = 3600
+
+
+@pytest.fixture
+async def top(tmp_path):
+    async with bench_top(on_one_device("modbus+tcp"), tmp_path) as top:
+        yield top
+
+
+@pytest.mark.parametrize("protocol", ["modbus+tcp", "opc.tcp"])
+async def test_the_loop_brings_the_grain_to_a_new_target_with_every_role_on_one_protocol(protocol, tmp_path):
+    tables = on_one_device(protocol)
+    tables["dryers"]["main"]["simulation"] = {"load_spread": 0}
+    async with bench_top(tables, tmp_path) as top:
+        assert (await top.set(mode="auto", target_moisture=13.5)).status_code == 200
+        await top.run(24 * HOUR, step=120)
+        totals = top.dryer.plant.totals
+        fired, water = totals.fired, totals.grain_in.water - totals.grain_out.water
+        await top.run(6 * HOUR, step=120)
+
+        assert 100 * top.dryer.plant.last_stroke.moisture_wb == pytest.approx(13.5, abs=0.35)
+        assert [role for role in ROLES if top.reading(f"main.{role}").quality is not Quality.GOOD] == []
+        true_heat = (totals.fired - fired) / (totals.grain_in.water - totals.grain_out.water - water)
+        assert top.reading("main.specific_heat").value == pytest.approx(true_heat, rel=0.025)
+        # 3 % is lost, and 0.9 % warms the combustion water, which the sensible basis leaves out.
+        assert top.reading("main.burner_efficiency").value == pytest.approx(96.1, abs=1)
+
+
+async def test_a_new_site_monitors_and_leaves_the_gate_alone(top):
+    local = top.dryer.plc.holding_time
+    await top.set(target_moisture=13)
+    await top.run(600, step=20)
+    assert top.dryer.plc.holding_time == pytest.approx(local)
+    assert top.reading("main.suggested_holding_time").value > local + 1
+    assert top.dryer.plc.heartbeat > 20
+
+
+async def test_a_manual_holding_time_reaches_the_plc_only_in_remote(top):
+    top.dryer.plc.inputs.remote = False
+    await top.run(5)
+    await top.set(mode="manual", holding_time=120)
+    await top.run(5)
+    assert top.rig.raws["io.holding_time_setpoint"] != 120
+    top.dryer.plc.inputs.remote = True
+    await top.run(15)
+    assert top.dryer.plc.holding_time == 120
+
+
+async def test_a_setpoint_that_the_plc_forgets_is_written_again(top):
+    await top.set(mode="manual", holding_time=120)
+    await top.run(15)
+    top.rig.raws["io.holding_time_setpoint"] = 60
+    await top.run(15)
+    assert top.dryer.plc.holding_time == 120
+
+
+async def test_a_dead_link_is_one_event_and_control_resumes_from_the_plcs_fallback(top):
+    local = top.dryer.plc.holding_time
+    await top.set(mode="auto", target_moisture=13)
+    await top.run(600, step=20)
+    (server,) = top.rig.servers.values()
+    await server.stop()
+    await top.run(700, step=20)
+    assert top.reading("main.outlet_moisture").value is None
+    assert top.dryer.plc.holding_time == local
+    await server.start()
+    await top.run(10)
+    assert top.dryer.plc.holding_time == pytest.approx(local, rel=0.01)
+    async with top.client() as client:
+        events = (await client.get("/api/v1/events")).json()
+    assert [event["message"][:7] for event in events if event["name"] == "io"] == ["Link up", "Link do", "Link up"]
+
+
+async def test_mode_and_target_survive_a_restart_unless_the_file_sets_a_new_target(tmp_path):
+    tables = on_one_device("modbus+tcp")
+    async with bench_top(tables, tmp_path) as top:
+        await top.set(mode="manual", holding_time=120, target_moisture=14)
+    async with bench_top(tables, tmp_path) as top:
+        await top.run(10)
+        assert (top.dryer.plc.holding_time, top.reading("main.target_moisture").value) == (120, 14)
+    tables["dryers"]["main"]["target_moisture"] = 16
+    async with bench_top(tables, tmp_path) as top:
+        assert top.reading("main.target_moisture").value == 16
+
+
+async def test_the_heartbeat_stops_with_the_scan_and_returns_with_it(top, monkeypatch):
+    def crash(*_):
+        raise RuntimeError("a bug")
+
+    top.runtime.clock.set_speed(1)
+    running = asyncio.create_task(top.runtime.run())
+    first = top.rig.raws["io.heartbeat"]
+    await until(lambda: top.rig.raws["io.heartbeat"] != first)
+    with monkeypatch.context() as patch:
+        patch.setattr(top.runtime.dryers["main"], "scan", crash)
+        last = top.rig.raws["io.heartbeat"]
+        await until(lambda: not top.runtime.scanning)
+        assert top.rig.raws["io.heartbeat"] == last
+        assert top.reading("main.outlet_moisture").quality is Quality.STALE
+        async with top.client(None) as client:
+            assert (await client.get("/healthz")).status_code == 503
+    await until(lambda: top.rig.raws["io.heartbeat"] != last)
+    running.cancel()
+    await asyncio.wait([running])

@@ -1,0 +1,87 @@
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+
+from config.problems import UserError
+from scada.cli.main import main
+from scada.cli.service import require_loopback
+from tests.support.published import DLG_TABLE_2, DLG_TOLERANCE
+from tests.support.sites import site_of, starter, write_site
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as end:
+            status = end.code
+        output = capsys.readouterr()
+        return status, output.err if status else output.out
+
+    return run
+
+
+def test_every_command_has_help_with_an_example(run):
+    commands = re.findall(r"^    (\w+) ", run("--help")[1], re.MULTILINE)
+    assert {"demo", "init", "check", "run", "simulate"} <= set(commands)
+    for command in commands:
+        assert f"example: dryer {command}" in run(command, "--help")[1]
+
+
+def test_help_imports_none_of_the_heavy_libraries():
+    code = "import sys, scada.cli.main; print({'numpy', 'pydantic', 'pint', 'asyncua', 'fastapi'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_init_writes_a_valid_file_and_never_overwrites_one(run, tmp_path):
+    assert run("init")[0] == 0
+    assert "75 kg a stroke, 0.45 to 10.8 t/h" in run("check", "site.toml")[1]
+    (tmp_path / "site.toml").write_text("mine")
+    assert run("init")[0] == 2
+    assert (tmp_path / "site.toml").read_text() == "mine"
+
+
+@pytest.mark.parametrize("command", ["check", "run", "simulate", "set"])
+def test_a_missing_file_is_a_message_and_status_2(run, command):
+    assert run(command, "absent.toml") == (
+        2,
+        "absent.toml: cannot be read (No such file or directory); check the path\n",
+    )
+
+
+def test_simulation_is_refused_for_a_device_that_is_not_on_loopback():
+    tables = starter()
+    tables["devices"]["plc"]["url"] = "modbus+tcp://plc.invalid"
+    with pytest.raises(UserError, match=r"devices\.plc\.url"):
+        require_loopback(site_of(tables), "site.toml", "simulation")
+
+
+def test_set_says_when_nothing_is_running(run, tmp_path):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "operator.token").write_text("token")
+    assert "start `dryer run" in run("set", write_site(starter(), tmp_path), "--mode", "auto")[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected", "tolerance"),
+    [
+        ("dlg", DLG_TABLE_2, DLG_TOLERANCE),
+        ("gate", {"continuous_flow_kg_s": 11.69, "interrupted_flow_kg_s": 0.1789}, 0.003),
+    ],
+)
+def test_the_example_cases_give_the_published_results(run, tmp_path, name, expected, tolerance):
+    (tmp_path / "case.toml").write_text(run("calc", name, "--example")[1])
+    results = json.loads(run("calc", name, "case.toml", "--json")[1])
+    assert {key: results[key] for key in expected} == pytest.approx(expected, rel=tolerance)
+    assert "kg/s" in run("calc", name, "case.toml")[1]
+
+
+def test_an_impossible_case_is_a_clear_error(run, tmp_path):
+    (tmp_path / "case.toml").write_text(run("calc", "gate", "--example")[1].replace("10 mm", "3 mm"))
+    assert "no grain passes" in run("calc", "gate", "case.toml")[1]

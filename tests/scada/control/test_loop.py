@@ -1,0 +1,67 @@
+from itertools import pairwise
+
+import pytest
+
+from models.gate import Gate
+from scada.control.interface import Advice
+from scada.control.loop import ControlLoop
+from tests.support.sites import snapshot
+
+
+class Wants200:
+    def advise(self, snapshot, target, *, acting):
+        return Advice(0.375, 200.0, "because")
+
+
+def make_loop(mode):
+    return ControlLoop(Wants200(), Gate(75, 25, 600), 15.0, mode)
+
+
+def test_monitor_advises_but_writes_nothing():
+    decision = make_loop("monitor").step(snapshot(0, remote=1, holding_time=85))
+    assert (decision.setpoint, decision.advice.holding_time, decision.obstacle) == (None, 200, "")
+
+
+@pytest.mark.parametrize("mode", ["manual", "auto"])
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ({"remote": 0, "holding_time": 85}, "local"),
+        ({"remote": None, "holding_time": 85}, "remote signal"),
+        ({"remote": 1, "holding_time": None}, "in force"),
+    ],
+)
+def test_nothing_is_written_unless_the_plc_says_remote(mode, values, cause):
+    decision = make_loop(mode).step(snapshot(0, **values))
+    assert decision.setpoint is None
+    assert cause in decision.obstacle
+
+
+def test_no_change_of_mode_makes_a_jump():
+    loop, in_force = make_loop("monitor"), [85.0]
+    for mode in ["auto", "manual", "monitor", "manual", "auto"] + ["auto"] * 30:
+        loop.change_mode(mode)
+        for _ in range(60):
+            in_force.append(
+                loop.step(snapshot(len(in_force), remote=1, holding_time=in_force[-1])).setpoint or in_force[-1]
+            )
+    assert max(abs(after / before - 1) for before, after in pairwise(in_force)) < 0.002
+    assert in_force[-1] == 200
+
+
+def test_after_a_spell_in_local_it_starts_from_the_plcs_value():
+    loop = make_loop("auto")
+    loop.step(snapshot(0, remote=1, holding_time=85))
+    loop.step(snapshot(1, remote=0, holding_time=140))
+    assert loop.step(snapshot(2, remote=1, holding_time=140)).setpoint == 140
+
+
+def test_a_local_value_outside_the_limits_is_not_written_back():
+    assert make_loop("manual").step(snapshot(0, remote=1, holding_time=900)).setpoint == 600
+
+
+def test_a_plc_that_does_not_use_the_value_is_noticed():
+    loop = make_loop("manual")
+    loop.manual_holding_time = 120
+    obstacles = [loop.step(snapshot(time, remote=1, holding_time=85)).obstacle for time in (0, 100, 200)]
+    assert obstacles == ["", "", "The PLC is not using the holding time that it was given."]

@@ -1,0 +1,78 @@
+import pytest
+
+from tests.support.bench_top import bench_top
+from tests.support.sites import on_one_device
+
+SETTINGS = "/api/v1/dryers/main/settings"
+
+
+@pytest.fixture
+async def top(tmp_path, request):
+    tables = on_one_device("modbus+tcp")
+    tables["http"]["anonymous_read"] = getattr(request, "param", False)
+    async with bench_top(tables, tmp_path) as top:
+        yield top
+
+
+async def test_tags_have_value_unit_quality_and_time(top):
+    async with top.client() as client:
+        tags = (await client.get("/api/v1/tags")).json()
+    time = "2026-09-21T14:13:30.000Z"
+    hot = {"value": pytest.approx(110, abs=1), "unit": "degC", "quality": "good", "time": time}
+    assert tags["io.drying_air_temperature"] == tags["main.drying_air_temperature"] == hot
+    withheld = {"value": None, "unit": "kJ/kg", "quality": "bad", "time": time}
+    assert tags["main.specific_heat"] == withheld | {"reason": "too little has been measured yet"}
+
+
+@pytest.mark.parametrize("top", [False, True], indirect=True, ids=["closed", "anonymous reading"])
+@pytest.mark.parametrize("token", [None, "wrong"])
+async def test_a_stranger_may_at_most_look(top, token):
+    async with top.client(token) as client:
+        paths = (await client.get("/openapi.json")).json()["paths"]
+        assert SETTINGS.replace("main", "{name}") in paths
+        for path, methods in paths.items():
+            for method in methods:
+                reply = await client.request(method, path.format(name="main", number=1), json={"mode": "auto"})
+                may_look = path == "/healthz" or (method == "get" and top.runtime.site.http.anonymous_read)
+                assert (path, reply.status_code != 401) == (path, may_look)
+    assert top.runtime.dryers["main"].loop.mode == "monitor"
+
+
+@pytest.mark.parametrize(
+    ("settings", "status", "cause"),
+    [
+        ({"mode": "auto", "target_moisture": 50}, 409, "from 5 to 30 %"),
+        ({"mode": "auto", "holding_time": 100}, 409, "only in manual"),
+        ({"mode": "manual", "holding_time": 1}, 409, "from 25 to 600 s"),
+        ({"mode": "turbo"}, 422, "mode"),
+        ({"mode": "auto", "target": 14}, 422, "target"),
+        ({"mode": "auto" * 5000}, 413, "at most"),
+    ],
+)
+async def test_a_refused_command_changes_nothing_and_says_why(top, settings, status, cause):
+    reply = await top.set(**settings)
+    assert (reply.status_code, top.runtime.dryers["main"].loop.mode) == (status, "monitor")
+    assert cause in reply.json()["detail"]
+
+
+async def test_a_number_that_is_not_finite_is_refused(top):
+    async with top.client() as client:
+        reply = await client.post(
+            SETTINGS, content='{"target_moisture": NaN}', headers={"Content-Type": "application/json"}
+        )
+    assert reply.status_code == 422
+
+
+async def test_commands_are_audited_with_who_old_and_new(top):
+    await top.set(target_moisture=14.5)
+    async with top.client() as client:
+        (event,) = (await client.get("/api/v1/events", params={"limit": 1})).json()
+    assert (event["kind"], event["who"], event["old"], event["new"]) == ("command", "operator.token", "15 %", "14.5 %")
+
+
+async def test_a_trend_comes_from_the_store_and_an_unknown_tag_gets_a_suggestion(top):
+    async with top.client() as client:
+        trend = (await client.get("/api/v1/trend?tag=main.target_moisture&seconds=600&points=2")).json()
+        missing = await client.get("/api/v1/trend?tag=main.target_moist")
+    assert trend["values"] == {"main.target_moisture": [None, 15]}
+    assert "did you mean 'main.target_moisture'" in missing.json()["detail"]
