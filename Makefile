@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint programs
+.PHONY: demo test bench lint programs
 
 demo: .venv/.runtime
 	@exec $(BIN)/dryer demo $(ARGS)
 
 test: lint programs
 	$(BIN)/pytest $(ARGS)
+
+bench: .venv/.dev programs
+	$(BIN)/python -m tests.bench $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -71,6 +71,13 @@ class AirMeterSettings(Section):
         )
 
 
+class MoistureSensorSettings(Section):
+    """moisture = reading + temperature_coefficient x (grain temperature - reference_temperature), in points per K."""
+
+    temperature_coefficient: Annotated[float, between(-0.3, 0.3, "points per K")]
+    reference_temperature: Annotated[float, quantity("degC"), between(-20, 80, "degC")] = 20.0
+
+
 class EnergySettings(Section):
     window: Annotated[Duration, between(600, 172_800, "s")] = 6 * 3600.0
     standard_outlet_moisture: Moisture | None = None
@@ -106,6 +113,8 @@ class DryerSettings(Section):
     gate: GateSettings | None = None
     fuel: FuelSettings | None = None
     air_meter: AirMeterSettings | None = None
+    inlet_sensor: MoistureSensorSettings | None = None
+    outlet_sensor: MoistureSensorSettings | None = None
     energy: EnergySettings = EnergySettings()
     simulation: SimulationSettings = SimulationSettings()
     signals: dict[str, Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]] = {}

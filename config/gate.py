@@ -61,14 +61,20 @@ class GateOpening(Section):
 class GateSettings(GateOpening):
     min_holding_time: Duration
     max_holding_time: Annotated[Duration, between(0, 86_400, "s")]
+    max_firing_holding_time: Duration | None = None
 
-    @field_validator("min_holding_time", "max_holding_time")
+    @field_validator("min_holding_time", "max_holding_time", "max_firing_holding_time")
     @classmethod
     def _times_rise(cls, seconds: float, info: ValidationInfo) -> float:
         shorter = "discharge_time" if info.field_name == "min_holding_time" else "min_holding_time"
         if seconds <= info.data.get(shorter, 0):
             raise ValueError(f"{seconds:g} s is not above {shorter} ({info.data[shorter]:g} s); raise it")
         return seconds
+
+    @property
+    def firing_cap(self) -> float:
+        """The longest holding time while the burner fires: grain that stands still in hot air catches fire."""
+        return min(self.max_firing_holding_time or self.max_holding_time, self.max_holding_time)
 
     def for_grain(self, grain_density: float) -> gate.Gate:
         return gate.Gate(self.stroke_mass(grain_density), self.min_holding_time, self.max_holding_time)

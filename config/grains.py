@@ -3,11 +3,11 @@
 import tomllib
 from functools import cache
 from importlib import resources
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import PositiveFloat, model_validator
 
-from config.section import Density, Section
+from config.section import Density, Percent, Section, between
 from models.grain import ChungPfost, Grain, Henderson
 
 
@@ -33,6 +33,7 @@ class GrainSettings(Section):
     chung_pfost: _ChungPfost | None = None
     bulk_density: Density
     air_resistance: _AirResistance
+    usual_removal: Annotated[Percent, between(1, 30, "points")] = 6.0
 
     @model_validator(mode="after")
     def _has_one_isotherm(self) -> Self:
@@ -42,7 +43,8 @@ class GrainSettings(Section):
 
     def named(self, name: str) -> Grain:
         isotherm = Henderson(**dict(self.henderson)) if self.henderson else ChungPfost(**dict(self.chung_pfost or ()))
-        return Grain(name, isotherm, self.bulk_density, self.air_resistance.a, self.air_resistance.b)
+        resistance = self.air_resistance
+        return Grain(name, isotherm, self.bulk_density, resistance.a, resistance.b, self.usual_removal)
 
 
 @cache

@@ -1,5 +1,6 @@
 """The site file's top level."""
 
+import re
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Self
@@ -24,7 +25,7 @@ class SiteSection(Section):
     @field_validator("name")
     @classmethod
     def _can_label_records(cls, name: str) -> str:
-        if not (0 < len(name.strip()) <= 64 and name.isprintable()) or set(name) & set("\\/+#"):
+        if not re.fullmatch(r"[^\\/+#\x00-\x1f\x7f-\x9f]{1,64}", name.strip()):
             raise ValueError("it labels InfluxDB records and MQTT topics: use 1 to 64 characters, without \\ / + #")
         return name.strip()
 

@@ -69,6 +69,10 @@ def _check_companions(key: str, dryer: Tables) -> Iterator[Problem]:
         for needed in needs.get(role, ()):
             if needed not in dryer:
                 yield Problem(f"{key}.{needed}", f"this key is missing; the {role} signal needs it")
+    signals = _table(dryer, "signals")
+    for point in ("inlet", "outlet"):
+        if f"{point}_sensor" in dryer and signals and f"{point}_grain_temperature" not in signals:
+            yield Problem(f"{key}.signals.{point}_grain_temperature", f"this key is missing; {point}_sensor needs it")
 
 
 def _check_role(name: str, bound: object, tags: dict[str, TagSettings | None], dryer: Tables) -> Iterator[str]:

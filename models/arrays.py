@@ -1,4 +1,4 @@
-"""The array type that vectorised models share."""
+"""The array types that vectorised models share."""
 
 from typing import TypeAlias
 
@@ -6,3 +6,4 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
+Indexes: TypeAlias = NDArray[np.intp]

@@ -67,6 +67,7 @@ class Grain:
     bulk_density: float  # kg/m3
     resistance_a: float
     resistance_b: float
+    usual_removal: float  # points of moisture that a dryer usually takes out
 
     def air_resistance(self, velocity: float) -> float:
         """Pa per metre of clean grain at `velocity` m3/(s m2): a Q^2 / ln(1 + b Q) (ASABE)."""

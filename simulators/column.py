@@ -52,6 +52,14 @@ class Column:
         self._lane_shares = np.array(lane_speeds)[:, None] / sum(lane_speeds)
         self._layer_dry = self.lane_volume * (1 - reference_wb) / _LAYERS
         self._state = np.zeros((5, lanes, _ROOM))
+        self._name_fields()
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """A copy's fields must be views of its own state."""
+        self.__dict__.update(state)
+        self._name_fields()
+
+    def _name_fields(self) -> None:
         self.dry, self.moisture_db, self.temperature, self.initial_db, self.core_excess_db = self._state
 
     def volumes(self) -> Array:

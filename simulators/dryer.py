@@ -70,7 +70,7 @@ def simulate_dryer(site: Site, name: str) -> SimulatedDryer:
     wanted, maize = dryer.simulation, dryer.grain == "maize"
     grain = site.known_grains[dryer.grain]
     gate = dryer.gate.for_grain(grain.bulk_density)
-    inlet = wanted.inlet_moisture or dryer.target_moisture + (16 if maize else 6)
+    inlet = wanted.inlet_moisture or dryer.target_moisture + (16 if maize else grain.usual_removal)
     mean = Conditions(inlet / 100, 9.0 if maize else 18.0, 0.78, air.standard_pressure(site.site.altitude))
     humidity = air.humidity_ratio(mean.ambient_temperature, mean.ambient_humidity, mean.pressure)
     volume = air.specific_volume(mean.ambient_temperature, humidity, mean.pressure)

@@ -1,5 +1,7 @@
 import os
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the dryer command sets it, before numpy loads
+
 import pytest
 from hypothesis import settings
 

@@ -55,10 +55,27 @@ def make_parser() -> argparse.ArgumentParser:
     simulate.add_argument("--speed", type=_SPEED, default=1, metavar="N", help="simulated seconds per second (1)")
 
     change = command("set", "change the settings of a running dryer", "site.toml --mode auto --target 14.5")
-    change.add_argument("--dryer", metavar="NAME", help="needed where the site has several")
+    change.add_argument("--grain", metavar="NAME")
     change.add_argument("--mode", choices=("monitor", "manual", "auto"))
     change.add_argument("--target", type=float, metavar="PERCENT", help="outlet moisture, wet basis")
     change.add_argument("--holding-time", type=float, metavar="SECONDS", help="for manual mode")
+
+    sample = command(
+        "sample",
+        "mark a bench sample, or enter its result",
+        "site.toml --mark outlet; dryer sample site.toml --result 1 15.4",
+    )
+    action = sample.add_mutually_exclusive_group(required=True)
+    action.add_argument("--mark", choices=("inlet", "outlet"), help="a sample is being taken there now")
+    action.add_argument(
+        "--result", nargs=2, type=_within(float, 0, 1e9), metavar=("NUMBER", "PERCENT"), help="of a marked sample"
+    )
+
+    cosim = command(
+        "cosim", "step the controller with JSON lines on standard input and output", "site.toml < readings.jsonl"
+    )
+    for each in (change, sample, cosim):
+        each.add_argument("--dryer", metavar="NAME", help="needed where the site has several")
 
     calc = command(
         "calc",

@@ -1,6 +1,7 @@
 """The entry point. Only argparse is imported until a command runs, so that --help is quick."""
 
 import gc
+import io
 import os
 import signal
 import sys
@@ -11,6 +12,8 @@ from scada.cli.arguments import make_parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name need not fit the terminal's encoding
     arguments = make_parser().parse_args(argv)
     # Matrices here are small: BLAS threads would only add delay and take a core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -24,6 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         except UserError as error:
             print(error, file=sys.stderr)
             return 2
+    except BrokenPipeError:  # the reader has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
         return 0 if arguments.serves else 130
     return 0

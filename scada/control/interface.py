@@ -1,4 +1,4 @@
-"""What a moisture controller is given and what it answers."""
+"""What a moisture controller answers."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -13,12 +13,14 @@ class Advice:
     flow: float
     holding_time: float
     reason: str
+    firing: bool = True
+    ready: bool = False
+    reachable: bool = True
     predicted_outlet_moisture: float | None = None
+    profile: tuple[float, ...] = ()  # from the top of the column to the gate
+    forecast: tuple[tuple[float, float], ...] = ()  # seconds ahead and outlet moisture, if the advice is followed
 
 
 class Controller(Protocol):
-    def advise(self, snapshot: Snapshot, target: float, *, acting: bool) -> Advice | None:
-        """Called on every scan, in every mode. `acting` says whether the advice is being followed.
-
-        None means that too little is known to advise.
-        """
+    def advise(self, snapshot: Snapshot, target: float) -> Advice | None:
+        """Called on every scan, in every mode. None means that too little is known to advise."""

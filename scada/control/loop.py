@@ -8,7 +8,9 @@ from models.gate import Gate
 from scada.control.interface import Advice, Controller
 from scada.signals.snapshot import Snapshot
 
-_SLEW = 0.05 / 60  # in auto the holding time changes by at most 5 % a minute
+# In auto the holding time changes by at most 25 % a minute, and by 3 % for a while after a person has acted.
+_SLEW, _GENTLE_SLEW = 0.25 / 60, 0.03 / 60
+_GENTLE_TIME = 600.0
 _LONGEST_STEP = 60.0
 _FOLLOW_TIME = 30.0  # s, on top of one stroke: a PLC may take a new value only at its next stroke
 
@@ -23,20 +25,26 @@ class Decision:
 
 
 class ControlLoop:
-    def __init__(self, controller: Controller, gate: Gate, target: float, mode: Mode) -> None:
+    def __init__(self, controller: Controller, gate: Gate, firing_cap: float, target: float, mode: Mode) -> None:
         self.controller = controller
         self.gate = gate
+        self.firing_cap = firing_cap
         self.target = target
         self.mode = mode
         self.manual_holding_time: float | None = None
         self._setpoint: float | None = None
         self._time = -math.inf
-        self._followed_at = 0.0
+        self._in_force = 0.0
+        self._followed_at = self._gentle_for = 0.0
 
     def change_mode(self, mode: Mode) -> None:
         """Manual and auto both start from the holding time in force, so there is no jump."""
         if mode != self.mode:
             self.mode, self.manual_holding_time = mode, None
+            self.go_gently()
+
+    def go_gently(self) -> None:
+        self._gentle_for = _GENTLE_TIME
 
     def step(self, snapshot: Snapshot) -> Decision:
         step = min(snapshot.time - self._time, _LONGEST_STEP)
@@ -44,24 +52,29 @@ class ControlLoop:
         in_force = snapshot.holding_time
         obstacle = "" if self.mode == "monitor" else _obstacle(snapshot)
         writing = self.mode != "monitor" and not obstacle
-        advice = self.controller.advise(snapshot, self.target, acting=writing and self.mode == "auto")
+        advice = self.controller.advise(snapshot, self.target)
         if not writing or in_force is None:
             self._setpoint = None
             return Decision(advice, None, obstacle)
 
         if self._setpoint is None:
             self._setpoint, self._followed_at, step = self.gate.limit(in_force), snapshot.time, 0.0
+            self.go_gently()
         if self.mode == "manual":
             self._setpoint = self.manual_holding_time = self.gate.limit(self.manual_holding_time or self._setpoint)
         elif advice:
-            most = math.exp(_SLEW * step)
+            most = math.exp((_GENTLE_SLEW if self._gentle_for > 0 else _SLEW) * step)
+            self._gentle_for -= step
             self._setpoint = min(max(advice.holding_time, self._setpoint / most), self._setpoint * most)
-        setpoint = self.gate.limit(round(self._setpoint, 1))
+        if advice is None or advice.firing:  # the cap is a matter of fire, so it holds at once and in manual too
+            self._setpoint = min(self._setpoint, self.firing_cap)
+        setpoint = min(self.gate.limit(round(self._setpoint, 1)), max(self._setpoint, self.firing_cap))
         return Decision(advice, setpoint, self._not_following(setpoint, in_force, snapshot.time))
 
     def _not_following(self, setpoint: float, in_force: float, now: float) -> str:
-        if abs(in_force - setpoint) <= 1 + 0.06 * setpoint:
+        if abs(in_force - setpoint) <= 1 + 0.06 * setpoint or in_force != self._in_force:
             self._followed_at = now
+        self._in_force = in_force
         if now - self._followed_at > _FOLLOW_TIME + max(in_force, setpoint):
             return "The PLC is not using the holding time that it was given."
         return ""

@@ -1,26 +1,27 @@
 """One dryer's logic: signals, control and energy, scanned together."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, get_args
 
 from config.dryer import Mode
 from config.site import Site
-from drivers.reading import Block, Layout, Reading
-from scada.control.loop import ControlLoop, Decision
-from scada.control.plain import PlainController
+from drivers.reading import Block, Layout, Quality, Reading
+from scada.control.advising import PROFILE_DEPTHS
+from scada.control.loop import Decision
+from scada.dryer.control import DryerControl
 from scada.energy.account import EnergyAccount
 from scada.energy.indexes import INDEXES
 from scada.events import Event
 from scada.signals.binding import Signals
+from scada.signals.snapshot import Snapshot
 
 _MODES: tuple[Mode, ...] = get_args(Mode)
-_CONTROL_UNITS = {
-    "mode": "",
-    "target_moisture": "%",
-    "wanted_flow": "kg/s",
-    "suggested_holding_time": "s",
-}
+_PROFILE = [f"column_moisture_{tenth}" for tenth in range(len(PROFILE_DEPTHS))]
+_ESTIMATES = {"wanted_flow": "kg/s", "suggested_holding_time": "s", "predicted_outlet_moisture": "%"}
+_ESTIMATES |= dict.fromkeys(_PROFILE, "%")
+_STATES = {"mode": "", "target_moisture": "%", "ready_for_auto": "", "target_reachable": "", "stroke_mass": "kg"}
+_STATES |= {"inlet_moisture_offset": "%", "outlet_moisture_offset": "%"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,23 +31,26 @@ class Scan:
 
 
 class DryerUnit:
-    """`loop` is None for a dryer that is only recorded."""
+    """`control` is None for a dryer that is only recorded."""
 
     def __init__(self, site: Site, name: str) -> None:
         self.name = name
         self.settings = dryer = site.dryers[name]
-        self.grain = dryer.grain
+        self._grains = site.known_grains
         self._signals = Signals(site, name)
-        gate = dryer.gate.for_grain(site.known_grains[dryer.grain].bulk_density) if dryer.gate else None
-        self.loop = None
-        if dryer.kind == "mixed-flow" and gate and dryer.holdup and dryer.target_moisture:
+        self.control = None
+        if dryer.kind == "mixed-flow" and dryer.gate and dryer.holdup and dryer.target_moisture:
             mode = dryer.initial_mode if self.can_write else "monitor"
-            self.loop = ControlLoop(PlainController(gate, dryer.holdup), gate, dryer.target_moisture, mode)
+            self.control = DryerControl(site, name, self._signals.conditioning.sensors, mode)
         self.decision = Decision(None, None)
-        self._energy = EnergyAccount(dryer, dryer.grain, self._signals.units, gate.stroke_mass if gate else None)
-        units = self._signals.units | (_CONTROL_UNITS if self.loop else {})
+        self._energy = self._new_account()
+        units = self._signals.units | (_STATES | _ESTIMATES if self.control else {})
         units |= {name: index.unit for name, index in INDEXES.items()}
         self.layout = Layout("dryer", name, tuple(units), tuple(units.values()))
+
+    @property
+    def grain(self) -> str:
+        return self.control.grain if self.control else self.settings.grain
 
     @property
     def can_write(self) -> bool:
@@ -55,46 +59,63 @@ class DryerUnit:
     @property
     def setpoint(self) -> float | None:
         """The holding time to write, if any. A change to monitor counts at once, not from the next scan."""
-        return self.decision.setpoint if self.loop and self.loop.mode != "monitor" else None
+        return self.decision.setpoint if self.control and self.control.loop.mode != "monitor" else None
 
     def scan(self, read: Callable[[str], Reading], now: float, utc: float) -> Scan:
         snapshot = self._signals.snapshot(read, now, utc)
         readings = {**snapshot.readings, **self._energy.update(snapshot, utc)}
         events = []
-        if self.loop:
-            before, self.decision = self.decision, self.loop.step(snapshot)
-            readings |= self._control_readings(self.loop, utc)
-            if (obstacle := self.decision.obstacle) != before.obstacle and (obstacle or self.loop.mode != "monitor"):
-                message = obstacle or "The PLC is taking the holding time again."
-                events.append(Event(utc, self.name, "control", message, warning=bool(obstacle)))
-        block = Block.of(self.layout, utc, (readings[tag] for tag in self.layout.tags))
-        return Scan(block, events)
+        if self.control:
+            before, self.decision = self.decision, self.control.step(snapshot)
+            readings |= self._control_readings(self.control, snapshot, utc)
+            events = [Event(utc, self.name, "control", *news) for news in self._news(self.control, before)]
+        return Scan(Block.of(self.layout, utc, (readings[tag] for tag in self.layout.tags)), events)
 
-    def save(self) -> dict[str, Any]:
+    def change_grain(self, name: str) -> None:
+        if self.control and name != self.grain:
+            self.control.change_grain(name)
+            self._energy = self._new_account()
+
+    def save(self, utc: float) -> dict[str, Any]:
         """What a restart needs, as JSON."""
-        if self.loop is None:
-            return {}
-        return {
-            "mode": self.loop.mode,
-            "manual_holding_time": self.loop.manual_holding_time,
-            "target_moisture": self.loop.target,
-            "site_target_moisture": self.settings.target_moisture,
-        }
+        return self.control.save(utc) if self.control else {}
 
-    def restore(self, saved: dict[str, Any]) -> None:
-        if self.loop is None or not saved:
-            return
-        if self.can_write:
-            self.loop.mode, self.loop.manual_holding_time = saved["mode"], saved["manual_holding_time"]
-        if saved["site_target_moisture"] == self.settings.target_moisture:  # an edit to the file is the later word
-            self.loop.target = saved["target_moisture"]
+    def restore(self, saved: dict[str, Any], utc: float) -> None:
+        if self.control and saved:
+            self.control.restore(saved, utc)
+            self._energy = self._new_account()
+            if not self.can_write:
+                self.control.loop.change_mode("monitor")
 
-    def _control_readings(self, loop: ControlLoop, utc: float) -> dict[str, Reading]:
+    def _new_account(self) -> EnergyAccount:
+        gate = self.settings.gate
+        stroke_mass = gate.stroke_mass(self._grains[self.grain].bulk_density) if gate else None
+        return EnergyAccount(self.settings, self.grain, self._signals.units, stroke_mass)
+
+    def _news(self, control: DryerControl, before: Decision) -> Iterator[tuple[str, bool]]:
+        obstacle, advice = self.decision.obstacle, self.decision.advice
+        if obstacle != before.obstacle and (obstacle or control.loop.mode != "monitor"):
+            yield obstacle or "The PLC is taking the holding time again.", bool(obstacle)
+        if advice and advice.reachable != (before.advice is None or before.advice.reachable):
+            yield ("The target is within reach again.", False) if advice.reachable else (advice.reason, True)
+
+    def _control_readings(self, control: DryerControl, snapshot: Snapshot, utc: float) -> dict[str, Reading]:
         advice = self.decision.advice
-        unknown = Reading.bad(utc, "the holding time in force is not known")
-        return {
-            "mode": Reading(float(_MODES.index(loop.mode)), utc),
-            "target_moisture": Reading(loop.target, utc),
-            "wanted_flow": Reading(advice.flow, utc) if advice else unknown,
-            "suggested_holding_time": Reading(advice.holding_time, utc) if advice else unknown,
-        }
+        states = (
+            _MODES.index(control.loop.mode),
+            control.loop.target,
+            bool(advice and advice.ready),
+            advice is None or advice.reachable,
+            control.controller.travel.stroke_mass,
+            *(sensor.offset for sensor in control.sensors.values()),
+        )
+        readings = {tag: Reading(float(value), utc) for tag, value in zip(_STATES, states, strict=True)}
+        if advice is None or snapshot.holding_time is None:
+            return readings | dict.fromkeys(_ESTIMATES, Reading.bad(utc, "the holding time in force is not known"))
+        doubt = (Quality.GOOD, "")
+        if not advice.ready:
+            doubt = Quality.UNCERTAIN, "the model has not been confirmed by a column of grain"
+        elif "outlet_moisture" in snapshot.readings and snapshot.good("outlet_moisture") is None:
+            doubt = Quality.UNCERTAIN, "there is no good outlet moisture to check the model against"
+        estimates = (advice.flow, advice.holding_time, advice.predicted_outlet_moisture, *advice.profile)
+        return readings | {tag: Reading(value, utc, *doubt) for tag, value in zip(_ESTIMATES, estimates, strict=True)}

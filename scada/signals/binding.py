@@ -5,7 +5,7 @@ from collections.abc import Callable
 from config.roles import ROLES
 from config.site import Site
 from drivers.reading import Reading
-from scada.signals.counters import Counters
+from scada.signals.conditioning import Conditioning
 from scada.signals.derived import derivations
 from scada.signals.snapshot import Snapshot
 from scada.signals.voting import vote
@@ -17,7 +17,7 @@ class Signals:
         self._bound = dryer.signals
         self._derived = derivations(self._bound, dryer.air_meter, site.site.altitude)
         first_tags = {role: site.tag(tags[0]) for role, tags in self._bound.items()}
-        self._counters = Counters(
+        self.conditioning = Conditioning(
             dryer,
             site.known_grains[dryer.grain].bulk_density,
             {role: tag.wrap for role, tag in first_tags.items()},
@@ -30,4 +30,4 @@ class Signals:
         readings = {role: vote(ROLES[role], {tag: read(tag) for tag in tags}) for role, tags in self._bound.items()}
         for derived in self._derived:
             readings[derived.role] = derived.apply(readings, utc)
-        return Snapshot(now, readings, self._counters.update(now, readings))
+        return self.conditioning.snapshot(now, readings)

@@ -19,11 +19,15 @@ class Total(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Snapshot:
-    """`time` is monotonic. `totals` holds the counters that can be trusted just now."""
+    """`time` is monotonic. `totals` holds the counters that can be trusted just now.
+
+    `stuck` gives, for a sensor found stuck, the seconds for which it was already so.
+    """
 
     time: float
     readings: Mapping[str, Reading]
     totals: Mapping[str, Total] = field(default_factory=dict)
+    stuck: Mapping[str, float] = field(default_factory=dict)
 
     def good(self, role: str) -> float | None:
         reading = self.readings.get(role)

@@ -72,8 +72,8 @@ class PlcWriter:
 
     def _on_a_step(self, seconds: float, device: Device, tag: str) -> float:
         """The nearest value that the tag can hold, without leaving the gate's limits."""
-        assert self._dryer.loop
-        step, gate = device.resolution(tag), self._dryer.loop.gate
+        assert self._dryer.control
+        step, gate = device.resolution(tag), self._dryer.control.loop.gate
         if not step:
             return seconds
         lowest, highest = (

@@ -51,7 +51,7 @@ class Runtime:
         self._saved_at = dict.fromkeys(self.dryers, -math.inf)
         for name, dryer in self.dryers.items():
             self.tags.add(dryer.layout, clock.utc())
-            dryer.restore(store.state(f"dryer {name}") or {})
+            dryer.restore(store.state(f"dryer {name}") or {}, clock.utc())
 
     @classmethod
     @asynccontextmanager
@@ -128,7 +128,7 @@ class Runtime:
 
     def _save(self, name: str) -> None:
         self._saved_at[name] = self.clock.monotonic()
-        self.recorder.set_state(f"dryer {name}", self.dryers[name].save())
+        self.recorder.set_state(f"dryer {name}", self.dryers[name].save(self.clock.utc()))
 
     def _commanded(self, event: Event) -> None:
         self.journal.event(event)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends
 
-from scada.dryer.commands import Settings
+from scada.dryer.commands import SampleMark, SampleResult, Settings
 from scada.web import views
 from scada.web.access import Access
 
@@ -17,6 +17,16 @@ def command_routes(system: views.System, access: Access) -> APIRouter:
     async def change_settings(name: str, settings: Settings, who: Annotated[str, caller]) -> views.DryerView:
         """Changes all of the given settings, or none."""
         system.commands.change(who, name, settings)
-        return views.dryer_view(system.dryers[name])
+        return views.dryer_view(system.dryers[name], system.clock.utc())
+
+    @router.post("/dryers/{name}/samples")
+    async def mark_sample(name: str, mark: SampleMark, who: Annotated[str, caller]) -> views.SampleView:
+        """Marks the moment at which a bench sample is taken."""
+        return views.sample_view(system.commands.mark_sample(who, name, mark.point))
+
+    @router.put("/dryers/{name}/samples/{number}")
+    async def enter_result(name: str, number: int, result: SampleResult, who: Annotated[str, caller]) -> dict[str, str]:
+        """Enters a marked sample's result. `message` says what it did."""
+        return {"message": system.commands.enter_result(who, name, number, result.moisture)}
 
     return router

@@ -30,7 +30,7 @@ def reading_routes(system: views.System, *, simulated: bool) -> APIRouter:
             simulated=simulated,
             speed=clock.speed,
             faults=system.faults(),
-            dryers={name: views.dryer_view(dryer) for name, dryer in system.dryers.items()},
+            dryers={name: views.dryer_view(dryer, clock.utc()) for name, dryer in system.dryers.items()},
         )
 
     @router.get("/trend")

@@ -11,8 +11,10 @@ from config.site import Site
 from drivers.clock import Clock
 from drivers.reading import Quality, Reading
 from scada.dryer.commands import CommandGate
+from scada.dryer.samples import Sample
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
+from scada.signals.moisture import Point
 from scada.tags import TagTable
 
 
@@ -39,6 +41,17 @@ class TagView(TypedDict):
     reason: NotRequired[str]
 
 
+class SampleView(TypedDict):
+    number: int
+    point: Point
+    time: str
+
+
+class ForecastView(TypedDict):
+    ahead_s: float
+    outlet_moisture_percent: float
+
+
 class DryerView(TypedDict):
     kind: Literal["mixed-flow", "bin"]
     grain: str
@@ -46,6 +59,10 @@ class DryerView(TypedDict):
     target_moisture_percent: float | None
     reason: str
     obstacle: str
+    ready_for_auto: bool
+    profile_percent: list[float]
+    forecast: list[ForecastView]
+    waiting_samples: list[SampleView]
     min_holding_time_s: float | None
     max_holding_time_s: float | None
     energy_window_s: float
@@ -92,8 +109,13 @@ def tag_view(reading: Reading, unit: str) -> TagView:
     return view
 
 
-def dryer_view(dryer: DryerUnit) -> DryerView:
-    loop, advice = dryer.loop, dryer.decision.advice
+def sample_view(sample: Sample) -> SampleView:
+    return SampleView(number=sample.number, point=sample.point, time=stamp(sample.utc))
+
+
+def dryer_view(dryer: DryerUnit, utc: float) -> DryerView:
+    control, advice = dryer.control, dryer.decision.advice
+    loop = control.loop if control else None
     waiting = "Waiting for the holding time in force." if loop else "This dryer is recorded, not controlled."
     return DryerView(
         kind=dryer.settings.kind,
@@ -102,6 +124,10 @@ def dryer_view(dryer: DryerUnit) -> DryerView:
         target_moisture_percent=loop.target if loop else None,
         reason=advice.reason if advice else waiting,
         obstacle=dryer.decision.obstacle,
+        ready_for_auto=bool(advice and advice.ready),
+        profile_percent=list(advice.profile) if advice else [],
+        forecast=[ForecastView(ahead_s=s, outlet_moisture_percent=m) for s, m in (advice.forecast if advice else ())],
+        waiting_samples=[sample_view(each) for each in control.samples.waiting(utc).values()] if control else [],
         min_holding_time_s=loop.gate.min_holding_time if loop else None,
         max_holding_time_s=loop.gate.max_holding_time if loop else None,
         energy_window_s=dryer.settings.energy.window,

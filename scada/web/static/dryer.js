@@ -30,6 +30,13 @@ export class DryerSection {
     const part = (selector) => this.element.querySelector(selector);
     const tag = (name) => tags[`${this.name}.${name}`];
     show(part(".mode"), dryer.mode ?? "");
+    show(part(".ready"), !dryer.mode ? "" : dryer.ready_for_auto ? "Ready for auto" : "Still learning");
+    part(".profile").hidden = !dryer.profile_percent.length || tag("column_moisture_0").value == null;
+    part(".profile ol").replaceChildren(...dryer.profile_percent.map((moisture) => {
+      const bar = Object.assign(document.createElement("li"), { textContent: moisture.toFixed(1) });
+      bar.style.borderBottomWidth = `${1.2 * moisture}px`;
+      return bar;
+    }));
     show(part(".about"), `${dryer.kind}, ${dryer.grain}`);
     show(part(".obstacle"), dryer.obstacle);
     show(part(".reason"), dryer.reason);

@@ -8,7 +8,9 @@ const fixed = (tag, digits) => (tag?.value == null ? "–" : tag.value.toFixed(d
 export const PANELS = [
   {
     title: "Outlet moisture", tag: "outlet_moisture", unit: "%", digits: 1, span: 3, beside: "target_moisture", band: true,
-    note: (tag) => (tag("target_moisture") ? `Target ${fixed(tag("target_moisture"), 1)} % (dashed), band ±${BAND}` : ""),
+    note: (tag) => (tag("target_moisture")
+      ? `Target ${fixed(tag("target_moisture"), 1)} % (dashed) ±${BAND}; predicted ${fixed(tag("predicted_outlet_moisture"), 1)} %`
+      : ""),
     abnormal(tag) {
       const error = tag("outlet_moisture").value - (tag("target_moisture")?.value ?? NaN);
       return error > OFF_TARGET ? "too wet" : error < -OFF_TARGET ? "too dry" : "";

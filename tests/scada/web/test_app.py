@@ -35,7 +35,7 @@ async def test_a_stranger_may_at_most_look(top, token):
                 reply = await client.request(method, path.format(name="main", number=1), json={"mode": "auto"})
                 may_look = path == "/healthz" or (method == "get" and top.runtime.site.http.anonymous_read)
                 assert (path, reply.status_code != 401) == (path, may_look)
-    assert top.runtime.dryers["main"].loop.mode == "monitor"
+    assert top.runtime.dryers["main"].control.loop.mode == "monitor"
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,7 @@ async def test_a_stranger_may_at_most_look(top, token):
 )
 async def test_a_refused_command_changes_nothing_and_says_why(top, settings, status, cause):
     reply = await top.set(**settings)
-    assert (reply.status_code, top.runtime.dryers["main"].loop.mode) == (status, "monitor")
+    assert (reply.status_code, top.runtime.dryers["main"].control.loop.mode) == (status, "monitor")
     assert cause in reply.json()["detail"]
 
 
@@ -76,3 +76,33 @@ async def test_a_trend_comes_from_the_store_and_an_unknown_tag_gets_a_suggestion
         missing = await client.get("/api/v1/trend?tag=main.target_moist")
     assert trend["values"] == {"main.target_moisture": [None, 15]}
     assert "did you mean 'main.target_moisture'" in missing.json()["detail"]
+
+
+async def test_a_bench_sample_calibrates_its_sensor_within_bounds_and_is_audited(top):
+    await top.run(60)
+    async with top.client() as client:
+
+        async def sample(moisture):
+            number = (await client.post("/api/v1/dryers/main/samples", json={"point": "outlet"})).json()["number"]
+            await top.run(30)
+            return await client.put(f"/api/v1/dryers/main/samples/{number}", json={"moisture": moisture})
+
+        assert "too far from the sensor" in (await sample(51)).json()["detail"]
+        assert "the outlet offset goes from +0.00 to +0." in (await sample(16)).json()["message"]
+        assert (await client.put("/api/v1/dryers/main/samples/2", json={"moisture": 16})).status_code == 409
+        await sample(19.5)
+        assert "have the sensor checked" in (await sample(19.5)).json()["message"]
+        await top.run(5)
+        assert top.reading("main.outlet_moisture").value == pytest.approx(top.reading("io.outlet_moisture").value + 3)
+        top.runtime.recorder.flush()
+        (event,) = (await client.get("/api/v1/events", params={"limit": 1})).json()
+        assert (event["who"], event["new"]) == ("operator.token", "+3.00")
+
+
+async def test_in_monitor_it_already_publishes_what_it_would_do_and_why(top):
+    assert "did you mean 'wheat'" in (await top.set(grain="weat")).json()["detail"]
+    async with top.client() as client:
+        state = (await client.get("/api/v1/site")).json()["dryers"]["main"]
+    assert (state["mode"], state["ready_for_auto"], len(state["profile_percent"])) == ("monitor", False, 11)
+    assert state["reason"].endswith(".")
+    assert top.reading("main.predicted_outlet_moisture").value == pytest.approx(15, abs=0.3)

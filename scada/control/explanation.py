@@ -1,0 +1,77 @@
+"""The one plain sentence on why the controller does what it does."""
+
+from dataclasses import dataclass
+
+_OFF_TARGET = 0.5
+
+
+@dataclass(frozen=True, slots=True)
+class Situation:
+    """Moistures are in % wet basis, and changes are fractions."""
+
+    firing: bool
+    stalled: bool
+    cold_start: bool
+    target: float
+    outlet: float
+    outlet_later: float  # after a whole passage
+    holding_time: float
+    limits: tuple[float, float]
+    change: float  # of the holding time, against the mean of the last passage
+    inlet_change: float  # points, of the upper half of the column against the lower
+    drive_change: float
+    outlet_read: bool
+    inlet_read: bool
+    sampled: bool
+
+    @property
+    def reachable(self) -> bool:
+        too_wet = self.holding_time >= 0.97 * self.limits[1] and self.outlet_later > self.target + _OFF_TARGET
+        too_dry = self.holding_time <= 1.03 * self.limits[0] and self.outlet_later < self.target - _OFF_TARGET
+        return not self.firing or not (too_wet or too_dry)
+
+
+def explain(now: Situation) -> str:
+    if not now.firing:
+        return "The burner is off, so the gate should wait as long as it may, to keep wet grain in the column."
+    if now.stalled:
+        return "The gate is not stroking while the burner fires, so the grain in the column is over-drying."
+    if not now.reachable:
+        end, cure = (
+            ("longest", "hotter air or a second pass") if now.outlet_later > now.target else ("shortest", "cooler air")
+        )
+        return (
+            f"The target cannot be reached: at the {end} holding time, {now.holding_time:.0f} s, grain will still "
+            f"leave at {now.outlet_later:.1f} %, so it needs {cure}."
+        )
+    if now.cold_start and now.outlet > now.target + 1:
+        return "The column started full of wet grain, so what leaves is still too wet and should be dried again."
+    return f"{_action(now)}{_blindness(now)}."
+
+
+def _action(now: Situation) -> str:
+    if abs(now.change) < 0.02:
+        if abs(now.outlet - now.target) > _OFF_TARGET:
+            side = "wet" if now.outlet > now.target else "dry"
+            return f"Grain is leaving too {side}, but a change now would spoil the grain behind it"
+        return "The flow suits the grain in the column"
+    slower = now.change > 0
+    sign = 1 if slower else -1
+    doing = f"Grain needs {100 * abs(now.change):.0f} % {'more' if slower else 'less'} time"
+    if -sign * now.drive_change > 0.03:
+        return f"{doing} because the drying air is {'cooler' if slower else 'hotter'} than it was"
+    if sign * now.inlet_change > 0.3:
+        return f"{doing} because {'wetter' if slower else 'drier'} grain is on its way down"
+    if sign * (now.outlet - now.target) > 0.2:
+        return f"{doing} because it is leaving too {'wet' if slower else 'dry'}"
+    return f"{doing} because the grain next to leave the heat would be too {'wet' if slower else 'dry'}"
+
+
+def _blindness(now: Situation) -> str:
+    if not now.outlet_read:
+        return (
+            "; with no outlet reading, this rests on bench samples"
+            if now.sampled
+            else ("; with no outlet reading this is a prediction, so take a bench sample")
+        )
+    return "" if now.inlet_read else "; with no inlet reading, its moisture is inferred"

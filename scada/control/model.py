@@ -1,0 +1,126 @@
+"""The controller's picture of a dryer. docs/control.md gives the equations.
+
+It is not the simulator's: there is no air, no grain temperature and no shrinkage here, only parcels that dry with
+the heat that they receive, and faster the wetter they are.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Array, Indexes
+
+# What is learned, in this order.
+RATE, CURVATURE, INLET_GAIN, HEAT_POWER, LENGTH, COOLING, TOP, SPREAD, AMBIENT_GAIN = range(9)
+
+_LANE_SPACING = 0.71  # standard deviations of the travel
+_LANES = _LANE_SPACING * np.arange(-2.0, 3.0)[:, None]
+
+
+@dataclass(frozen=True, slots=True)
+class Anchor:
+    """The running state that the parameters are measured from: with RATE at 0, it dries inlet to outlet."""
+
+    holding_time: float
+    drive: float
+    ambient: float
+    inlet_db: float
+    outlet_db: float
+
+
+class Passage(NamedTuple):
+    """Consecutive parcels: the positions between them, the air while each left, and the grain that came in."""
+
+    edges: Array
+    heat: Array  # K s
+    log_drive: Array
+    ambient: Array
+    inlet_db: Array
+
+
+class Prediction(NamedTuple):
+    """Arrays are lanes x places."""
+
+    moisture_db: Array
+    entered: Array
+    heated_from: Array
+    heated_to: Array
+    per_inlet: Array  # d moisture / d inlet moisture
+    per_exposure: Array  # d moisture / d seconds at the anchor's drive
+
+
+class DryerModel:
+    def __init__(self, anchor: Anchor, parameters: Array, parcel_size: float) -> None:
+        self.anchor = anchor
+        self.parameters = parameters
+        self.parcel_size = parcel_size
+        self.length = math.exp(parameters[LENGTH])
+        # Each lane stands for all the speeds between it and the next, or the fit would have a comb of false minima.
+        self.blur = max(parcel_size, _LANE_SPACING * math.exp(parameters[SPREAD]) * self.length)
+        self.drying_share = 1 - float(parameters[COOLING])
+
+    def changed(self, change: Array) -> "DryerModel":
+        return DryerModel(self.anchor, self.parameters + change, self.parcel_size)
+
+    def exposure(self, heat: Array, log_drive: Array, ambient: Array) -> Array:
+        """Seconds at the anchor's drive that would dry as much."""
+        anchor, parameters = self.anchor, self.parameters
+        stronger = (parameters[HEAT_POWER] - 1) * (log_drive - math.log(anchor.drive))
+        exposure: Array = heat / anchor.drive * np.exp(stronger + parameters[AMBIENT_GAIN] * (ambient - anchor.ambient))
+        return exposure
+
+    def predict(self, passage: Passage, positions: Array, depths: Array | None = None) -> Prediction:
+        """The grain at the gate when the column was at each position, or at each depth (0 to 1) in the mean lane."""
+        anchor, parameters, edges = self.anchor, self.parameters, passage.edges
+        lanes = np.exp(math.exp(parameters[SPREAD]) * _LANES) if depths is None else np.ones((1, 1))
+        length, depth = self.length * lanes, 1.0 if depths is None else depths
+        entered = positions - depth * length
+        heated_to = np.minimum(entered + self.drying_share * length, positions)
+        heated_from = np.minimum(entered + parameters[TOP] * length, heated_to)
+
+        exposed = _running_sum(self.exposure(passage.heat, passage.log_drive, passage.ambient))
+        received = np.interp(heated_to, edges, exposed) - np.interp(heated_from, edges, exposed)
+        first, last = self.inlet_span(entered, edges)
+        water = _running_sum(passage.inlet_db * (edges[1:] - edges[:-1]))
+        inlet = (np.interp(last, edges, water) - np.interp(first, edges, water)) / (last - first)
+
+        # d(excess)/d(exposure) = -k (1 + curvature x excess): steady at curvature 0, first-order when it is large.
+        curvature, removal = math.exp(parameters[CURVATURE]), anchor.inlet_db - anchor.outlet_db
+        usual = (self.drying_share - parameters[TOP]) * length * anchor.holding_time
+        bend = curvature * removal
+        decay = math.exp(parameters[RATE]) * math.log1p(bend) / usual
+        left = np.exp(-decay * received)
+        # 1 % more water to remove takes exp(INLET_GAIN) % more heat, whatever the curvature.
+        dried_gain = math.exp(parameters[INLET_GAIN]) * math.log1p(bend) * (1 + bend) / bend
+        gain = 1 + (dried_gain - 1) * np.minimum(received / usual, 1.0)
+        drying = np.maximum(1 + curvature * (removal + gain * (inlet - anchor.inlet_db)), 0.05) * left
+        moisture = anchor.outlet_db + (drying - 1) / curvature
+        return Prediction(moisture, entered, heated_from, heated_to, gain * left, -decay * drying / curvature)
+
+    def inlet_span(self, entered: Array, edges: Array) -> tuple[Array, Array]:
+        """The stretch of inlet grain, around each position of entry."""
+        first = np.minimum(np.maximum(entered - self.blur / 2, edges[0]), edges[-1] - self.blur)
+        return first, first + self.blur
+
+
+def overlaps(first: Array, last: Array, edges: Array, weights: Array, chosen: Indexes | slice = slice(None)) -> Array:
+    """Places x parcels: the strokes of each parcel that lie between `first` and `last`, summed over weighted lanes."""
+    # Each end counts the parcels before it whole and its own in part; the first end counts against the last.
+    ends, signed = np.clip(np.concatenate([last, first]), edges[0], edges[-1]), np.concatenate([weights, -weights])
+    places, count = first.shape[1], len(edges) - 1
+    parcel = np.minimum(np.searchsorted(edges, ends, side="right") - 1, count - 1)
+    cells = (parcel + count * np.arange(places)).ravel()
+    begun, partly = (
+        np.bincount(cells, values.ravel(), places * count).reshape(places, count)
+        for values in (signed, signed * (ends - edges[parcel]))
+    )
+    summed: Array = (partly - np.cumsum(begun, axis=1) * np.diff(edges))[:, chosen]
+    return summed
+
+
+def _running_sum(values: Array) -> Array:
+    sums = np.zeros(len(values) + 1)
+    values.cumsum(out=sums[1:])
+    return sums

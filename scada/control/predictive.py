@@ -1,0 +1,242 @@
+"""The adaptive predictive controller: it keeps the record, and from time to time fits the model and plans."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from models.gate import Gate
+from models.grain import Grain, dry_basis, wet_basis
+from scada.control import parcels
+from scada.control.advising import Circumstances, advice_for
+from scada.control.estimator import Estimate, estimate
+from scada.control.heat import USUAL_DRIVE, Heat
+from scada.control.history import History, prepare
+from scada.control.interface import Advice
+from scada.control.knowledge import Knowledge
+from scada.control.model import Anchor, DryerModel
+from scada.control.parcels import ParcelRecord
+from scada.control.planner import plan
+from scada.control.travel import Travel
+from scada.signals.moisture import Point
+from scada.signals.snapshot import Snapshot
+
+_DECISION_PERIOD = 300.0
+_SHORTEST_DECISION_PERIOD = 60.0
+_FIRST_LOOK = 120.0  # s in which the anchor still follows the readings, so that one spike cannot set it
+_WARM_UP = 1800.0
+_COLUMNS = {"inlet": parcels.INLET, "outlet": parcels.OUTLET}
+
+
+@dataclass(frozen=True, slots=True)
+class DataSheet:
+    grain: Grain
+    gate: Gate
+    firing_cap: float
+    holdup: float
+    cooling_share: float
+
+
+class _Moment(NamedTuple):
+    """How things stood at the last decision."""
+
+    time: float
+    parcels: int
+    target: float
+    drive: float
+    position: float
+
+
+class PredictiveController:
+    def __init__(self, sheet: DataSheet, knowledge: Knowledge | None = None) -> None:
+        """`knowledge` is what an earlier run learned about this grain."""
+        self.sheet = sheet
+        self.knowledge = knowledge
+        self.decisions = 0
+        self.travel = Travel(sheet.gate.stroke_mass)
+        self._column = sheet.holdup / sheet.gate.stroke_mass
+        self._record = ParcelRecord(self._column)
+        self._heat = Heat()
+        self._inherited = knowledge is not None
+        self._warmth = 1.0
+        self._age = self._fired = 0.0
+        self._time: float | None = None
+        self._holding_time: float | None = None
+        self._advice: Advice | None = None
+        self._decided = _Moment(-math.inf, 0, 0.0, 0.0, 0.0)
+        self._outage: tuple[float, dict[str, Any]] | None = None
+
+    @property
+    def position(self) -> float:
+        return self._record.position
+
+    def advise(self, snapshot: Snapshot, target: float) -> Advice | None:
+        self._holding_time = snapshot.holding_time or self._holding_time
+        if self._holding_time is None:
+            return None
+        self._observe(snapshot, self._holding_time)
+        if self.knowledge is None or self._age <= _FIRST_LOOK or (self._warmth == 0 and self._fired < _WARM_UP):
+            self._find_anchor(target, self._holding_time)
+        if self._decision_is_due(snapshot.time, target):
+            self._advice = self._decide(snapshot, target, self._holding_time)
+        return self._advice
+
+    def recalibrate(self, point: Point, points: float) -> None:
+        self._record.recalibrate(_COLUMNS[point], points)
+        if point == "inlet" and self.knowledge:
+            anchor = self.knowledge.anchor
+            moved = dry_basis(wet_basis(anchor.inlet_db) + points / 100)
+            self.knowledge.anchor = replace(anchor, inlet_db=max(moved, anchor.outlet_db + 0.02))
+        self._decide_soon()
+
+    def add_bench_result(self, point: Point, position: float, moisture: float) -> None:
+        self._record.add_bench_result(_COLUMNS[point], position, moisture)
+        self._decide_soon()
+
+    def save(self, snapshot: Snapshot | None) -> dict[str, Any]:
+        """The column, as JSON. `knowledge` is saved apart from it, because it outlives a change of grain."""
+        if self._outage:
+            return self._outage[1]
+        return {
+            "record": self._record.save(),
+            "stroke_mass": [self.travel.stroke_mass, self.travel.weighed_strokes],
+            "start": [self._warmth, self._age, self._fired],
+            "drive": self._heat.drive,
+            "discharge_count": snapshot.good("discharge_count") if snapshot else None,
+        }
+
+    def restore(self, saved: dict[str, Any], seconds_ago: float) -> None:
+        self.travel.stroke_mass, self.travel.weighed_strokes = saved["stroke_mass"]
+        if saved["start"][1] > 0:
+            self._record.restore(saved["record"])
+            self._warmth, self._age, self._fired = saved["start"]
+            self._outage = max(seconds_ago, 0.0), saved
+
+    def _observe(self, snapshot: Snapshot, holding_time: float) -> None:
+        seconds = 0.0 if self._time is None else snapshot.time - self._time
+        self._time, heat = snapshot.time, self._heat
+        heat.update(snapshot, seconds)
+        if self._outage:
+            self._bridge_outage(snapshot, holding_time, *self._outage)
+        strokes = self.travel.advance(snapshot, seconds, holding_time)
+        readings = snapshot.good("inlet_moisture"), snapshot.good("outlet_moisture"), heat.exhaust_cooling(snapshot)
+        self._record.elapse(seconds, strokes, heat.drive, heat.ambient)
+        self._record.sample(seconds, *readings)
+        for point, column in _COLUMNS.items():
+            if (stuck := snapshot.stuck.get(f"{point}_moisture")) and self._record.latest(column) is not None:
+                # One that has never moved may just have steady grain, so its first word stands.
+                self._record.forget(column, min(stuck, self._age - _WARM_UP))
+                self._decide_soon()
+        self._age += seconds
+        self._fired += seconds * heat.firing
+
+    def _bridge_outage(self, snapshot: Snapshot, holding_time: float, seconds: float, saved: dict[str, Any]) -> None:
+        """The PLC went on without us. Its stroke counter tells how far, unless it has been reset."""
+        self._outage = None
+        drive = max(saved["drive"], self._heat.drive)
+        strokes = seconds / holding_time if self._heat.firing else 0.0
+        count, earlier = snapshot.good("discharge_count"), saved["discharge_count"]
+        if (
+            count is not None
+            and earlier is not None
+            and 0 <= count - earlier <= 2 + 2 * seconds / self.sheet.gate.min_holding_time
+        ):
+            strokes = count - earlier
+        if strokes > 1.5 * self._column or seconds > 86_400:  # none of the grain that was tracked is left
+            self._record, self._age, self._fired = ParcelRecord(self._column), 0.0, 0.0
+            return
+        # Where few strokes fell in a long time, the dryer stood cold for the rest of it.
+        running = seconds if seconds < 3 * (strokes + 1) * holding_time else strokes * holding_time
+        self._record.elapse(running, strokes, drive, self._heat.ambient)
+
+    def _find_anchor(self, target: float, holding_time: float) -> None:
+        """With nothing learned, the holding time found in force is taken to be about right for the grain."""
+        inlet, outlet = self._record.latest(parcels.INLET), self._record.latest(parcels.OUTLET)
+        if self._age <= _FIRST_LOOK:
+            removal = max((inlet or target + 0.7 * self.sheet.grain.usual_removal) - target, 2.5)
+            cold = not self._heat.firing if outlet is None else outlet - target > 0.7 * removal
+            self._warmth = 0.0 if cold else 1.0
+        if self._inherited:
+            return
+        earlier = self.knowledge.anchor if self.knowledge else None
+        inlet = max(inlet or target + self.sheet.grain.usual_removal, target + 2)
+        anchor = Anchor(
+            self.sheet.gate.limit(holding_time),
+            self._heat.supplied if self._heat.firing else USUAL_DRIVE,
+            self._heat.ambient,
+            dry_basis(inlet / 100),
+            dry_basis(target / 100),
+        )
+        if earlier:
+            anchor = replace(
+                anchor if self._age <= _FIRST_LOOK else earlier, holding_time=earlier.holding_time, drive=anchor.drive
+            )
+        self.knowledge = replace(self.knowledge, anchor=anchor) if self.knowledge else Knowledge(anchor)
+
+    def _decide_soon(self) -> None:
+        self._decided = self._decided._replace(time=-math.inf)
+
+    def _decision_is_due(self, now: float, target: float) -> bool:
+        time, closed, earlier_target, drive, _ = self._decided
+        if self._advice is None or target != earlier_target or self._heat.firing != self._advice.firing:
+            return True
+        news = (
+            self._record.closed != closed or abs(self._heat.supplied / drive - 1) > 0.03 or self._age < _DECISION_PERIOD
+        )
+        return now - time >= (_SHORTEST_DECISION_PERIOD if news else _DECISION_PERIOD)
+
+    def _decide(self, snapshot: Snapshot, target: float, in_force: float) -> Advice:
+        heat, gate = self._heat, self.sheet.gate
+        history, fit = self._fit(in_force)
+        limits = gate.min_holding_time, self.sheet.firing_cap
+        inlet = self._record.latest(parcels.INLET) if snapshot.good("inlet_moisture") is not None else None
+        # After a spell with the burner off, the slow gate of that spell is no place to start from.
+        start = (
+            gate.limit(in_force)
+            if self._advice is None
+            else self._advice.holding_time
+            if self._advice.firing
+            else fit.model.anchor.holding_time
+        )
+        chosen = plan(
+            fit,
+            target_db=dry_basis(target / 100),
+            inlet_now_db=dry_basis(inlet / 100) if inlet else None,
+            drive=heat.supplied if heat.firing else fit.model.anchor.drive,
+            holding_time=start,
+            limits=limits,
+        )
+        # The plan is a flow of strokes; the gate's equation, with the stroke's learned mass, makes it a holding time.
+        gate = replace(gate, stroke_mass=self.travel.stroke_mass)
+        flow = gate.flow(float(chosen.holding_times[0]) if heat.firing else gate.max_holding_time)
+        self.decisions += 1
+        self._decided = _Moment(snapshot.time, self._record.closed, target, heat.supplied, self.position)
+        assert self.knowledge
+        state = Circumstances(
+            snapshot=snapshot,
+            heat=heat,
+            target=target,
+            limits=limits,
+            stalled=self.travel.since_stroke > 3 * in_force + 300,
+            cold_start=self._warmth == 0 and self.position < fit.model.length,
+            experienced=self.knowledge.columns_seen >= 1,
+        )
+        return advice_for(state, history, fit, chosen, flow, gate.holding_time(flow))
+
+    def _fit(self, in_force: float) -> tuple[History, Estimate]:
+        knowledge, record, sheet = self.knowledge, self._record, self.sheet
+        assert knowledge
+        column = sheet.holdup / self.travel.stroke_mass
+        rows = record.table(min(self.travel.since_stroke / in_force, 1.0))
+        weighed, inlet_read = self.travel.weighed_strokes > 0, bool(np.isfinite(rows[:, parcels.INLET]).mean() > 0.3)
+        prior = knowledge.prior(sheet.grain, column, sheet.cooling_share, weighed=weighed, inlet_read=inlet_read)
+        history = prepare(rows, record.start, record.size, column, knowledge.anchor, self._warmth)
+        model = DryerModel(
+            knowledge.anchor, prior.mean if knowledge.parameters is None else knowledge.parameters, record.size
+        )
+        fit = estimate(history, model, prior, column, knowledge.exhaust, self.decisions)
+        knowledge.parameters, knowledge.exhaust = fit.model.parameters, fit.exhaust
+        if len(fit.observed_at) and fit.observed_at[-1] > self.position - column and self._advice:
+            knowledge.absorb(prior, max(self.position - self._decided.position, 0.0) / column)
+        return history, fit

@@ -1,0 +1,79 @@
+"""The controller alone, stepped by another program's readings."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from config.dryer import TARGET_LIMITS
+from config.roles import ROLES
+from config.site import Site
+from drivers.reading import Reading
+from scada.dryer.control import DryerControl
+from scada.signals.conditioning import Conditioning
+from scada.signals.voting import believable
+
+_LONGEST_GAP = 86_400.0
+KEYS = {"time", "target_moisture", *ROLES}
+
+
+class Cosimulation:
+    def __init__(self, site: Site, name: str) -> None:
+        dryer = site.dryers[name]
+        self._conditioning = Conditioning(dryer, site.known_grains[dryer.grain].bulk_density, {})
+        self.control = DryerControl(site, name, self._conditioning.sensors, "auto")
+        gate = self.control.loop.gate
+        self.holding_time = math.sqrt(gate.min_holding_time * gate.max_holding_time)
+        self._time: float | None = None
+        self._leapt_to: float | None = None
+        self._elapsed = 0.0
+
+    def step(self, line: Mapping[str, Any]) -> dict[str, Any]:
+        """Raises ValueError, with nothing changed, for a line that makes no sense."""
+        numbers = {key: _number(key, value) for key, value in line.items() if key in KEYS}
+        target = numbers.pop("target_moisture", None)
+        if target is not None and not TARGET_LIMITS[0] <= target <= TARGET_LIMITS[1]:
+            raise ValueError(f"target_moisture must be from {TARGET_LIMITS[0]:g} to {TARGET_LIMITS[1]:g}")
+        self._advance(numbers.pop("time", None))
+        loop = self.control.loop
+        loop.target = target or loop.target
+
+        given = {
+            role: believable(ROLES[role], Reading(value, 0.0)) for role, value in numbers.items() if value is not None
+        }
+        readings = {role: reading for role, reading in given.items() if reading.value is not None}
+        readings.setdefault("remote", Reading(1.0, 0.0))
+        readings.setdefault("holding_time", Reading(self.holding_time, 0.0))  # unless told, the last answer holds
+        decision = self.control.step(self._conditioning.snapshot(self._elapsed, readings))
+        advice = decision.advice
+        assert advice
+        self.holding_time = decision.setpoint or advice.holding_time
+        return {
+            "holding_time": self.holding_time,
+            "predicted_outlet_moisture": advice.predicted_outlet_moisture,
+            "ready": advice.ready,
+            "reason": advice.reason,
+        }
+
+    def _advance(self, time: float | None) -> None:
+        if time is None:
+            raise ValueError("time is missing; give it in seconds")
+        step = 0.0 if self._time is None else time - self._time
+        if step < 0:
+            raise ValueError(f"time must rise, but {time:g} is before {self._time:g}")
+        if step > _LONGEST_GAP:
+            # One wild time must not make every later one look early. A second line confirms a true gap.
+            earlier, self._leapt_to = self._leapt_to, time
+            if earlier is None or not 0 < time - earlier <= _LONGEST_GAP:
+                raise ValueError(f"time leaps by more than a day, from {self._time:g} to {time:g}")
+            step = _LONGEST_GAP
+        self._time, self._leapt_to, self._elapsed = time, None, self._elapsed + step
+
+
+def _number(key: str, value: object) -> float | None:
+    if value is None:
+        return None
+    if not isinstance(value, int | float) or (
+        isinstance(value, bool) and (key not in ROLES or ROLES[key].kind != "flag")
+    ):
+        raise ValueError(f"{key} must be a number or null")
+    return float(value) if abs(value) < 1e18 else None  # false for NaN too

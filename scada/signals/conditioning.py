@@ -1,0 +1,33 @@
+"""From readings by role to a snapshot. The live system and co-simulation both pass through here."""
+
+from collections.abc import Mapping
+
+from config.dryer import DryerSettings
+from drivers.reading import Reading
+from scada.signals.counters import Counters
+from scada.signals.moisture import MoistureSensor, Point
+from scada.signals.snapshot import Snapshot, Total
+
+_MOVEMENT = ("discharge_count", "discharged_mass")
+
+
+class Conditioning:
+    def __init__(self, dryer: DryerSettings, grain_density: float, wraps: Mapping[str, float | None]) -> None:
+        self.sensors: dict[Point, MoistureSensor] = {
+            "inlet": MoistureSensor("inlet", dryer.inlet_sensor),
+            "outlet": MoistureSensor("outlet", dryer.outlet_sensor),
+        }
+        self._counters = Counters(dryer, grain_density, wraps)
+        self._moved: list[Total] = []
+
+    def snapshot(self, time: float, readings: dict[str, Reading]) -> Snapshot:
+        totals = self._counters.update(time, readings)
+        moved = [totals[role] for role in _MOVEMENT if role in totals]
+        stroked, self._moved = moved != self._moved or not moved, moved
+        stuck = {}
+        for sensor in self.sensors.values():
+            if sensor.role in readings:
+                readings[sensor.role] = sensor.correct(readings, time, stroked=stroked)
+                if sensor.stuck_for:
+                    stuck[sensor.role] = sensor.stuck_for
+        return Snapshot(time, readings, totals, stuck)

@@ -1,0 +1,161 @@
+"""The controller against its baselines. Prints the tables of docs/control-benchmark.md and draws its plot."""
+
+import json
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from tests.bench.baselines import TUNED, Pi, tune
+from tests.bench.scenarios import SCENARIOS
+from tests.bench.trial import cosimulation, fresh_plant, predictive, run
+
+PLOT = Path(__file__).parents[2] / "docs" / "control-benchmark.png"
+NAMES = ("Fixed", "PI", "PI+FF", "Ours")
+WET_SHARE = 0.05
+
+
+def search(scenario):
+    feedback = tune(scenario, 2)
+    forward = tune(scenario, 5) if scenario.inlet_sensor else feedback
+    best = min(feedback, forward, key=lambda settings: run(scenario, Pi(scenario.target, *settings)).rms)
+    return {"PI": np.round(feedback, 5).tolist(), "PI+FF": np.round(best, 5).tolist()}
+
+
+def controller(name, scenario, shift=0.0):
+    if name == "Ours":
+        return predictive(scenario, scenario.target + shift)
+    if name == "Fixed":
+        return Pi(scenario.target, bias=-0.08 * shift)
+    return Pi(scenario.target + shift, *json.loads(TUNED.read_text())[scenario.name][name])
+
+
+def economy(outcome):
+    """The moisture that 5 % of the grain exceeds; kJ fired and kg for sale, each per kg of dry matter."""
+    order = np.argsort(outcome.moistures)
+    wet_end = np.interp(
+        1 - WET_SHARE, np.cumsum(outcome.masses[order]) / outcome.masses.sum(), outcome.moistures[order]
+    )
+    dry = (outcome.masses * (1 - outcome.moistures / 100)).sum()
+    return np.array([wet_end, outcome.fired / dry, outcome.masses.sum() / dry])
+
+
+def score(scenario):
+    outcomes, economies = {}, {}
+    for name in NAMES:
+        outcomes[name] = run(scenario, controller(name, scenario))
+        if not scenario.cold:  # its first grain leaves wet whatever the target
+            first, limit = economy(outcomes[name]), scenario.target + 0.5
+            shift = np.copysign(max(abs(limit - first[0]), 0.4), limit - first[0])
+            second = economy(run(scenario, controller(name, scenario, shift)))
+            economies[name] = first + (second - first) * (limit - first[0]) / (second[0] - first[0])
+    return outcomes, economies
+
+
+def table(header, rows):
+    print("", f"| {' | '.join(header)} |", "|---" * len(header) + "|", sep="\n")
+    for row in rows:
+        print(f"| {' | '.join(row)} |")
+
+
+def report(results):
+    def each(outcomes, measure, digits):
+        return " / ".join(f"{measure(outcomes[name]):.{digits}f}" for name in NAMES)
+
+    def against_ours(economies, column):
+        return " / ".join(
+            f"{100 * (economies[name][column] / economies['Ours'][column] - 1):+.1f}" for name in NAMES[:3]
+        )
+
+    table(
+        ["Scenario", *NAMES, "Ours / best PI", "Within 0.5 points, %", "Gate travel, %/h"],
+        (
+            [
+                f"{scenario.name} ({scenario.hours} h)",
+                *(f"{outcomes[name].rms:.3f}" for name in NAMES),
+                f"{outcomes['Ours'].rms / outcomes['PI+FF'].rms:.2f}",
+                each(outcomes, lambda outcome: 100 * outcome.within_half_a_point, 0),
+                each(outcomes, lambda outcome: outcome.activity, 0),
+            ]
+            for scenario, (outcomes, _) in results.items()
+        ),
+    )
+    table(
+        ["Scenario", "Fuel, % more than ours", "Saleable weight, % more than ours"],
+        (
+            [s.name, against_ours(economies, 1), against_ours(economies, 2)]
+            for s, (_, economies) in results.items()
+            if economies
+        ),
+    )
+
+
+def plot(results):
+    import matplotlib.pyplot as plt
+
+    shown = [SCENARIOS[index] for index in (0, 2, 10)]
+    figure, axes = plt.subplots(3, 3, figsize=(13, 7), sharex="col", height_ratios=(1, 2, 1.3), layout="constrained")
+    for scenario, (inlet, outlet, gate) in zip(shown, axes.T, strict=True):
+        outcomes = results[scenario][0]
+        hours = np.arange(len(outcomes["Ours"].inlets)) / 60
+        inlet.plot(hours, outcomes["Ours"].inlets, color="0.3")
+        inlet.set_title(f"{scenario.name} (simulated)", fontsize=11)
+        outlet.axhspan(scenario.target - 0.5, scenario.target + 0.5, color="0.92")
+        for name, colour in (("PI", "0.6"), ("PI+FF", "tab:orange"), ("Ours", "tab:blue")):
+            if name != "PI+FF" or scenario.inlet_sensor:
+                outlet.plot(outcomes[name].hours, outcomes[name].moistures, color=colour, label=name, linewidth=1.2)
+                gate.plot(hours, outcomes[name].holding_times, color=colour, linewidth=1.2)
+        gate.set_xlabel("hours")
+    for axis, label in zip(axes[:, 0], ("inlet, %", "true outlet, %", "holding time, s"), strict=True):
+        axis.set_ylabel(label)
+    axes[1, 0].legend(ncols=3, fontsize=9)
+    figure.savefig(PLOT, dpi=85)
+
+
+def speed():
+    """On the scenario with most to estimate, and beside a step of the simulator as a measure of the machine."""
+    scenario, times = SCENARIOS[8], {"A decision": [], "A step with no decision": [], "A simulator step": []}
+    cosim = cosimulation(scenario)
+
+    def timed(line):
+        text, before, start = json.dumps(line), cosim.control.controller.decisions, time.perf_counter()
+        json.dumps(answer := cosim.step(json.loads(text)))
+        seconds = time.perf_counter() - start
+        times["A decision" if cosim.control.controller.decisions > before else "A step with no decision"].append(
+            seconds
+        )
+        return answer["holding_time"]
+
+    run(scenario, timed)
+    plant = fresh_plant(scenario)
+    for _ in range(1000):
+        start = time.perf_counter()
+        plant.step(60, 85, scenario.mean_conditions, 110)
+        times["A simulator step"].append(time.perf_counter() - start)
+    yardstick = np.median(times["A simulator step"])
+    table(
+        ["", "Median, ms", "99th percentile, ms", "Slowest, ms", "Median / simulator step"],
+        (
+            [
+                name,
+                *(f"{1000 * t:.2f}" for t in np.percentile(each, [50, 99, 100])),
+                f"{np.median(each) / yardstick:.1f}",
+            ]
+            for name, each in times.items()
+        ),
+    )
+
+
+def retune():
+    with ProcessPoolExecutor() as pool:
+        tuned = dict(zip((scenario.name for scenario in SCENARIOS), pool.map(search, SCENARIOS), strict=True))
+    TUNED.write_text("{\n" + ",\n".join(f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in tuned.items()) + "\n}\n")
+
+
+def main():
+    with ProcessPoolExecutor() as pool:
+        results = dict(zip(SCENARIOS, pool.map(score, SCENARIOS), strict=True))
+    report(results)
+    plot(results)
+    speed()
