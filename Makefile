@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+NODE_OPCUA := node-opcua@2.182.2
 
 .PHONY: demo test bench lint programs
 
@@ -19,8 +20,10 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-programs:
+programs: .venv/.runtime
 	@sh .ci/install-programs
+	@test -d .venv/node/node_modules/node-opcua || ! command -v npm >/dev/null || \
+		npm install --prefix .venv/node --no-audit --no-fund --loglevel=error $(NODE_OPCUA)
 
 .venv/.runtime: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'

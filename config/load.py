@@ -1,7 +1,7 @@
 """Loading a site: the file, the environment on top of it, and every check."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -9,12 +9,16 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_settings import EnvSettingsSource, SettingsError
 
+from config.devices import OpcUaDevice
 from config.dryer import CONTROL_KEYS
 from config.problems import Problem, UserError, explain, refuse
+from config.profiles import expand_profiles
 from config.section import suggest
 from config.site import Site
 from config.toml_file import read_toml
 from config.wiring import check_wiring
+
+OUTPUTS = ("influxdb", "mqtt")
 
 
 def starter_site() -> str:
@@ -22,18 +26,21 @@ def starter_site() -> str:
     return resources.files("config").joinpath("starter.toml").read_text("utf-8")
 
 
-def load_site(path: Path) -> Site:
-    return build_site(read_toml(path), path)
+def load_site(path: Path, without: Collection[str] = ()) -> Site:
+    """`without` names the tables that a command has no use for, so that it does not ask for their secrets."""
+    return build_site(read_toml(path), path, without)
 
 
-def build_site(tables: dict[str, Any], path: Path) -> Site:
+def build_site(tables: dict[str, Any], path: Path, without: Collection[str] = ()) -> Site:
     """Raises UserError with every problem at once. `path` anchors data_dir and names the source."""
     try:
         tables = _overlay(tables, EnvSettingsSource(Site)())
     except SettingsError as error:
         raise UserError(f"environment: {error}; set single keys, like DRYER_HTTP__LISTEN") from error
+    tables = _without(tables, without)
+    tables, problems = expand_profiles(tables, path.parent)
     # BaseSettings would take a stray key that starts with "_" for an option of its own.
-    problems = [_unknown(key, key) for key in tables if key not in Site.model_fields]
+    problems += [_unknown(key, key) for key in tables if key not in Site.model_fields]
     problems += _unknown_variables()
     site = None
     try:
@@ -43,8 +50,12 @@ def build_site(tables: dict[str, Any], path: Path) -> Site:
     problems += check_wiring(tables)
     if problems or site is None:
         raise refuse(path, [_with_origin(problem) for problem in problems])
-    data_dir = path.absolute().parent / site.site.data_dir.expanduser()
-    return site.model_copy(update={"site": site.site.model_copy(update={"data_dir": data_dir})})
+    folder = path.absolute().parent
+    section = site.site.model_copy(update={"data_dir": folder / site.site.data_dir.expanduser()})
+    devices = {
+        name: each.anchored(folder) if isinstance(each, OpcUaDevice) else each for name, each in site.devices.items()
+    }
+    return site.model_copy(update={"site": section, "devices": devices})
 
 
 def choose_dryer(site: Site, name: str | None, path: Path) -> str:
@@ -70,6 +81,15 @@ def require_control_keys(site: Site, name: str, path: Path) -> None:
         problems = [Problem(f"dryers.{name}.kind", 'this command needs a "mixed-flow" dryer')]
     if problems:
         raise refuse(path, problems)
+
+
+def _without(tables: dict[str, Any], unused: Collection[str]) -> dict[str, Any]:
+    tables = {key: table for key, table in tables.items() if key not in unused}
+    if "devices" in unused and isinstance(dryers := tables.get("dryers"), dict):
+        tables["dryers"] = {
+            name: each | {"signals": {}} if isinstance(each, dict) else each for name, each in dryers.items()
+        }
+    return tables
 
 
 def _variable_part(key: str) -> str:

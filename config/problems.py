@@ -65,6 +65,8 @@ def _keys_at(model: type[BaseModel], location: tuple[int | str, ...]) -> list[st
     models = [model]
     parts = iter(location)
     for part in parts:
+        if isinstance(part, int):  # a place in a list
+            continue
         if str(part).startswith("["):
             models = [m for m in models if f"[{m.__name__}]" == part]
             continue

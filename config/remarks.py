@@ -2,13 +2,20 @@
 
 from collections.abc import Iterator
 
+from config.devices import OpcUaDevice
 from config.dryer import CONTROL_KEYS
+from config.profiles import shipped_profiles
 from config.site import Site
 
 
 def remarks(site: Site) -> Iterator[str]:
     if site.mqtt:
         yield "mqtt: this version does not publish to MQTT yet"
+    for name, device in site.devices.items():
+        if device.profile in shipped_profiles():
+            yield f"devices.{name}: {device.profile} is untried on hardware; check it with `dryer probe`"
+        if isinstance(device, OpcUaDevice) and device.username and device.security == "none":
+            yield f"devices.{name}: with no security, the password may cross the network in the clear"
     for name, dryer in site.dryers.items():
         signals = dryer.signals
         if dryer.kind == "bin":

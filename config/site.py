@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Annotated, Self
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, SecretStr, field_validator, model_validator
+from pydantic import AfterValidator, ByteSize, SecretStr, field_validator, model_validator
 from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
 
-from config.devices import DeviceSettings, TagSettings
+from config.devices import DeviceSettings
 from config.dryer import DryerSettings
 from config.grains import GrainSettings, shipped_grains
 from config.section import Name, Section, between
+from config.tags import TagSettings
 from config.units import quantity
 from models.grain import Grain
 
@@ -60,6 +61,12 @@ def _url_with(*schemes: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _roomy(size: int) -> int:
+    if size < 10**7:
+        raise ValueError('give at least "10 MB"')
+    return size
+
+
 class InfluxSettings(Section):
     url: Annotated[str, _url_with("http", "https")]
     database: str | None = None
@@ -78,6 +85,12 @@ class InfluxSettings(Section):
         return self
 
 
+class HistorySettings(Section):
+    keep: Annotated[float, quantity("s"), between(3600, 3.2e9, "s")] = 90 * 86_400.0
+    keep_rollups: Annotated[float, quantity("s"), between(3600, 3.2e9, "s")] = 800 * 86_400.0
+    max_size: Annotated[ByteSize, AfterValidator(_roomy)] = ByteSize(2 * 10**9)
+
+
 class MqttSettings(Section):
     url: Annotated[str, _url_with("mqtt", "mqtts")]
 
@@ -87,6 +100,7 @@ class Site(BaseSettings):
 
     site: SiteSection
     http: HttpSettings = HttpSettings()
+    history: HistorySettings = HistorySettings()
     influxdb: InfluxSettings | None = None
     mqtt: MqttSettings | None = None
     devices: dict[Name, DeviceSettings] = {}

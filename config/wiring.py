@@ -8,12 +8,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from config.devices import TagSettings
 from config.dryer import CONTROL_KEYS, as_list, parse_heating_value
 from config.grains import shipped_grains
+from config.links import SerialPort, parse_link
 from config.problems import Problem
 from config.roles import ROLES
 from config.section import suggest
+from config.tags import TagSettings
 from config.units import parse_quantity, spellings
 
 Tables = dict[str, Any]
@@ -26,6 +27,7 @@ def check_wiring(site: Tables) -> Iterator[Problem]:
         for device in devices
         for name, tag in _table(_table(devices, device), "tags").items()
     }
+    yield from _check_shared_links(devices)
     written_by: dict[str, str] = {}
     for name in _table(site, "dryers"):
         dryer, key = _table(site["dryers"], name), f"dryers.{name}"
@@ -44,6 +46,20 @@ def check_wiring(site: Tables) -> Iterator[Problem]:
                 other = written_by.setdefault(str(as_list(bound)), where)
                 if other != where:
                     yield Problem(where, f"{other} writes to the same tag; give each its own")
+
+
+def _check_shared_links(devices: Tables) -> Iterator[Problem]:
+    """Devices at one place share one connection, so they must agree on how it is made."""
+    first: dict[str, tuple[str, object]] = {}
+    for name in devices:
+        try:
+            link = parse_link(str(_table(devices, name).get("url")).strip())
+        except ValueError:
+            continue
+        other, agreed = first.setdefault(str(link), (name, link))
+        if link != agreed:
+            what = "baud, parity and stopbits" if isinstance(link, SerialPort) else "protocol"
+            yield Problem(f"devices.{name}.url", f"{other} is at {link} too; give both the same {what}")
 
 
 def _table(parent: Tables, key: str) -> Tables:

@@ -39,12 +39,12 @@ class Clock:
         return real_seconds * max(1.0, self._speed)
 
     async def every(self, period: float) -> AsyncIterator[None]:
-        """Ticks now and then on a fixed grid. Ticks that are missed are skipped, not caught up."""
+        """Ticks now and then on a fixed grid. A late tick still comes, but ticks that it overran are skipped."""
         if self._speed > 1:
             period = max(period, _SHORTEST_SIMULATED_TICK * self._speed)
         due = self.monotonic()
         while True:
             yield
             now = self.monotonic()
-            due += period * max(1, math.ceil((now - due) / period))
-            await asyncio.sleep((due - now) / self._speed)
+            due += period * max(1, math.floor((now - due) / period))
+            await asyncio.sleep(max(due - now, 0.0) / self._speed)

@@ -3,15 +3,13 @@
 import asyncio
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from typing import NamedTuple
 
-from config.devices import TagSettings
+from config.tags import TagSettings
 from drivers.clock import Clock
 from drivers.reading import Block, Flaw, Layout, Quality
-from drivers.scaling import to_raw, to_value
-
-Raw = float | Flaw | tuple[float, Flaw]
-"""A number from the wire, why there is none, or a number that the device itself doubts."""
+from drivers.scaling import Raw, interpret, to_raw
 
 
 class LinkError(Exception):
@@ -20,6 +18,14 @@ class LinkError(Exception):
 
 class WriteError(Exception):
     """A write was refused, or is not known to have taken effect."""
+
+
+class Wire(NamedTuple):
+    """A tag as the last poll met it, for commissioning. `hints` are likely causes, should its value be wrong."""
+
+    address: str
+    raw: str
+    hints: list[str]
 
 
 class Device(ABC):
@@ -31,6 +37,7 @@ class Device(ABC):
         self._tags = tags
         self._clock = clock
         self._turn = asyncio.Lock()
+        self._unchanged: dict[str, tuple[float, float]] = {}
 
     async def poll(self) -> Block:
         """Reads every tag. A failure gives bad readings, never an exception."""
@@ -38,14 +45,14 @@ class Device(ABC):
             try:
                 raws = await self._read_all()
             except LinkError as error:
-                await self._drop(error)
-                return Block.failed(self.layout, self._clock.utc(), str(error))
+                self.fault = str(error)
+                return Block.failed(self.layout, self._clock.utc(), self.fault)
         self.fault = None
         block = Block(self.layout, self._clock.utc(), [], {})
-        for index, (tag, raw) in enumerate(zip(self._tags.values(), raws, strict=True)):
-            value, flaw = _interpret(tag, raw)
+        for index, (name, tag) in enumerate(self._tags.items()):
+            value, flaw = interpret(tag, raws[name], raws)
             block.values.append(value)
-            if flaw:
+            if flaw := flaw or (tag.stuck_after and self._stuck(name, value, tag.stuck_after)) or None:
                 block.flaws[index] = flaw
         return block
 
@@ -56,11 +63,10 @@ class Device(ABC):
             if self.fault:
                 raise WriteError(f"the link is down: {self.fault}")
             try:
-                await self._write(name, raw)
-                held = await self._read_one(name) if read_back else raw
+                held = await self._send(name, raw, read_back)
             except LinkError as error:
-                await self._drop(error)
-                raise WriteError(str(error)) from error
+                self.fault = str(error)
+                raise WriteError(self.fault) from error
         if isinstance(held, Flaw | tuple):
             raise WriteError("the value could not be read back")
         if not math.isclose(held, raw, rel_tol=1e-6):
@@ -70,6 +76,24 @@ class Device(ABC):
     def resolution(self, name: str) -> float:
         """The step between two values that the tag can hold; 0 for floating point."""
         return abs(self._tags[name].from_raw.factor) if self._is_whole(name) else 0.0
+
+    async def _send(self, name: str, raw: float, read_back: bool) -> Raw:
+        try:
+            await self._write(name, raw)
+        except WriteError:
+            # Some devices take a value and still answer with an error.
+            if not read_back or await self._read_one(name) != raw:
+                raise
+            return raw
+        return await self._read_one(name) if read_back else raw
+
+    def _stuck(self, name: str, value: float, patience: float) -> Flaw | None:
+        now = self._clock.monotonic()
+        if self._unchanged.get(name, (math.nan, now))[0] != value:
+            self._unchanged[name] = value, now
+        if now - self._unchanged[name][1] > patience:
+            return Flaw(Quality.UNCERTAIN, f"it seems stuck: it has not changed for over {patience:g} s")
+        return None
 
     def _encodable(self, name: str, value: float) -> float:
         tag = self._tags[name]
@@ -82,14 +106,12 @@ class Device(ABC):
             raise WriteError(f"{value:g} does not fit a {tag.type}")
         return raw
 
-    async def _drop(self, error: LinkError) -> None:
-        # A new connection cannot deliver the late answer to an old request.
-        self.fault = str(error)
-        await self.close()
-
     @abstractmethod
     def is_flag(self, name: str) -> bool:
         """Whether the tag holds only true and false."""
+
+    @abstractmethod
+    def wire(self, name: str) -> Wire: ...
 
     @abstractmethod
     async def close(self) -> None: ...
@@ -98,22 +120,10 @@ class Device(ABC):
     def _is_whole(self, name: str) -> bool: ...
 
     @abstractmethod
-    async def _read_all(self) -> Sequence[Raw]: ...
+    async def _read_all(self) -> Mapping[str, Raw]: ...
 
     @abstractmethod
     async def _read_one(self, name: str) -> Raw: ...
 
     @abstractmethod
     async def _write(self, name: str, raw: float) -> None: ...
-
-
-def _interpret(tag: TagSettings, raw: Raw) -> tuple[float, Flaw | None]:
-    if isinstance(raw, Flaw):
-        return math.nan, raw
-    number, doubt = raw if isinstance(raw, tuple) else (raw, None)
-    value = to_value(tag, number)
-    return (math.nan, value) if isinstance(value, Flaw) else (value, doubt)
-
-
-def unreadable(reason: str) -> Flaw:
-    return Flaw(Quality.BAD, reason)

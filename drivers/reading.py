@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
@@ -86,3 +87,11 @@ class Block:
         if flaw is None:
             return Reading(self.values[index], self.time)
         return Reading(None if flaw.quality is Quality.BAD else self.values[index], self.time, *flaw)
+
+
+def unreadable(reason: str) -> Flaw:
+    return Flaw(Quality.BAD, reason)
+
+
+def stamp(utc: float) -> str:
+    return datetime.fromtimestamp(utc, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")

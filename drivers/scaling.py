@@ -1,24 +1,61 @@
-"""Between the number on the wire and the value in inside units."""
+"""Between the number on the wire and a value in inside units, with its quality."""
 
 import math
+from collections.abc import Mapping
 
-from config.devices import TagSettings
-from drivers.reading import Flaw, Quality
+from config.tags import CurrentLoop, StatusWord, TagSettings
+from drivers.reading import Flaw, Quality, unreadable
+
+Raw = float | Flaw | tuple[float, Flaw]
+"""A number from the wire, why there is none, or a number that the device itself doubts."""
 
 
-def to_value(tag: TagSettings, raw: float) -> float | Flaw:
-    """The tag's value, or why there is none. Fault codes are matched before any scaling."""
-    if not math.isfinite(raw):
-        return Flaw(Quality.BAD, "the device sent no number (NaN or infinity)")
-    if raw in tag.invalid:
-        return Flaw(Quality.BAD, f"the device sent its fault code {raw:g}")
-    # Rounding hides binary residue such as 1102 x 0.1 = 110.20000000000002.
-    value = round(tag.from_raw.inside(raw), 10)
+def interpret(tag: TagSettings, raw: Raw, raws: Mapping[str, Raw]) -> tuple[float, Flaw | None]:
+    """The value, NaN if it is bad, and its flaw. `raws` is the whole poll. Fault codes are matched before scaling."""
+    if isinstance(raw, Flaw):
+        return math.nan, raw
+    number, flaw = raw if isinstance(raw, tuple) else (raw, None)
+    if not math.isfinite(number):
+        return math.nan, unreadable("the device sent no number (NaN or infinity)")
+    if number in tag.invalid:
+        return math.nan, unreadable(f"the device sent its fault code {number:g}")
+    if tag.status:
+        number, flaw = _with_status(tag.status, raws[tag.status.tag], number, flaw)
+    if tag.current_loop:
+        flaw = _worse(flaw, _loop_flaw(tag.current_loop, number))
+    value = round(tag.from_raw.inside(number), 10)  # hides binary residue: 1102 x 0.1 = 110.20000000000002
     low, high = tag.limits
     if not low - 1e-9 < value < high + 1e-9:
-        return Flaw(Quality.BAD, f"{value:g} is outside the tag's range of {low:g} to {high:g}")
-    return value
+        flaw = _worse(flaw, unreadable(f"{value:g} is outside the tag's range of {low:g} to {high:g}"))
+    return (math.nan if flaw and flaw.quality is Quality.BAD else value), flaw
 
 
 def to_raw(tag: TagSettings, value: float) -> float:
     return (value - tag.from_raw.shift) / tag.from_raw.factor
+
+
+def _worse(first: Flaw | None, second: Flaw | None) -> Flaw | None:
+    return second if first is None or (second and second.quality > first.quality) else first
+
+
+def _with_status(status: StatusWord, word: Raw, number: float, flaw: Flaw | None) -> tuple[float, Flaw | None]:
+    if isinstance(word, Flaw | tuple) or not math.isfinite(word):
+        return number, unreadable(f"its status word, {status.tag}, cannot be read")
+    bits = int(word)
+    if any(bits >> bit & 1 for bit in status.fault_bits) or not all(bits >> bit & 1 for bit in status.healthy_bits):
+        return number, unreadable(f"its status word, {status.tag}, reports a fault (0x{bits & 0xFFFFFFFF:04X})")
+    if not all(bits >> bit & 1 for bit in status.stable_bits):
+        flaw = _worse(flaw, Flaw(Quality.UNCERTAIN, "the device says that it is not stable"))
+    return (-abs(number) if status.sign_bit is not None and bits >> status.sign_bit & 1 else number), flaw
+
+
+def _loop_flaw(loop: CurrentLoop, raw: float) -> Flaw | None:
+    """The limits are those that transmitters commonly use (NAMUR NE 43)."""
+    current = round(loop.milliamps(raw), 6)
+    if current <= 3.6:
+        return unreadable(f"{current:.1f} mA: the loop is open, or the transmitter reports a fault")
+    if current >= 21:
+        return unreadable(f"{current:.1f} mA: the loop is shorted, or the transmitter reports a fault")
+    if not 3.8 < current < 20.5:
+        return Flaw(Quality.UNCERTAIN, f"{current:.1f} mA: beyond the end of the transmitter's range")
+    return None

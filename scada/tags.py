@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NotRequired
 
-from drivers.reading import Block, Layout, Quality, Reading
+from typing_extensions import TypedDict
+
+from drivers.reading import Block, Layout, Quality, Reading, stamp
 
 
 @dataclass(slots=True)
@@ -47,3 +50,18 @@ class TagTable:
         if now > source.fresh_until:
             return reading.no_better_than(Quality.STALE, f"{source.block.layout.name} is overdue")
         return reading
+
+
+class TagView(TypedDict):
+    value: float | None
+    unit: str
+    quality: str
+    time: str
+    reason: NotRequired[str]
+
+
+def tag_view(reading: Reading, unit: str) -> TagView:
+    view = TagView(value=reading.value, unit=unit, quality=reading.quality.label, time=stamp(reading.time))
+    if reading.quality is not Quality.GOOD:
+        view["reason"] = reading.reason
+    return view

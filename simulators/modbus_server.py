@@ -1,109 +1,117 @@
-"""Modbus TCP in front of the simulator's tags."""
+"""Modbus in front of the simulator's tags: TCP, RTU over TCP, or RTU on a serial port."""
 
+import asyncio
+import random
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
+from pymodbus import FramerType
 from pymodbus.constants import ExcCodes
-from pymodbus.server import ModbusTcpServer
-from pymodbus.simulator import DataType, SimData, SimDevice
+from pymodbus.pdu import ModbusPDU
+from pymodbus.server import ModbusBaseServer, ModbusSerialServer, ModbusTcpServer
+from pymodbus.simulator import SimDevice
 
-from config.devices import BIT_TABLES, ModbusDevice, ModbusTag, Table
-from drivers.modbus.codec import decode, encode
+from config.devices import ModbusDevice
+from config.links import SerialPort, Socket
+from simulators.faults import Faults
+from simulators.modbus_unit import Unit
 
-_TABLES: tuple[Table, ...] = ("coil", "discrete", "holding", "input")  # in pymodbus's order
-_FUNCTIONS: dict[int, Table] = {
-    1: "coil",
-    5: "coil",
-    15: "coil",
-    2: "discrete",
-    3: "holding",
-    6: "holding",
-    16: "holding",
-    4: "input",
-}
-
-_Cells = dict[tuple[Table, int], tuple[str, ModbusTag]]
+_UNIT_IN_TCP_FRAME = 6
 
 
 class ModbusServer:
-    """One port, with a unit for each unit id. Only addresses that a tag covers exist."""
+    """One link, with a unit for each unit id."""
 
-    def __init__(self, address: tuple[str, int], devices: Mapping[str, ModbusDevice], raws: dict[str, float]) -> None:
-        self._address = address
-        self._raws = raws
-        self._server: ModbusTcpServer | None = None
-        self._units: dict[int, _Cells] = {}
-        for device_name, device in devices.items():
-            cells = self._units.setdefault(device.unit_id, {})
-            for name, tag in device.tags.items():
-                for offset in range(tag.width):
-                    cells.setdefault((tag.table, tag.address + offset), (f"{device_name}.{name}", tag))
+    def __init__(
+        self, place: Socket | SerialPort, devices: Mapping[str, ModbusDevice], raws: dict[str, float], faults: Faults
+    ) -> None:
+        self._place = place
+        self._faults = faults
+        self._rtu = any(device.is_rtu for device in devices.values())
+        self._server: ModbusBaseServer | None = None
+        self._noise = random.Random(0)
+        self._names: dict[int, list[str]] = defaultdict(list)
+        for name, device in devices.items():
+            self._names[device.unit_id].append(name)
+        self._units = {
+            unit: Unit({name: devices[name] for name in names}, raws, faults) for unit, names in self._names.items()
+        }
 
     async def start(self) -> None:
+        place = self._place
         units = [
-            SimDevice(unit, _blocks(cells), action=partial(self._serve, cells)) for unit, cells in self._units.items()
+            SimDevice(number, unit.blocks(), action=partial(self._serve, number))
+            for number, unit in self._units.items()
         ]
-        self._server = ModbusTcpServer(units, address=self._address)
+        options: dict[str, Any] = {
+            "trace_packet": self._on_the_wire,
+            "trace_pdu": self._shorten,
+            "ignore_missing_devices": self._rtu,
+        }
+        if isinstance(place, SerialPort):
+            self._server = ModbusSerialServer(
+                units, port=place.path, baudrate=place.baud, parity=place.parity, stopbits=place.stopbits, **options
+            )
+        else:
+            framer = FramerType.RTU if self._rtu else FramerType.SOCKET
+            self._server = ModbusTcpServer(units, address=(place.host, place.port), framer=framer, **options)
         try:
             await self._server.serve_forever(background=True)
         except RuntimeError as error:  # pymodbus logs the reason and keeps it
-            raise OSError("the port is taken or not allowed") from error
+            raise OSError("it is taken, missing or not allowed") from error
 
     async def stop(self) -> None:
-        if self._server:
-            await self._server.shutdown()  # type: ignore[no-untyped-call]
+        server, self._server = self._server, None
+        if server:
+            await server.shutdown()  # type: ignore[no-untyped-call]
 
     def collect(self) -> None:
         """Requests go straight to the tags, so nothing waits to be collected."""
 
     async def publish(self) -> None:
-        """Replies come straight from the tags."""
+        """Replies come straight from the tags. A restart closes the port only if no other unit is behind it."""
+        down = all(self._faults.find("restart", names) for names in self._names.values())
+        if down and isinstance(self._place, Socket):
+            await self.stop()
+        elif self._server is None:
+            await self.start()
 
-    async def _serve(
-        self,
-        cells: _Cells,
-        function: int,
-        start: int,
-        address: int,
-        count: int,
-        registers: list[int],
-        written: list[int] | list[bool] | None,
-    ) -> ExcCodes | None:
-        table = _FUNCTIONS.get(function)
-        if table is None:
-            return ExcCodes.ILLEGAL_FUNCTION
-        if written:
-            return self._write(cells, table, address, [int(value) for value in written])
-        if table in BIT_TABLES:  # pymodbus keeps bits packed, and counts them in registers
-            for word in range(address // 16, address // 16 + count):
-                bits = (cells.get((table, 16 * word + bit)) for bit in range(16))
-                registers[word - start] = sum(1 << i for i, cell in enumerate(bits) if cell and self._raws[cell[0]])
-            return None
-        for at in range(address, address + count):
-            name, tag = cells[table, at]
-            registers[at - start] = encode(tag, self._raws[name])[at - tag.address]
-        return None
+    def _is_silent(self, unit: int) -> bool:
+        return any(self._faults.find(kind, self._names.get(unit, ())) for kind in ("silence", "restart"))
 
-    def _write(self, cells: _Cells, table: Table, address: int, words: list[int]) -> ExcCodes | None:
-        raws: dict[str, float] = {}
-        while words:
-            name, tag = cells.get((table, address), ("", None))
-            if tag is None or not tag.writable or tag.address != address or len(words) < tag.width:
-                return ExcCodes.ILLEGAL_ADDRESS
-            raw = decode(tag, words[: tag.width])
-            if not isinstance(raw, float):
-                return ExcCodes.ILLEGAL_VALUE
-            raws[name], words, address = raw, words[tag.width :], address + tag.width
-        self._raws.update(raws)
-        return None
+    async def _serve(self, unit: int, *request: Any) -> ExcCodes | None:
+        if self._is_silent(unit):
+            return ExcCodes.DEVICE_FAILURE  # so that a write is not carried out; the reply is dropped
+        if fault := self._faults.find("exception", self._names[unit]):
+            return ExcCodes(fault.code)
+        result = self._units[unit].serve(*request)
+        if fault := self._faults.find("delay", self._names[unit]):
+            await asyncio.sleep(fault.delay)
+        return result
 
+    def _shorten(self, sending: bool, pdu: ModbusPDU) -> ModbusPDU:
+        """A well-formed reply that lacks its last register."""
+        if (
+            sending
+            and pdu.function_code in {3, 4}
+            and self._faults.find("short-reply", self._names.get(pdu.dev_id, ()))
+        ):
+            pdu.registers = pdu.registers[:-1]
+        return pdu
 
-def _blocks(cells: _Cells) -> tuple[list[SimData], list[SimData], list[SimData], list[SimData]]:
-    def block(table: Table) -> list[SimData]:
-        addresses = sorted(address for kind, address in cells if kind == table)
-        if table in BIT_TABLES:
-            return [SimData(0, values=[False] * (max(addresses, default=0) + 1), datatype=DataType.BITS)]
-        return [SimData(address, datatype=DataType.REGISTERS) for address in addresses] or [SimData(0)]
-
-    coils, discrete, holding, inputs = map(block, _TABLES)
-    return coils, discrete, holding, inputs
+    def _on_the_wire(self, sending: bool, frame: bytes) -> bytes:
+        if not sending:
+            return frame
+        unit = frame[0 if self._rtu else _UNIT_IN_TCP_FRAME]
+        if self._is_silent(unit):
+            return b""
+        if not self._faults.find("garbled-reply", self._names.get(unit, ())):
+            return frame
+        # Modbus TCP has no checksum of its own, so no client could notice damage beyond the header.
+        garbled = bytearray(frame)
+        garbled[self._noise.randrange(len(frame) if self._rtu else _UNIT_IN_TCP_FRAME + 3)] ^= self._noise.randrange(
+            1, 256
+        )
+        return bytes(garbled)

@@ -4,8 +4,12 @@ from collections.abc import Mapping
 
 from asyncua import Server, ua
 
-from config.devices import OpcUaDevice, WireType
-from drivers.opcua import split_node
+from config.devices import OpcUaDevice
+from config.links import Socket
+from config.tags import WireType
+from drivers.opcua.session import split_node
+from simulators.faults import Faults
+from simulators.relay import Relay
 
 _VARIANTS: dict[WireType | None, ua.VariantType] = {
     None: ua.VariantType.Double,
@@ -24,20 +28,27 @@ _VARIANTS: dict[WireType | None, ua.VariantType] = {
 class OpcUaServer:
     """One port, with a variable for each tag: a Double, unless the tag names a type."""
 
-    def __init__(self, address: tuple[str, int], devices: Mapping[str, OpcUaDevice], raws: dict[str, float]) -> None:
-        self._address = address
+    def __init__(
+        self, place: Socket, devices: Mapping[str, OpcUaDevice], raws: dict[str, float], faults: Faults
+    ) -> None:
+        self._place = place
+        self._devices = list(devices)
+        self._faults = faults
+        self._relay = Relay(faults, devices)
+        self._inner_port = 0
+        self._restarting = False
         self._raws = raws
         self._tags = {f"{device}.{name}": tag for device, each in devices.items() for name, tag in each.tags.items()}
         self._server: Server | None = None
         self._nodes: dict[str, ua.NodeId] = {}
-        self._published: dict[str, float] = {}
+        self._published: dict[str, tuple[float, int]] = {}
 
     async def start(self) -> None:
-        host, port = self._address
         server = Server()
         server.disable_clock()  # its task would delay every stop by up to a second
         await server.init()
-        server.set_endpoint(f"opc.tcp://{f'[{host}]' if ':' in host else host}:{port}")
+        server.set_endpoint(f"opc.tcp://{self._place}")
+        server.socket_address = ("127.0.0.1", 0)  # behind the relay
         server.set_server_name("dryer-scada simulator")
         server.set_security_policy([ua.SecurityPolicyType.NoSecurity])
         server.allow_remote_admin(False)
@@ -54,8 +65,12 @@ class OpcUaServer:
                 self._nodes[name] = node_id
         await server.start()
         self._server = server
+        assert server.bserver
+        self._inner_port = server.bserver.port
+        await self._relay.start(self._place.host, self._place.port, self._inner_port)
 
     async def stop(self) -> None:
+        await self._relay.stop()
         server, self._server = self._server, None
         if server:
             await server.stop()
@@ -63,16 +78,33 @@ class OpcUaServer:
     def collect(self) -> None:
         """Takes in what clients have written."""
         for name, node in self._nodes.items():
-            if self._server and self._tags[name].writable:
+            if self._server and self._tags[name].writable and self._status(name) == ua.StatusCodes.Good:
                 variant = self._server.read_attribute_value(node).Value
                 if variant and isinstance(variant.Value, int | float):
-                    self._published[name] = self._raws[name] = float(variant.Value)
+                    self._raws[name] = float(variant.Value)
+                    self._published[name] = self._raws[name], ua.StatusCodes.Good
 
     async def publish(self) -> None:
         for name, node in self._nodes.items():
-            if self._server and self._published.get(name) != self._raws[name]:
-                self._published[name] = self._raws[name]
-                await self._server.write_attribute_value(node, ua.DataValue(self._variant(name)))
+            state = self._raws[name], self._status(name)
+            if self._server and self._published.get(name) != state:
+                self._published[name] = state
+                data = ua.DataValue(self._variant(name), ua.StatusCode(ua.UInt32(state[1])))
+                await self._server.write_attribute_value(node, data)
+        restarting = self._faults.find("restart", self._devices) is not None
+        if restarting != self._restarting:
+            self._restarting = restarting
+            await (
+                self._relay.stop()
+                if restarting
+                else self._relay.start(self._place.host, self._place.port, self._inner_port)
+            )
+
+    def _status(self, name: str) -> int:
+        if self._faults.find("broken-sensor", (name,)):
+            return ua.StatusCodes.BadSensorFailure
+        failing = self._faults.find("exception", (name.partition(".")[0],))
+        return ua.StatusCodes.BadDeviceFailure if failing else ua.StatusCodes.Good
 
     def _variant(self, name: str) -> ua.Variant:
         kind, raw = self._tags[name].type, self._raws[name]

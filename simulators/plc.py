@@ -16,6 +16,7 @@ class PlcInputs:
     grain_level_ok: bool = True
     take_away_full: bool = False
     fire: bool = False
+    gate_jammed: bool = False
 
 
 class Plc:
@@ -52,11 +53,18 @@ class Plc:
 
     @property
     def discharging(self) -> bool:
-        return self.fan_on and self.inputs.grain_level_ok and not self.inputs.take_away_full
+        return (
+            self.fan_on and self.inputs.grain_level_ok and not (self.inputs.take_away_full or self.inputs.gate_jammed)
+        )
 
     def reset_trip(self) -> None:
         """The button on the panel. No network request reaches it."""
         self.tripped = self.inputs.fire
+
+    def restart(self) -> None:
+        """It loses its counter and what it was told. A trip is wired to outlast this."""
+        self.discharge_count, self._silence = 0, float("inf")
+        self.holding_time = self.setpoint = self.local_holding_time
 
     def scan(self, seconds: float, exhaust_temperature: float) -> int:
         """Advances the timers, and returns how many strokes fell due."""

@@ -1,19 +1,33 @@
 """A site's simulated dryers, wired tag for tag to servers at the site file's addresses."""
 
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import replace
 from typing import Protocol
 
-from config.devices import ModbusDevice, OpcUaDevice, TagSettings, endpoint
+from config.devices import ModbusDevice, OpcUaDevice
+from config.links import SerialPort, Socket
 from config.problems import UserError
 from config.roles import ROLES
+from config.scenario import Fault
 from config.site import Site
+from config.tags import TagSettings
 from drivers.clock import Clock
 from drivers.scaling import to_raw
-from simulators.dryer import simulate_dryer
+from simulators.dryer import SimulatedDryer, simulate_dryer
+from simulators.faults import Faults
 
 _TICK = 0.25
 _SLOWEST_HEARTBEAT = 3.0  # real seconds: a fast clock does not make the network faster
+# The PLC input that each fault of a dryer moves, and its state during the fault.
+_CONTACTS = {
+    "jammed-gate": ("gate_jammed", True),
+    "local": ("remote", False),
+    "burner-off": ("burner_switch", False),
+    "take-away-full": ("take_away_full", True),
+    "low-level": ("grain_level_ok", False),
+    "fire": ("fire", True),
+}
 
 
 class _Server(Protocol):
@@ -24,10 +38,14 @@ class _Server(Protocol):
 
 
 class Rig:
-    def __init__(self, site: Site, clock: Clock) -> None:
+    def __init__(
+        self, site: Site, clock: Clock, script: Iterable[Fault] = (), far_ends: Mapping[str, str] | None = None
+    ) -> None:
+        """`far_ends` gives, for each serial port of the site, the port at the other end of its line."""
         self._site = site
         self._clock = clock
-        self._time = clock.monotonic()
+        self._started = self._time = clock.monotonic()
+        self.faults = Faults(script)
         self.dryers = {name: simulate_dryer(site, name) for name in site.dryers}
         self._wires = {
             tag: (self.dryers[name], role)
@@ -35,13 +53,14 @@ class Rig:
             for role, tags in dryer.signals.items()
             for tag in tags
         }
-        self.raws = {
-            f"{device}.{name}": _fitted(tag, sum(tag.limits) / 2 if tag.range else 0.0, wraps=False)
-            for device, settings in site.devices.items()
-            for name, tag in settings.tags.items()
-        }
-        self.servers = dict(self._make_servers())
+        self.raws = dict(_resting_raws(site))
+        self.servers = dict(self._make_servers(far_ends or {}))
         self._show()
+
+    @property
+    def elapsed(self) -> float:
+        """The time that faults are scheduled by."""
+        return self._clock.monotonic() - self._started
 
     @property
     def unwired(self) -> list[str]:
@@ -51,16 +70,16 @@ class Rig:
     @asynccontextmanager
     async def serving(self) -> AsyncIterator[None]:
         async with AsyncExitStack() as stack:
-            for (host, port), server in self.servers.items():
+            for place, server in self.servers.items():
                 stack.push_async_callback(server.stop)
                 try:
                     await server.start()
                 except OSError as error:
                     raise UserError(
-                        f"cannot serve on {host}:{port}: {error.strerror or error}; "
-                        "stop what is using it, or change the device's url"
+                        f"cannot serve on {place}: {error.strerror or error}; free it, or change the device's url"
                     ) from error
-            self._time = self._clock.monotonic()
+            self._started = self._time = self._clock.monotonic()
+            await self.catch_up()
             yield
 
     async def run(self) -> None:
@@ -74,42 +93,72 @@ class Rig:
         for tag, (dryer, role) in self._wires.items():
             if ROLES[role].kind == "output":
                 dryer.write(role, self._site.tag(tag).from_raw.inside(self.raws[tag]))
-        now = self._clock.monotonic()
+        now, before = self._clock.monotonic(), self.faults.active
+        self.faults.advance(now - self._started)
+        for fault in (*before, *self.faults.active):
+            if fault.kind in _CONTACTS:
+                contact, state = _CONTACTS[fault.kind]
+                setattr(self.dryers[fault.target].plc.inputs, contact, state == (fault in self.faults.active))
         for name, dryer in self.dryers.items():
-            dryer.plc.heartbeat_timeout = max(10.0, self._clock.allowance(_SLOWEST_HEARTBEAT))
-            if "heartbeat" not in self._site.dryers[name].signals:
-                dryer.plc.heartbeat += 1  # a PLC that is given none does not wait for one
-            dryer.step(now - self._time)
+            self._step(name, dryer, now - self._time)
         self._time = now
         self._show()
         for server in self.servers.values():
             await server.publish()
 
+    def _step(self, name: str, dryer: SimulatedDryer, seconds: float) -> None:
+        signals, plc = self._site.dryers[name].signals, dryer.plc
+        plc.heartbeat_timeout = max(10.0, self._clock.allowance(_SLOWEST_HEARTBEAT))
+        if "heartbeat" not in signals:
+            plc.heartbeat += 1  # a PLC that is given none does not wait for one
+        if self.faults.find("restart", [tag.partition(".")[0] for tag in signals.get("holding_time_setpoint", ())]):
+            plc.restart()
+        dryer.step(seconds)
+
     def _show(self) -> None:
         for tag, (dryer, role) in self._wires.items():
-            self.raws[tag] = _fitted(self._site.tag(tag), dryer.read(role), wraps=ROLES[role].kind == "counter")
+            if not self.faults.find("stuck-sensor", (tag,)):
+                self.raws[tag] = _fitted(self._site.tag(tag), dryer.read(role), wraps=ROLES[role].kind == "counter")
 
-    def _make_servers(self) -> Iterator[tuple[tuple[str, int], _Server]]:
+    def _make_servers(self, far_ends: Mapping[str, str]) -> Iterator[tuple[Socket | SerialPort, _Server]]:
         devices = self._site.devices
-        for address in dict.fromkeys(endpoint(device.url) for device in devices.values()):
-            here = {name: device for name, device in devices.items() if endpoint(device.url) == address}
-            modbus = {name: device for name, device in here.items() if isinstance(device, ModbusDevice)}
-            opcua = {name: device for name, device in here.items() if isinstance(device, OpcUaDevice)}
-            if modbus and opcua:
-                raise UserError(f"devices {', '.join(here)}: two protocols share port {address[1]}; change one")
-            if modbus:
+        for place in dict.fromkeys(device.link for device in devices.values()):
+            here = {name: device for name, device in devices.items() if device.link == place}
+            if modbus := {name: device for name, device in here.items() if isinstance(device, ModbusDevice)}:
                 from simulators.modbus_server import ModbusServer
 
-                yield address, ModbusServer(address, modbus, self.raws)
-            else:
+                served = replace(place, path=far_ends[place.path]) if isinstance(place, SerialPort) else place
+                yield served, ModbusServer(served, modbus, self.raws, self.faults)
+            elif isinstance(place, Socket):
                 from simulators.opcua_server import OpcUaServer
 
-                yield address, OpcUaServer(address, opcua, self.raws)
+                opcua = {name: device for name, device in here.items() if isinstance(device, OpcUaDevice)}
+                yield place, OpcUaServer(place, opcua, self.raws, self.faults)
 
 
-def _fitted(tag: TagSettings, value: float, *, wraps: bool) -> float:
+def _resting_raws(site: Site) -> Iterator[tuple[str, float]]:
+    """The middle of a tag's range or else 0, and for a status word what says that all is well."""
+    for device, settings in site.devices.items():
+        well: dict[str, int] = {}
+        for name, tag in settings.tags.items():
+            yield (
+                f"{device}.{name}",
+                sum(tag.current_loop.raw) / 2
+                if tag.current_loop
+                else _fitted(tag, sum(tag.limits) / 2 if tag.range else 0.0),
+            )
+            if status := tag.status:
+                well[status.tag] = well.get(status.tag, 0) | sum(
+                    {1 << bit for bit in status.healthy_bits + status.stable_bits}
+                )
+        yield from ((f"{device}.{name}", float(word)) for name, word in well.items())
+
+
+def _fitted(tag: TagSettings, value: float, *, wraps: bool = False) -> float:
     """The raw number that a device would show: a counter wraps, and anything else stops at its type's end."""
     raw, (low, high) = to_raw(tag, value), tag.raw_limits
+    if wraps and tag.wraps_at:
+        return int(raw) % tag.wraps_at
     if wraps and tag.wrap:
         return (int(raw) - low) % (high - low + 1) + low
     return min(max(raw, low), high)

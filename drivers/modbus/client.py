@@ -1,29 +1,42 @@
-"""The Modbus TCP driver."""
+"""The Modbus driver: one unit on a link."""
 
-from collections.abc import Awaitable, Callable, Sequence
-from typing import Any
+import asyncio
+import math
+from collections.abc import Awaitable, Mapping
+from contextlib import suppress
 
-from pymodbus.client import AsyncModbusTcpClient
-from pymodbus.exceptions import ModbusException
+from pymodbus.client import ModbusBaseClient
 from pymodbus.pdu import ModbusPDU
 
-from config.devices import BIT_TABLES, ModbusDevice, endpoint
+from config.devices import ModbusDevice
+from config.tags import BIT_TABLES
 from drivers.clock import Clock
-from drivers.device import Device, LinkError, Raw, WriteError, unreadable
+from drivers.device import Device, LinkError, Wire, WriteError
 from drivers.modbus.codec import decode, encode
+from drivers.modbus.diagnosis import describe
+from drivers.modbus.link import Link, Request, SilenceError
 from drivers.modbus.spans import Span, plan_spans
+from drivers.reading import unreadable
+from drivers.scaling import Raw
 
-_ILLEGAL_ADDRESS = 2
+_TOO_MUCH_ASKED = (2, 3)
 _GATEWAY_FAULTS = (10, 11)
 _EXCEPTIONS = {
     1: "it does not support this table",
-    2: "it has no such address (addresses count from 0)",
+    2: "it has no such address",
     3: "it refused the value or the count",
     4: "it reports a failure of its own",
     6: "it is busy",
     10: "the gateway has no path to this unit",
     11: "the unit behind the gateway does not answer",
 }
+_READS = {
+    "coil": ModbusBaseClient.read_coils,
+    "discrete": ModbusBaseClient.read_discrete_inputs,
+    "input": ModbusBaseClient.read_input_registers,
+    "holding": ModbusBaseClient.read_holding_registers,
+}
+_LONGEST_REST = 5.5  # s; with a timeout, the quiet time and a poll, a unit is back within 10 s
 
 
 class _RefusedError(WriteError):
@@ -33,77 +46,120 @@ class _RefusedError(WriteError):
 
 
 class ModbusDriver(Device):
-    def __init__(self, name: str, settings: ModbusDevice, clock: Clock) -> None:
+    def __init__(self, name: str, settings: ModbusDevice, link: Link, clock: Clock) -> None:
         super().__init__(name, settings.tags, clock)
         self._settings = settings
-        self._spans = plan_spans(settings.tags)
-        host, port = endpoint(settings.url)
-        # By default pymodbus repeats a timed-out write, and sends a queued one after reconnecting.
-        self._client = AsyncModbusTcpClient(host, port=port, timeout=settings.timeout, retries=0, reconnect_delay=0)
+        self._link = link
+        self._spans = plan_spans(settings.tags, settings.max_registers, settings.max_gap)
+        self._words: dict[str, list[int]] = {}
+        self._failures = 0
+        self._in_step = True
+        self._rest_until = -math.inf
+        link.units.add(settings.unit_id)
 
     def is_flag(self, name: str) -> bool:
         return self._settings.tags[name].type == "bool"
 
+    def wire(self, name: str) -> Wire:
+        return describe(self._settings, name, self._words.get(name), self.fault)
+
     async def close(self) -> None:
-        self._client.close()
+        self._link.close()
 
     def _is_whole(self, name: str) -> bool:
         return not self._settings.tags[name].type.startswith("float")
 
-    async def _read_all(self) -> Sequence[Raw]:
-        if not self._client.connected and not await self._client.connect():
-            raise LinkError(f"cannot connect to {self._settings.url}")
+    async def _read_all(self) -> Mapping[str, Raw]:
+        self._words = {}
+        if self._clock.monotonic() < self._rest_until:
+            raise LinkError(self.fault)
+        await self._link.open(self._settings.timeout)
+        if not self._in_step:
+            await self._get_in_step()
         raws: dict[str, Raw] = {}
-        waiting, planned = list(self._spans), []
+        waiting, planned = list(self._spans), list[Span]()
         while waiting:
             span = waiting.pop(0)
             try:
-                raws |= await self._read_span(span)
+                raws |= await self._read_span(span, first=not raws)
             except _RefusedError as refusal:
-                if refusal.code == _ILLEGAL_ADDRESS and len(span.tags) > 1:
+                if refusal.code in _TOO_MUCH_ASKED and len(span.tags) > 1:
                     waiting += span.halves()  # so that only the missing tag is lost
                     continue
                 raws |= dict.fromkeys(span.tags, unreadable(str(refusal)))
             planned.append(span)
-        self._spans = planned
-        return [raws[name] for name in self.layout.tags]
+        self._spans, self._failures = planned, 0
+        return raws
+
+    async def _get_in_step(self) -> None:
+        """An RTU reply does not say which request it answers, so a late one would pass for the next one's.
+
+        After a failure the unit is asked once, the answer is thrown away, and it is left alone for a timeout. Whatever
+        it still owed has then arrived and been dropped.
+        """
+        with suppress(_RefusedError):
+            await self._read_span(self._spans[0], first=True)
+        self._in_step = True
+        self._rest_until = self._clock.monotonic() + self._clock.allowance(self._settings.timeout)
+        raise LinkError(self.fault)
 
     async def _read_one(self, name: str) -> Raw:
         (span,) = plan_spans({name: self._settings.tags[name]})
         return (await self._read_span(span))[name]
 
-    async def _read_span(self, span: Span) -> dict[str, Raw]:
-        read = {
-            "coil": self._client.read_coils,
-            "discrete": self._client.read_discrete_inputs,
-            "input": self._client.read_input_registers,
-            "holding": self._client.read_holding_registers,
-        }[span.table]
-        reply = await self._ask(read, span.start, count=span.count)
+    async def _read_span(self, span: Span, *, first: bool = False) -> dict[str, Raw]:
+        def request(client: ModbusBaseClient) -> Awaitable[ModbusPDU]:
+            return _READS[span.table](client, span.start, count=span.count, device_id=self._settings.unit_id)
+
+        reply = await self._ask(request, twice=first and self._settings.ignores_first_request)
         bits = span.table in BIT_TABLES
-        words = [int(bit) for bit in reply.bits] if bits else reply.registers
+        words = [int(bit) for bit in reply.bits] if bits else list(reply.registers)
         expected = -(-span.count // 8) * 8 if bits else span.count
         if len(words) != expected:  # pymodbus takes a short reply for a success
-            raise LinkError(f"the reply held {len(words)} values instead of {expected}")
-        return {name: decode(tag, words[tag.address - span.start :][: tag.width]) for name, tag in span.tags.items()}
+            raise self._failed(LinkError(f"the reply held {len(words)} values instead of {expected}"))
+        raws: dict[str, Raw] = {}
+        for name, tag in span.tags.items():
+            offset = tag.address - span.start
+            self._words[name] = words[offset : offset + tag.width]
+            raws[name] = decode(tag, self._words[name])
+        return raws
 
     async def _write(self, name: str, raw: float) -> None:
-        tag = self._settings.tags[name]
-        words = encode(tag, raw)
-        if tag.table == "coil":
-            await self._ask(self._client.write_coil, tag.address, bool(raw))
-        elif len(words) == 1:
-            await self._ask(self._client.write_register, tag.address, words[0])
+        tag, unit = self._settings.tags[name], self._settings.unit_id
+        words, several = encode(tag, raw), tag.width > 1 or self._settings.write_function == 16
+        if tag.table == "coil" and several:
+            reply = await self._ask(lambda client: client.write_coils(tag.address, [bool(raw)], device_id=unit))
+        elif tag.table == "coil":
+            reply = await self._ask(lambda client: client.write_coil(tag.address, bool(raw), device_id=unit))
+        elif several:
+            reply = await self._ask(lambda client: client.write_registers(tag.address, words, device_id=unit))
         else:
-            await self._ask(self._client.write_registers, tag.address, words)
+            reply = await self._ask(lambda client: client.write_register(tag.address, words[0], device_id=unit))
+        echoed = reply.count == len(words) if several else list(reply.registers or reply.bits[:1]) == words
+        if reply.address != tag.address or not echoed:  # pymodbus takes a wrong echo for a success
+            raise self._failed(LinkError("the device's echo was not what was written"))
 
-    async def _ask(self, request: Callable[..., Awaitable[ModbusPDU]], *args: Any, **kwargs: Any) -> ModbusPDU:
-        unit = self._settings.unit_id
+    async def _ask(self, request: Request, *, twice: bool = False) -> ModbusPDU:
+        """`twice` repeats a read that is not answered."""
         try:
-            reply = await request(*args, device_id=unit, **kwargs)
-        except (ModbusException, OSError) as error:
-            raise LinkError(f"no answer from unit {unit} at {self._settings.url}") from error
+            reply = await self._link.ask(self._settings, request, may_be_ignored=twice)
+        except SilenceError as error:
+            if not twice:
+                raise self._failed(error) from None
+            reply = await self._ask(request)
+            if self._settings.is_rtu:  # the answer may have been to the first, so the second's is waited out
+                await asyncio.sleep(self._settings.timeout)
+            return reply
         if reply.isError():  # exception replies are returned, not raised
             refusal = _RefusedError(reply.exception_code)
-            raise LinkError(str(refusal)) if refusal.code in _GATEWAY_FAULTS else refusal
+            raise self._failed(LinkError(str(refusal))) if refusal.code in _GATEWAY_FAULTS else refusal
         return reply
+
+    def _failed(self, error: LinkError) -> LinkError:
+        """A unit that keeps failing is rested, so that its timeouts do not use up its neighbours' time."""
+        self._in_step = not self._settings.is_rtu
+        self._failures += 1
+        if len(self._link.units) > 1 and self._failures > 1:
+            rest = min(self._settings.timeout * 2 ** min(self._failures, 5), _LONGEST_REST)
+            self._rest_until = self._clock.monotonic() + self._clock.allowance(rest)
+        return error

@@ -1,11 +1,13 @@
 """Numbers in Modbus registers. A is a number's most significant byte, and ABCD the order on the wire."""
 
+import math
 import struct
 from collections.abc import Sequence
 
-from config.devices import STRUCT_CODES, ModbusTag
-from drivers.device import unreadable
-from drivers.reading import Flaw
+from config.tags import STRUCT_CODES, ModbusTag
+from drivers.reading import Flaw, unreadable
+
+_LEAST, _MOST = 1e-20, 1e15
 
 
 def _reorder(words: Sequence[int], order: str) -> list[int]:
@@ -25,9 +27,15 @@ def decode(tag: ModbusTag, words: Sequence[int]) -> float | Flaw:
     (raw,) = struct.unpack(">" + STRUCT_CODES[tag.type], data)
     if tag.type == "float32" and (short := float(f"{raw:.7g}")) in tag.invalid:
         return short  # -999.9 has no exact float32
+    if tag.bit is not None:
+        return float(raw >> tag.bit & 1)
+    if tag.type.startswith("float") and math.isfinite(raw) and raw and not _LEAST < abs(raw) < _MOST:
+        return unreadable(f"{raw:.3g} is no measurement; the word order is probably wrong")
     return float(raw != 0) if tag.type == "bool" else float(raw)
 
 
 def encode(tag: ModbusTag, raw: float) -> list[int]:
+    if tag.bit is not None:
+        raw = bool(raw) << tag.bit
     data = struct.pack(">" + STRUCT_CODES[tag.type], raw if tag.type.startswith("float") else round(raw))
     return _reorder(struct.unpack(f">{tag.width}H", data), tag.order)

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from config.devices import BIT_TABLES, ModbusTag, Table
+from config.tags import BIT_TABLES, ModbusTag, Table
 
-_MOST_REGISTERS = 125
 _MOST_BITS = 2000
 
 
@@ -26,14 +25,14 @@ class Span:
         return plan_spans(dict(tags[:middle])) + plan_spans(dict(tags[middle:]))
 
 
-def plan_spans(tags: Mapping[str, ModbusTag]) -> list[Span]:
-    """Merges neighbours. Gaps are never bridged: devices refuse a read across an undefined address."""
+def plan_spans(tags: Mapping[str, ModbusTag], most_registers: int = 125, widest_gap: int = 0) -> list[Span]:
+    """Merges neighbours. Gaps are bridged only on request: devices refuse a read across an undefined address."""
     spans: list[Span] = []
     for name, tag in sorted(tags.items(), key=lambda item: (item[1].table, item[1].address)):
         end = tag.address + tag.width
-        most = _MOST_BITS if tag.table in BIT_TABLES else _MOST_REGISTERS
+        most = _MOST_BITS if tag.table in BIT_TABLES else most_registers
         last = spans[-1] if spans else None
-        if last and last.table == tag.table and tag.address <= last.end and end - last.start <= most:
+        if last and last.table == tag.table and tag.address <= last.end + widest_gap and end - last.start <= most:
             last.end = max(last.end, end)
             last.tags[name] = tag
         else:

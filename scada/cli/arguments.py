@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable
+from datetime import datetime
 from pathlib import Path
 
 
@@ -15,6 +16,13 @@ def _within(kind: Callable[[str], float], low: float, high: float) -> Callable[[
         raise argparse.ArgumentTypeError(f"give a number from {low:g} to {high:g}, not {text!r}")
 
     return parse
+
+
+def _moment(text: str) -> float:
+    try:
+        return datetime.fromisoformat(text).timestamp()
+    except (ValueError, OverflowError, OSError):
+        raise argparse.ArgumentTypeError(f"write {text!r} like 2026-10-01 or 2026-10-01T08:00") from None
 
 
 _SPEED = _within(float, 1, 1000)
@@ -53,6 +61,40 @@ def make_parser() -> argparse.ArgumentParser:
 
     simulate = command("simulate", "serve simulated dryers at the site's loopback addresses", "site.toml", serves=True)
     simulate.add_argument("--speed", type=_SPEED, default=1, metavar="N", help="simulated seconds per second (1)")
+    simulate.add_argument("--scenario", type=Path, metavar="FILE", help="faults to inject; see docs/simulator.md")
+    simulate.add_argument(
+        "--serial", action="append", default=[], metavar="PORT=OTHER", help="serve a serial PORT's devices on OTHER"
+    )
+
+    probe = command("probe", "read every tag once and write nothing; exit 1 if any is not good", "site.toml")
+    probe.add_argument("--json", action="store_true", help="print what /api/v1/tags would")
+
+    certificate = command("certificate", "make our OPC UA certificate, or fetch a server's", "site.toml")
+    certificate.add_argument(
+        "--fetch", metavar="DEVICE", help="save that server's certificate as its server_certificate"
+    )
+
+    backup = command("backup", "copy the history, also while it is being written", "site.toml harvest.sqlite")
+    backup.add_argument("file", type=Path, metavar="FILE")
+
+    export = command(
+        "export",
+        "write history as CSV; SITE may also be a data folder",
+        "site.toml --from 2026-10-01 --output october.csv",
+    )
+    export.add_argument("--name", help="a device or dryer; needed unless there is one dryer")
+    for flag, name in (("--from", "since"), ("--to", "until")):
+        export.add_argument(
+            flag,
+            dest=name,
+            type=_moment,
+            metavar="TIME",
+            help="such as 2026-10-01T08:00; local time unless it ends in Z or an offset",
+        )
+    export.add_argument("--output", type=Path, metavar="FILE", help="instead of standard output")
+    kind = export.add_mutually_exclusive_group()
+    kind.add_argument("--rollups", action="store_true", help="the five-minute summaries, which are kept longer")
+    kind.add_argument("--events", action="store_true", help="the events instead")
 
     change = command("set", "change the settings of a running dryer", "site.toml --mode auto --target 14.5")
     change.add_argument("--grain", metavar="NAME")

@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-from config.load import choose_dryer, load_site, require_control_keys
+from config.load import OUTPUTS, choose_dryer, load_site, require_control_keys
 from config.section import suggest
 from scada.dryer.cosimulation import KEYS, Cosimulation
 
@@ -15,7 +15,7 @@ _MOST_WARNINGS = 20
 
 
 def main(arguments: Namespace) -> None:
-    site = load_site(arguments.site)
+    site = load_site(arguments.site, without=(*OUTPUTS, "devices"))
     name = choose_dryer(site, arguments.dryer, arguments.site)
     require_control_keys(site, name, arguments.site)
     cosimulation, warned = Cosimulation(site, name), set[str]()

@@ -1,6 +1,7 @@
 """`dryer demo`: the simulator and the running system in one process, joined only by sockets."""
 
 import socket
+import sqlite3
 import tempfile
 import time
 import tomllib
@@ -12,7 +13,7 @@ from config.load import build_site, starter_site
 from config.problems import UserError
 from config.site import Site
 from drivers.clock import Clock
-from scada.cli.service import require_loopback, run_until_stopped, together
+from scada.cli.service import require_loopback, run_until_stopped
 from scada.history.folder import hold_folder
 from scada.history.store import Store
 from scada.system.runtime import Runtime
@@ -32,7 +33,7 @@ def main(arguments: Namespace) -> None:
         listener = stack.enter_context(listen("127.0.0.1", arguments.port, "choose another with --port"))
         folder = arguments.data_dir or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dryer-demo-")))
         site = _demo_site(folder)
-        require_loopback(site, _SOURCE, "the demo talks to its simulator only")
+        require_loopback(site.devices, _SOURCE, "the demo talks to its simulator only")
         print(f"Simulating the last {_PAST // 3600} hours...", flush=True)
         run_until_stopped(_demo(site, listener, Clock(0, _claim(folder)), arguments.speed))
 
@@ -57,11 +58,14 @@ def _demo_site(folder: Path) -> Site:
 
 def _claim(folder: Path) -> float:
     """Marks the store as the demo's, and returns a starting time that follows what it already holds."""
-    with hold_folder(folder), Store(folder) as store:
-        last = store.last_time()
-        if last is not None and not store.state("demo"):
-            raise UserError(f"{folder}: holds a real site's history; give the demo another --data-dir")
-        store.write(state={"demo": True, "dryer main": {}})  # the simulated dryer starts afresh
+    try:
+        with hold_folder(folder), Store(folder, owner=True) as store:
+            last = store.last_time()
+            if last is not None and not store.state("demo"):
+                raise UserError(f"{folder}: holds a real site's history; give the demo another --data-dir")
+            store.write(state={"demo": True, "dryer main": {}})  # the simulated dryer starts afresh
+    except sqlite3.Error as error:
+        raise UserError(f"{folder}: its history cannot be used ({error}); give the demo another --data-dir") from error
     return max(time.time() - _PAST, (last or 0) + _PAST_STEP)
 
 
@@ -77,4 +81,4 @@ async def _demo(site: Site, listener: socket.socket, clock: Clock, speed: float)
         clock.set_speed(speed)
         await runtime.cycle()  # so that the first visitor finds readings that are fresh at this speed
         print(f"The demo is at {local_url(*listener.getsockname()[:2])} (Ctrl-C stops it)", flush=True)
-        await together(rig.run(), runtime.run(), serve(app, listener))
+        await runtime.run(simulator=rig.run, web=lambda: serve(app, listener))

@@ -23,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         from config.problems import UserError
 
         try:
-            import_module(f"scada.cli.{arguments.module}").main(arguments)
+            return int(import_module(f"scada.cli.{arguments.module}").main(arguments) or 0)
         except UserError as error:
             print(error, file=sys.stderr)
             return 2

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 import urllib3
 
-from config.load import choose_dryer, load_site
+from config.load import OUTPUTS, choose_dryer, load_site
 from config.problems import UserError
 from scada.web.address import local_url
 from scada.web.token import read_token
@@ -14,7 +14,7 @@ from scada.web.token import read_token
 
 class RunningDryer:
     def __init__(self, path: Path, name: str | None) -> None:
-        site = load_site(path)
+        site = load_site(path, without=(*OUTPUTS, "devices"))
         self.name = choose_dryer(site, name, path)
         self._path = path
         self._url = local_url(*site.http.address)

@@ -8,7 +8,7 @@ from config.load import load_site
 from config.remarks import remarks
 from config.site import Site
 from drivers.clock import Clock
-from scada.cli.service import require_loopback, run_until_stopped, together
+from scada.cli.service import require_loopback, run_until_stopped
 from scada.system.runtime import Runtime
 from scada.web.address import listen, local_url
 from scada.web.app import make_app
@@ -19,7 +19,7 @@ from scada.web.token import FILE_NAME, ensure_token
 def main(arguments: Namespace) -> None:
     site = load_site(arguments.site)
     if arguments.speed != 1:
-        require_loopback(site, arguments.site, "--speed is only for simulated devices")
+        require_loopback(site.devices, arguments.site, "--speed is only for simulated devices")
     for remark in remarks(site):
         print(f"note: {remark}", file=sys.stderr)
     run_until_stopped(_run(site, arguments.site, arguments.speed))
@@ -33,4 +33,4 @@ async def _run(site: Site, path: Path, speed: float) -> None:
             print(f"Site {site.site.name} is at {local_url(*listener.getsockname()[:2])}", flush=True)
             if not site.http.anonymous_read:
                 print(f"The page asks for the token in {folder / FILE_NAME}", flush=True)
-            await together(runtime.run(), serve(app, listener))
+            await runtime.run(web=lambda: serve(app, listener))

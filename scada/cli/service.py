@@ -5,15 +5,15 @@ import ipaddress
 import logging
 import queue
 import signal
-from collections.abc import Coroutine
+from collections.abc import Coroutine, Mapping
 from contextlib import suppress
 from logging.handlers import QueueHandler, QueueListener
 from pathlib import Path
 from typing import Any
 
-from config.devices import endpoint
+from config.devices import ModbusDevice, OpcUaDevice
+from config.links import SerialPort, Socket
 from config.problems import Problem, refuse
-from config.site import Site
 
 
 def run_until_stopped(job: Coroutine[Any, Any, None]) -> None:
@@ -22,8 +22,7 @@ def run_until_stopped(job: Coroutine[Any, Any, None]) -> None:
     records: queue.SimpleQueue[logging.LogRecord] = queue.SimpleQueue()
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", handlers=[QueueHandler(records)])
     logging.getLogger("scada").setLevel(logging.INFO)
-    for chatty in ("pymodbus", "asyncua"):  # the drivers report what matters, once
-        logging.getLogger(chatty).setLevel(logging.CRITICAL)
+    quiet_libraries()
     listener = QueueListener(records, logging.StreamHandler())
     listener.start()
     try:
@@ -46,27 +45,30 @@ async def _stoppable(job: Coroutine[Any, Any, None]) -> None:
         await task
 
 
-async def together(*jobs: Coroutine[Any, Any, None]) -> None:
-    async with asyncio.TaskGroup() as group:
-        for job in jobs:
-            group.create_task(job)
+def quiet_libraries() -> None:
+    """The drivers report what matters, once."""
+    for chatty in ("pymodbus", "asyncua"):
+        logging.getLogger(chatty).setLevel(logging.CRITICAL)
+    # asyncio logs a traceback for each garbled frame that pymodbus fails to decode.
+    logging.getLogger("asyncio").addFilter(
+        lambda record: "pymodbus" not in repr(record.exc_info and type(record.exc_info[1]))
+    )
 
 
-def require_loopback(site: Site, path: Path, why: str) -> None:
+def require_loopback(devices: Mapping[str, ModbusDevice | OpcUaDevice], path: Path, why: str) -> None:
     problems = [
-        Problem(
-            f"devices.{name}.url",
-            f"{why}; use 127.0.0.1, in the file or by DRYER_DEVICES__{name.upper()}__URL",
-        )
-        for name, device in site.devices.items()
-        if not _is_loopback(endpoint(device.url)[0])
+        Problem(f"devices.{name}.url", f"{why}; use 127.0.0.1, in the file or by DRYER_DEVICES__{name.upper()}__URL")
+        for name, device in devices.items()
+        if not _stays_in_this_computer(device.link)
     ]
     if problems:
         raise refuse(path, problems)
 
 
-def _is_loopback(host: str) -> bool:
+def _stays_in_this_computer(place: Socket | SerialPort) -> bool:
+    if isinstance(place, SerialPort):
+        return str(Path(place.path).resolve()).startswith(("/dev/pts/", "/dev/ttys"))
     try:
-        return ipaddress.ip_address(host).is_loopback
+        return ipaddress.ip_address(place.host).is_loopback
     except ValueError:
-        return host == "localhost"
+        return place.host == "localhost"

@@ -13,6 +13,7 @@ from scada.dryer.control import DryerControl
 from scada.energy.account import EnergyAccount
 from scada.energy.indexes import INDEXES
 from scada.events import Event
+from scada.signals.accumulated import Accumulated
 from scada.signals.binding import Signals
 from scada.signals.snapshot import Snapshot
 
@@ -44,7 +45,9 @@ class DryerUnit:
             self.control = DryerControl(site, name, self._signals.conditioning.sensors, mode)
         self.decision = Decision(None, None)
         self._energy = self._new_account()
-        units = self._signals.units | (_STATES | _ESTIMATES if self.control else {})
+        self._accumulated = Accumulated(self._signals.conditioning.counters, dryer.signals, self._signals.units)
+        self.remarks: dict[str, str] = {}
+        units = self._signals.units | self._accumulated.units | (_STATES | _ESTIMATES if self.control else {})
         units |= {name: index.unit for name, index in INDEXES.items()}
         self.layout = Layout("dryer", name, tuple(units), tuple(units.values()))
 
@@ -63,12 +66,27 @@ class DryerUnit:
 
     def scan(self, read: Callable[[str], Reading], now: float, utc: float) -> Scan:
         snapshot = self._signals.snapshot(read, now, utc)
-        readings = {**snapshot.readings, **self._energy.update(snapshot, utc)}
-        events = []
+        readings = {
+            **snapshot.readings,
+            **self._energy.update(snapshot, utc),
+            **self._accumulated.readings(snapshot, utc),
+        }
+        earlier, self.remarks = self.remarks, self._signals.remarks()
+        events = [
+            Event(
+                utc,
+                self.name,
+                "quality",
+                f"{role}: {self.remarks.get(role, 'its tags agree again')}.",
+                role in self.remarks,
+            )
+            for role in earlier | self.remarks
+            if earlier.get(role) != self.remarks.get(role)
+        ]
         if self.control:
             before, self.decision = self.decision, self.control.step(snapshot)
             readings |= self._control_readings(self.control, snapshot, utc)
-            events = [Event(utc, self.name, "control", *news) for news in self._news(self.control, before)]
+            events += [Event(utc, self.name, "control", *news) for news in self._news(self.control, before)]
         return Scan(Block.of(self.layout, utc, (readings[tag] for tag in self.layout.tags)), events)
 
     def change_grain(self, name: str) -> None:
@@ -76,13 +94,15 @@ class DryerUnit:
             self.control.change_grain(name)
             self._energy = self._new_account()
 
-    def save(self, utc: float) -> dict[str, Any]:
+    def save(self, now: float, utc: float) -> dict[str, Any]:
         """What a restart needs, as JSON."""
-        return self.control.save(utc) if self.control else {}
+        return {"utc": utc, "counters": self._accumulated.save(now), "control": self.control and self.control.save(utc)}
 
-    def restore(self, saved: dict[str, Any], utc: float) -> None:
-        if self.control and saved:
-            self.control.restore(saved, utc)
+    def restore(self, saved: dict[str, Any], now: float, utc: float) -> None:
+        # A clock that has gone back says nothing of the time between, so a day is allowed for.
+        self._accumulated.restore(saved["counters"], now - (utc - saved["utc"] if utc >= saved["utc"] else 86_400))
+        if self.control and saved["control"]:
+            self.control.restore(saved["control"], utc)
             self._energy = self._new_account()
             if not self.can_write:
                 self.control.loop.change_mode("monitor")

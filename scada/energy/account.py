@@ -29,7 +29,7 @@ class EnergyAccount:
         self._timed: OpenInterval | None = None
         self._stroked: OpenInterval | None = None
         self._mass: Total | None = None
-        self._queued = 0.0
+        self._queued: float | None = None
         self._results: dict[str, Result] = {}
         self._sources: dict[str, list[str]] = {}
         for name, index in INDEXES.items():
@@ -62,7 +62,7 @@ class EnergyAccount:
         if self._stroked is None:
             self._stroked = OpenInterval(snapshot)
         self._stroked.add(snapshot)
-        first_stroke = discharged and self._queued == 0 and self._stroked.seconds < _LONGEST_INTERVAL
+        first_stroke = discharged and self._queued is None
         if first_stroke and total:
             self._queued, self._stroked = total.value, OpenInterval(snapshot)
         elif self._stroked.seconds >= (_SHORTEST_INTERVAL if discharged else _LONGEST_INTERVAL):
@@ -72,8 +72,8 @@ class EnergyAccount:
     def _book_grain(self, interval: Interval) -> None:
         reached = self._mass.value if self._mass else 0.0
         entering = Entry(interval.means.get("inlet_moisture"), interval.doubts.get("inlet_moisture", ""))
-        inlet = self._inlet.advance(self._books.mass(reached - self._queued), entering)
-        self._queued = reached
+        inlet = self._inlet.advance(0.0 if self._queued is None else self._books.mass(reached - self._queued), entering)
+        self._queued = None if self._queued is None else reached
         amounts = self._books.amounts(interval, inlet)
         self._ledgers["strokes"].add(amounts)
         if amounts.values.get("mass") != 0 or amounts.values.get("heat"):  # an idle dryer is not a slow one

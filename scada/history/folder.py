@@ -1,11 +1,14 @@
 """The data folder, which one process holds at a time."""
 
+import os
 import sqlite3
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from config.problems import UserError
+from scada.history.store import FILE_NAME
 
 
 @contextmanager
@@ -22,3 +25,18 @@ def hold_folder(folder: Path) -> Iterator[None]:
                 raise UserError(f"{folder}: another dryer process is using this data folder; stop it") from error
             raise UserError(f"{folder}: cannot be written ({error}); choose another data folder") from error
         yield
+
+
+def set_aside(folder: Path, close: Callable[[], None]) -> Path:
+    """Renames a damaged store, with its log, and returns its new name.
+
+    It is moved before it is closed, because closing would write the log into it. Windows cannot move an open file.
+    """
+    kept = next(path for number in count(1) if not (path := folder / f"history-damaged-{number}.sqlite").exists())
+    if os.name == "nt":
+        close()
+    for suffix in ("-wal", "-shm", ""):
+        with suppress(FileNotFoundError):
+            (folder / f"{FILE_NAME}{suffix}").rename(f"{kept}{suffix}")
+    close()
+    return kept

@@ -4,10 +4,17 @@ import logging
 import sqlite3
 import threading
 from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
 from typing import Any
 
 from drivers.reading import Block
 from scada.events import Event
+from scada.history.folder import set_aside
+from scada.history.retention import Retention
+from scada.history.schema import is_damage
 from scada.history.store import Store
 
 _log = logging.getLogger(__name__)
@@ -15,23 +22,43 @@ _log = logging.getLogger(__name__)
 _FLUSH_PERIOD = 0.5
 _MOST_WAITING_VALUES = 1_000_000
 _MOST_WAITING_EVENTS = 10_000
+_MOST_BLOCKS_AT_ONCE = 2000
 
 
 class Recorder:
-    """While the store cannot be written, the newest data wait in memory and `fault` says why."""
+    """While the store cannot be written, the newest data wait in memory and `fault` says why.
 
-    def __init__(self, store: Store) -> None:
+    `report(message)` is called from the recorder's thread. `damage` stays set once a damaged store has been replaced.
+    """
+
+    def __init__(self, folder: Path, retention: Retention, report: Callable[[str], None]) -> None:
         self.fault: str | None = None
-        self._store = store
+        self.damage: str | None = None
+        self._folder = folder
+        self._retention = retention
+        self._report = report
+        self._store: Store | None = None
         self._lock = threading.Lock()
         self._writing = threading.Lock()
         self._blocks: deque[Block] = deque()
         self._events: deque[Event] = deque(maxlen=_MOST_WAITING_EVENTS)
         self._state: dict[str, Any] = {}
+        self._known_state: dict[str, Any] = {}
+        self._found_damage: BaseException | None = None
         self._waiting_values = 0
         self._dropped_values = 0
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
+
+    def open(self, keys: list[str]) -> dict[str, Any]:
+        """Returns the saved state for those keys. Only a store that is newer, or not ours, raises (UserError)."""
+        try:
+            store = self._opened()
+            for key in keys:
+                self._known_state[key] = store.state(key)
+        except sqlite3.Error as error:
+            self._failed(error)
+        return dict(self._known_state)
 
     def add_block(self, block: Block) -> None:
         with self._lock:
@@ -49,7 +76,12 @@ class Recorder:
     def set_state(self, key: str, value: Any) -> None:
         """`value` must be JSON, and must not be changed afterwards."""
         with self._lock:
-            self._state[key] = value
+            self._state[key] = self._known_state[key] = value
+
+    def reader_failed(self, error: BaseException) -> None:
+        """Old pages are read only by others, so they may find damage that writing never meets."""
+        if is_damage(error):
+            self._found_damage = error
 
     def start(self) -> None:
         self._thread.start()
@@ -61,36 +93,73 @@ class Recorder:
 
     def flush(self) -> None:
         with self._writing:
-            with self._lock:
-                blocks, events, state = self._blocks, list(self._events), self._state
-                self._blocks, self._state, self._waiting_values = deque(), {}, 0
-                self._events.clear()
             try:
-                self._store.write(blocks, events, state)
-            except sqlite3.Error as error:
-                self._keep(blocks, events, state)
-                if self.fault is None:
-                    _log.error("History cannot be written (%s). Control goes on.", error)
-                self.fault = str(error)
-            else:
-                if self.fault and blocks:
-                    self._recovered(blocks[-1].time)
+                if found := self._found_damage:
+                    self._found_damage = None
+                    self._opened().check()  # the reader may have had the file that was already set aside
+                    _log.debug("a reader's error was not confirmed: %s", found)
+                while self._write_some():
+                    pass
+                self._retention.tidy(self._opened())
+            except Exception as error:  # whatever it is, the thread goes on and says so
+                self._failed(error)
 
-    def _keep(self, blocks: deque[Block], events: list[Event], state: dict[str, Any]) -> None:
+    def _opened(self) -> Store:
+        self._store = self._store or Store(self._folder, owner=True, on_bad_row=self.bad_row)
+        return self._store
+
+    def bad_row(self) -> None:
+        """A run that fails its checksum is passed over."""
+        if self.damage is None:
+            self.damage = "Some stored history fails its checksum and is passed over. Check the disk."
+            self._report(self.damage)
+
+    def _write_some(self) -> bool:
+        """Nothing leaves the queues until it is committed. Returns whether more is waiting."""
         with self._lock:
-            self._waiting_values += sum(len(block.values) for block in blocks)
-            self._blocks = blocks + self._blocks
-            self._events = deque([*events, *self._events], _MOST_WAITING_EVENTS)
-            self._state = state | self._state
+            blocks, events, state = (
+                list(islice(self._blocks, _MOST_BLOCKS_AT_ONCE)),
+                list(self._events),
+                dict(self._state),
+            )
+        self._opened().write(blocks, events, state)
+        with self._lock:
+            for queue, written in ((self._blocks, blocks), (self._events, events)):
+                done = set(map(id, written))
+                while queue and id(queue[0]) in done:
+                    queue.popleft()
+            self._waiting_values = sum(len(block.values) for block in self._blocks)
+            self._state = {key: value for key, value in self._state.items() if state.get(key) is not value}
+        if self.fault and (blocks or events):
+            fault, lost, self.fault, self._dropped_values = self.fault, self._dropped_values, None, 0
+            self._report(f"History is being written again after '{fault}'; {lost} values were lost.")
+        return len(blocks) == _MOST_BLOCKS_AT_ONCE
 
-    def _recovered(self, utc: float) -> None:
-        message = f"History is being written again after '{self.fault}'; {self._dropped_values} values were lost."
-        _log.warning(message)
-        self.add_event(Event(utc, "system", "system", message, warning=True))
-        self.fault, self._dropped_values = None, 0
+    def _failed(self, error: Exception) -> None:
+        if is_damage(error):
+            with suppress(OSError):
+                self._replace_store(error)
+                return
+        if self.fault is None:
+            self._report(f"History cannot be written ({error}). Control goes on.")
+        self.fault = str(error)
+        # Only while the store has no free pages: else the trouble is elsewhere, and dropping would not help.
+        with suppress(sqlite3.Error):
+            full = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL
+            if full and self._store and self._store.free_bytes() < 1_000_000:
+                self._retention.make_room(self._store, "The disk is full")
+
+    def _replace_store(self, error: Exception) -> None:
+        store, self._store = self._store, None
+        kept = set_aside(self._folder, store.close if store else lambda: None)
+        with self._lock:
+            self._state = {key: value for key, value in self._known_state.items() if value is not None}
+        self.damage = f"The history was damaged ({error}). It is kept as {kept.name}, and a new one has begun."
+        self._report(self.damage)
 
     def _run(self) -> None:
-        with self._store:
-            while not self._stopping.wait(_FLUSH_PERIOD):
-                self.flush()
+        while not self._stopping.wait(_FLUSH_PERIOD):
             self.flush()
+        self.flush()
+        if self._store:
+            self._store.close()

@@ -5,12 +5,9 @@ from pathlib import Path
 
 from config.problems import UserError
 
-FORMAT_VERSION = 1
 _APPLICATION_ID = 0x44525952  # "DRYR"
 
-_SCHEMA = f"""
-PRAGMA auto_vacuum = INCREMENTAL;
-BEGIN;
+_FORMAT_1 = f"""
 CREATE TABLE layouts (
     id INTEGER PRIMARY KEY,
     kind TEXT NOT NULL,
@@ -30,6 +27,15 @@ CREATE TABLE samples (
 );
 CREATE INDEX samples_by_time ON samples (layout, last_ms);
 CREATE INDEX samples_to_merge ON samples (layout) WHERE NOT merged;
+CREATE TABLE rollups (
+    seq INTEGER PRIMARY KEY,
+    layout INTEGER NOT NULL REFERENCES layouts,
+    first_ms INTEGER NOT NULL,
+    last_ms INTEGER NOT NULL,
+    count INTEGER NOT NULL,
+    data BLOB NOT NULL
+);
+CREATE INDEX rollups_by_time ON rollups (layout, last_ms);
 CREATE TABLE events (
     seq INTEGER PRIMARY KEY AUTOINCREMENT,
     time_ms INTEGER NOT NULL,
@@ -43,33 +49,52 @@ CREATE TABLE events (
 );
 CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
-COMMIT;
 """
 
+# Step n takes a store from format n to n + 1, and a new store takes them all. A released step never changes.
+MIGRATIONS = [_FORMAT_1]
 
-def connect(path: Path) -> sqlite3.Connection:
-    """Opens the store, making it if there is none. A file that is not ours, or is newer, is left untouched."""
-    connection = None
+
+def is_damage(error: BaseException) -> bool:
+    """Whether the file itself is corrupt, as against a disk that is full or a lock that is held."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+def connect(path: Path, *, owner: bool) -> sqlite3.Connection:
+    """Only the `owner` of the data folder makes or migrates the store.
+
+    Raises UserError, with the file untouched, if it is not ours or is newer; and sqlite3.Error if it cannot be read.
+    """
+    address = f"{path.absolute().as_uri()}?mode={'rwc' if owner else 'rw'}"
+    connection = sqlite3.connect(address, uri=True, timeout=2.0, check_same_thread=False)
     try:
-        connection = sqlite3.connect(path, timeout=2.0, check_same_thread=False)
-        _prepare(connection, path)
-    except (sqlite3.Error, UserError) as error:
-        if connection:
-            connection.close()
-        if isinstance(error, UserError):
-            raise
-        raise UserError(f"{path}: cannot be opened ({error}); move it aside, or set site.data_dir") from error
+        _prepare(connection, path, owner)
+    except BaseException:
+        connection.close()
+        raise
     return connection
 
 
-def _prepare(connection: sqlite3.Connection, path: Path) -> None:
-    if not connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
-        connection.executescript(_SCHEMA)
-    if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+def _prepare(connection: sqlite3.Connection, path: Path, owner: bool) -> None:
+    def ask(query: str) -> int:
+        return int(connection.execute(query).fetchone()[0])
+
+    version = ask("PRAGMA user_version")
+    if ask("SELECT count(*) FROM sqlite_master") and ask("PRAGMA application_id") != _APPLICATION_ID:
         raise UserError(f"{path}: not a dryer-scada store; move it aside, or set site.data_dir")
-    version = connection.execute("PRAGMA user_version").fetchone()[0]
-    if version > FORMAT_VERSION:
+    if version > len(MIGRATIONS):
         raise UserError(f"{path}: format {version} is from a newer dryer-scada; upgrade to open it")
-    connection.execute("PRAGMA journal_mode = WAL")
-    connection.execute("PRAGMA synchronous = FULL")  # a power cut then loses no more than a crash does
+    if version < len(MIGRATIONS) and not owner:
+        raise UserError(f"{path}: format {version} is an older one; start `dryer run` once to bring it up to date")
+    if version == 0:
+        connection.execute("PRAGMA auto_vacuum = INCREMENTAL")
+    for done, step in enumerate(MIGRATIONS[version:], version + 1):
+        connection.executescript(f"BEGIN; {step}; PRAGMA user_version = {done}; COMMIT;")
+    connection.executescript(
+        """
+        PRAGMA journal_mode = WAL;
+        PRAGMA synchronous = FULL;  -- a power cut then loses no more than a crash does
+        PRAGMA wal_autocheckpoint = 250;
+        PRAGMA journal_size_limit = 1100000;
+        """
+    )

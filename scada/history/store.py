@@ -1,25 +1,34 @@
 """Reading and writing the store. Every call blocks, and each thread opens a Store of its own."""
 
 import json
+import math
+import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from contextlib import closing
 from dataclasses import astuple
+from itertools import accumulate, takewhile
 from pathlib import Path
 from typing import Any, Self
 
 from drivers.reading import Block, Layout
 from scada.events import Event
+from scada.history.rollups import Rollups
 from scada.history.samples import Samples
 from scada.history.schema import connect
 
 FILE_NAME = "history.sqlite"
 _MERGE_VALUES = 200_000
+_MOST_BLOCKS_MERGED = 600
+_LOOSE = "samples INDEXED BY samples_to_merge WHERE layout = ? AND NOT merged"
 _EVENT_COLUMNS = "time_ms, name, kind, message, warning, who, old, new"
 
 
 class Store:
-    def __init__(self, folder: Path) -> None:
-        self._db = connect(folder / FILE_NAME)
+    def __init__(self, folder: Path, *, owner: bool = False, on_bad_row: Callable[[], None] = lambda: None) -> None:
+        """Only the `owner` makes the store. A row that fails its checksum is passed over, and `on_bad_row` is told."""
+        self._db = connect(folder / FILE_NAME, owner=owner)
+        self._on_bad_row = on_bad_row
         self._ids: dict[Layout, int] = {}
 
     def __enter__(self) -> Self:
@@ -44,8 +53,8 @@ class Store:
         ids = {layout: self._id(layout) for layout in by_layout}
         with self._db:
             for layout, run in by_layout.items():
-                self._insert(None, ids[layout], Samples.of(run), merged=len(run) >= _merge_rows(layout))
-                self._merge(ids[layout], _merge_rows(layout))
+                self._insert(None, ids[layout], Samples.of(run), merged=False)
+                self._merge_if_due(ids[layout], _merge_blocks(layout))
             self._db.executemany(
                 f"INSERT INTO events ({_EVENT_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
                 [(round(1000 * event.time), *astuple(event)[1:]) for event in events],
@@ -69,23 +78,56 @@ class Store:
         (last_ms,) = self._db.execute("SELECT max(last_ms) FROM samples").fetchone()
         return None if last_ms is None else float(last_ms / 1000)
 
-    def samples_between(self, layout_id: int, first_ms: int, last_ms: int) -> Iterator[Samples]:
-        """The runs that overlap a span of time; they may reach beyond it."""
-        query = "SELECT data, count FROM samples WHERE layout = ? AND last_ms >= ? AND first_ms <= ?"
-        for data, count in self._db.execute(query, (layout_id, first_ms, last_ms)):
-            yield Samples.unpack(data, count)
+    def last_seq(self) -> int:
+        return int(self._db.execute("SELECT coalesce(max(seq), 0) FROM samples").fetchone()[0])
+
+    def samples_between(
+        self, layout_id: int, first_ms: int, last_ms: int, *, unmerged_only: bool = False
+    ) -> Iterator[Samples]:
+        """The runs that overlap a span of time; they may reach beyond it. Unmerged ones have no roll-up yet."""
+        source = "samples INDEXED BY samples_to_merge WHERE NOT merged AND" if unmerged_only else "samples WHERE"
+        runs = self._runs(f"{source} layout = ? AND last_ms >= ? AND first_ms <= ?", layout_id, first_ms, last_ms)
+        return (samples for _, _, samples in runs)
+
+    def rollups_between(self, layout_id: int, first_ms: int, last_ms: int, *, orphans_only: bool) -> Iterator[Rollups]:
+        """Orphans are those whose samples have been dropped."""
+        orphan = "AND seq < (SELECT coalesce(min(seq), 1e18) FROM samples)" if orphans_only else ""
+        runs = self._runs(
+            f"rollups WHERE layout = ? AND last_ms >= ? AND first_ms <= ? {orphan}", layout_id, first_ms, last_ms
+        )
+        return (Rollups.from_samples(stored) for _, _, stored in runs)
+
+    def in_order(
+        self, table: str, layout_ids: Iterable[int], first_ms: int, last_ms: int
+    ) -> Iterator[tuple[int, Samples]]:
+        """A few rows at a time: a slow reader that held one snapshot would make the write-ahead log grow."""
+        clause = f"{table} WHERE +layout IN ({', '.join(map(str, layout_ids))}) AND last_ms >= ? AND first_ms <= ?"
+        # Rows that are not merged yet may be merged meanwhile, so from the first of them all are read at once.
+        loose = self._db.execute(
+            "SELECT min(seq) FROM samples INDEXED BY samples_to_merge WHERE NOT merged"
+        ).fetchone()[0]
+        seq = 0
+        while runs := list(
+            self._runs(
+                f"{clause} AND seq > ? AND seq < ? ORDER BY seq LIMIT 20", first_ms, last_ms, seq, loose or 2**62
+            )
+        ):
+            seq = runs[-1][0]
+            yield from ((layout_id, samples) for _, layout_id, samples in runs)
+        yield from (
+            (layout_id, samples)
+            for _, layout_id, samples in self._runs(f"{clause} AND seq > ? ORDER BY seq", first_ms, last_ms, seq)
+        )
 
     def samples_after(self, seq: int, most: int) -> list[tuple[int, Layout, Samples]]:
         """Runs in the order stored, until they hold `most` blocks or as many values as a merged run."""
         rows, blocks, values = [], 0, 0
-        cursor = self._db.execute("SELECT seq, layout, data, count FROM samples WHERE seq > ? ORDER BY seq", (seq,))
-        for number, layout_id, data, count in cursor:
-            samples = Samples.unpack(data, count)
-            rows.append((number, layout_id, samples))
-            blocks, values = blocks + count, values + samples.values.size
-            if blocks >= most or values >= _MERGE_VALUES:
-                break
-        cursor.close()
+        with closing(self._runs("samples WHERE seq > ? ORDER BY seq", seq)) as runs:
+            for run in runs:
+                rows.append(run)
+                blocks, values = blocks + len(run[2].times), values + run[2].values.size
+                if blocks >= most or values >= _MERGE_VALUES:
+                    break
         layouts = self.layouts()
         return [(number, layouts[layout_id], samples) for number, layout_id, samples in rows]
 
@@ -102,6 +144,64 @@ class Store:
             for seq, time_ms, name, kind, message, warning, *audit in rows
         ]
 
+    def used_bytes(self) -> int:
+        return self._pragma("page_count") * self._pragma("page_size") - self.free_bytes()
+
+    def free_bytes(self) -> int:
+        return self._pragma("freelist_count") * self._pragma("page_size")
+
+    def bytes_in(self, table: str) -> int:
+        """Roughly, from the size of its newest rows, because adding up all of a large table is slow."""
+        size = "length(message) + 60" if table == "events" else "length(data) + 60"
+        newest = f"SELECT {size} AS size FROM {table} ORDER BY seq DESC LIMIT 50"
+        query = f"SELECT (SELECT count(*) FROM {table}) * avg(size) FROM ({newest})"
+        return int(self._db.execute(query).fetchone()[0] or 0)
+
+    def drop_oldest(self, table: str, most: int, before: float = math.inf, up_to: float = math.inf) -> int:
+        """Drops up to `most` of the first rows, while they are older than `before` and their seq is within `up_to`.
+
+        Samples are rolled up first. Returns the last seq dropped, or 0.
+        """
+        ended = "time_ms" if table == "events" else "last_ms"
+        rows = self._db.execute(f"SELECT seq, {ended} FROM {table} ORDER BY seq LIMIT ?", (most,)).fetchall()
+        due = [seq for seq, _ in takewhile(lambda row: row[1] < 1000 * before and row[0] <= up_to, rows)]
+        if not due:
+            return 0
+        with self._db:
+            unmerged = "SELECT layout FROM samples WHERE seq <= ? AND NOT merged"
+            while table == "samples" and (row := self._db.execute(unmerged, due[-1:]).fetchone()):
+                self._merge(row[0], _MOST_BLOCKS_MERGED)
+            self._db.execute(f"DELETE FROM {table} WHERE seq <= ?", due[-1:])
+        return int(due[-1])
+
+    def shrink_to(self, size: int) -> None:
+        """Gives free pages back to the disk, a few at a time, while the file is larger than `size`."""
+        if self.free_bytes() and self.used_bytes() + self.free_bytes() > size:
+            self._db.executescript("PRAGMA incremental_vacuum(200)")
+
+    def check(self) -> None:
+        """Reads every table through, and so raises if the file is damaged."""
+        for table in ("layouts", "samples", "rollups", "events", "state"):
+            for _ in self._db.execute(f"SELECT * FROM {table}"):
+                pass
+
+    def copy_to(self, path: Path) -> None:
+        """A whole and compact copy, as of one moment, while writing goes on."""
+        self._db.execute("VACUUM INTO ?", (str(path),))
+
+    def _pragma(self, name: str) -> int:
+        return int(self._db.execute(f"PRAGMA {name}").fetchone()[0])
+
+    def _runs(self, clause: str, *parameters: float) -> Generator[tuple[int, int, Samples], None, None]:
+        with closing(self._db.execute(f"SELECT seq, layout, data, count FROM {clause}", parameters)) as rows:
+            for seq, layout_id, data, count in rows:
+                try:
+                    samples = Samples.unpack(data, count)
+                except (zlib.error, ValueError, TypeError):
+                    self._on_bad_row()
+                else:
+                    yield seq, layout_id, samples
+
     def _id(self, layout: Layout) -> int:
         if layout not in self._ids:
             with self._db:
@@ -113,27 +213,34 @@ class Store:
         return self._ids[layout]
 
     def _insert(self, seq: int | None, layout_id: int, samples: Samples, *, merged: bool) -> None:
-        times = samples.times
-        self._db.execute(
-            "INSERT INTO samples VALUES (?, ?, ?, ?, ?, ?, ?)",
-            (seq, layout_id, int(times.min()), int(times.max()), len(times), merged, samples.pack()),
-        )
+        span = int(samples.times.min()), int(samples.times.max())
+        row = (seq, layout_id, *span, len(samples.times), merged, samples.pack())
+        self._db.execute("INSERT INTO samples VALUES (?, ?, ?, ?, ?, ?, ?)", row)
+        if merged:
+            rollups = Rollups.of(samples).as_samples()
+            self._db.execute(
+                "INSERT INTO rollups VALUES (?, ?, ?, ?, ?, ?)",
+                (seq, layout_id, *span, len(rollups.times), rollups.pack()),
+            )
 
-    def _merge(self, layout_id: int, rows: int) -> None:
-        """Joins a layout's oldest small rows into one that compresses well.
+    def _merge_if_due(self, layout_id: int, blocks: int) -> None:
+        """The newest rows are left, so that a cursor which keeps up is past those that are merged."""
+        while self._db.execute(f"SELECT total(count) FROM {_LOOSE}", (layout_id,)).fetchone()[0] >= 1.1 * blocks:
+            self._merge(layout_id, blocks)
+
+    def _merge(self, layout_id: int, blocks: int) -> None:
+        """Joins a layout's oldest small rows into one that compresses well, and rolls it up.
 
         It takes the place of the last of them, so a cursor among them sends some twice and misses none.
-        The newest rows are left, so that a cursor which keeps up is past those that are merged.
         """
-        loose = "FROM samples INDEXED BY samples_to_merge WHERE layout = ? AND NOT merged"
-        if self._db.execute(f"SELECT count(*) {loose}", (layout_id,)).fetchone()[0] < 1.1 * rows:
-            return
-        oldest = self._db.execute(f"SELECT seq, data, count {loose} ORDER BY seq LIMIT ?", (layout_id, rows)).fetchall()
-        last_seq = oldest[-1][0]
-        self._db.execute(f"DELETE {loose} AND seq <= ?", (layout_id, last_seq))
-        joined = Samples.joined([Samples.unpack(data, count) for _, data, count in oldest])
-        self._insert(last_seq, layout_id, joined, merged=True)
+        rows = self._db.execute(f"SELECT seq, count FROM {_LOOSE} ORDER BY seq", (layout_id,)).fetchall()
+        taken = accumulate(count for _, count in rows)
+        last_seq = next((seq for (seq, _), total in zip(rows, taken, strict=True) if total >= blocks), rows[-1][0])
+        runs = [samples for _, _, samples in self._runs(f"{_LOOSE} AND seq <= ? ORDER BY seq", layout_id, last_seq)]
+        self._db.execute(f"DELETE FROM {_LOOSE} AND seq <= ?", (layout_id, last_seq))
+        if runs:
+            self._insert(last_seq, layout_id, Samples.joined(runs), merged=True)
 
 
-def _merge_rows(layout: Layout) -> int:
-    return min(max(_MERGE_VALUES // len(layout.tags), 20), 600)
+def _merge_blocks(layout: Layout) -> int:
+    return min(max(_MERGE_VALUES // len(layout.tags), 20), _MOST_BLOCKS_MERGED)

@@ -4,10 +4,11 @@ import logging
 import re
 import threading
 from collections.abc import Callable
-from contextlib import closing
-from pathlib import Path
+from contextlib import AbstractContextManager, closing
 
 from config.site import InfluxSettings
+from drivers.reading import Layout
+from scada.history.samples import Samples
 from scada.history.store import Store
 from scada.outputs.influx import Destination, Reply, open_destination
 from scada.outputs.line_protocol import event_line, sample_lines
@@ -15,6 +16,7 @@ from scada.outputs.line_protocol import event_line, sample_lines
 _log = logging.getLogger(__name__)
 
 _BATCH = 5000
+_NEWEST_ROWS = 50
 _IDLE = 1.0
 _LONGEST_WAIT = 10.0
 _LONGEST_RETRY_AFTER = 600.0
@@ -35,18 +37,29 @@ class _KeptError(Exception):
         self.retry_after = min(reply.retry_after, _LONGEST_RETRY_AFTER)
 
 
+def cursor_key(settings: InfluxSettings) -> str:
+    """A new destination starts from the beginning, and so gets all of the history."""
+    return f"influxdb {settings.url} {settings.database or settings.bucket}"
+
+
 class Forwarder:
     """`report(message, warning)` is called from the forwarder's thread when its state changes."""
 
-    def __init__(self, settings: InfluxSettings, site: str, folder: Path, report: Callable[[str, bool], None]) -> None:
+    def __init__(
+        self,
+        settings: InfluxSettings,
+        site: str,
+        open_store: Callable[[], AbstractContextManager[Store]],
+        report: Callable[[str, bool], None],
+    ) -> None:
         self.fault: str | None = None
         self.refusals = 0
         self._settings = settings
         self._site = site
-        self._folder = folder
+        self._open_store = open_store
+        self._live = 0
         self._report = report
-        # A new destination starts from the beginning, and so gets all of the history.
-        self._cursor_key = f"influxdb {settings.url} {settings.database or settings.bucket}"
+        self._cursor_key = cursor_key(settings)
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="influxdb", daemon=True)
 
@@ -59,18 +72,19 @@ class Forwarder:
         self._thread.join(patience)
 
     def _run(self) -> None:
-        with Store(self._folder) as store, closing(open_destination(self._settings)) as destination:
+        with closing(open_destination(self._settings)) as destination:
             wait, last_round = 0.0, False
             while not last_round:
                 last_round = self._stopping.wait(wait)
                 try:
-                    wait = 0.0 if self._forward(store, destination) else _IDLE
+                    with self._open_store() as store:  # each time, because a damaged store may have been replaced
+                        wait = 0.0 if self._forward(store, destination) else _IDLE
                 except _KeptError as kept:
                     wait = max(min(2 * wait, _LONGEST_WAIT), _IDLE, kept.retry_after)
                     self._set_fault(str(kept))
                 except Exception as error:  # the thread must outlive a bad disk or a library's surprise
                     _log.debug("forwarding failed", exc_info=True)
-                    wait = _LONGEST_WAIT
+                    wait = max(min(2 * wait, _LONGEST_WAIT), _IDLE)
                     self._set_fault(f"cannot be fed ({error!r})")
 
     def _forward(self, store: Store, destination: Destination) -> bool:
@@ -79,18 +93,25 @@ class Forwarder:
         runs = store.samples_after(cursor["samples"], _BATCH)
         events = store.events_after(cursor["events"], _BATCH)
         lines = [event_line(self._site, seq, event) for seq, event in events]
-        lines += [line for _, layout, samples in runs for line in sample_lines(self._site, layout, samples)]
+        newest = self._newest(store, runs[-1][0]) if runs else []
+        lines += [line for _, layout, samples in newest + runs for line in sample_lines(self._site, layout, samples)]
         if not lines:
             return False
         for first in range(0, len(lines), _BATCH):
             self._deliver(destination, lines[first : first + _BATCH])
         self._set_fault(None)
+        self._live = newest[-1][0] if newest else self._live
         cursor = {
             "samples": runs[-1][0] if runs else cursor["samples"],
             "events": events[-1][0] if events else cursor["events"],
         }
         store.write(state={self._cursor_key: cursor})
         return len(events) == _BATCH or bool(store.samples_after(cursor["samples"], 1))
+
+    def _newest(self, store: Store, reached: int) -> list[tuple[int, Layout, Samples]]:
+        """While the cursor works through a backlog, what has just been stored goes ahead. It is sent again in turn."""
+        last = store.last_seq()
+        return store.samples_after(max(self._live, reached, last - _NEWEST_ROWS), _BATCH) if last > reached else []
 
     def _deliver(self, destination: Destination, lines: list[str]) -> None:
         reply = destination.post(lines)

@@ -8,13 +8,14 @@ from drivers.reading import Reading
 from scada.signals.conditioning import Conditioning
 from scada.signals.derived import derivations
 from scada.signals.snapshot import Snapshot
-from scada.signals.voting import vote
+from scada.signals.voting import Vote
 
 
 class Signals:
     def __init__(self, site: Site, name: str) -> None:
         dryer = site.dryers[name]
         self._bound = dryer.signals
+        self._votes = {role: Vote(ROLES[role]) for role in self._bound}
         self._derived = derivations(self._bound, dryer.air_meter, site.site.altitude)
         first_tags = {role: site.tag(tags[0]) for role, tags in self._bound.items()}
         self.conditioning = Conditioning(
@@ -27,7 +28,13 @@ class Signals:
         }
 
     def snapshot(self, read: Callable[[str], Reading], now: float, utc: float) -> Snapshot:
-        readings = {role: vote(ROLES[role], {tag: read(tag) for tag in tags}) for role, tags in self._bound.items()}
+        readings = {
+            role: self._votes[role].count({tag: read(tag) for tag in tags}, now) for role, tags in self._bound.items()
+        }
         for derived in self._derived:
             readings[derived.role] = derived.apply(readings, utc)
         return self.conditioning.snapshot(now, readings)
+
+    def remarks(self) -> dict[str, str]:
+        """By role, why some of its redundant tags are not being used."""
+        return {role: vote.remark for role, vote in self._votes.items() if vote.remark}

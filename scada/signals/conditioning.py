@@ -17,11 +17,11 @@ class Conditioning:
             "inlet": MoistureSensor("inlet", dryer.inlet_sensor),
             "outlet": MoistureSensor("outlet", dryer.outlet_sensor),
         }
-        self._counters = Counters(dryer, grain_density, wraps)
+        self.counters = Counters(dryer, grain_density, wraps)
         self._moved: list[Total] = []
 
     def snapshot(self, time: float, readings: dict[str, Reading]) -> Snapshot:
-        totals = self._counters.update(time, readings)
+        totals = self.counters.update(time, readings)
         moved = [totals[role] for role in _MOVEMENT if role in totals]
         stroked, self._moved = moved != self._moved or not moved, moved
         stuck = {}

@@ -31,17 +31,26 @@ class Counter:
         # A sudden 0 is more often a glitch than a wrap; a true wrap shows with the next count.
         if rise < 0 and self.wrap and value != 0:
             rise += self.wrap
-        if not 0 <= rise <= self.lump + self.rate * (time - last_time):
+        believed = self.lump + self.rate * (time - last_time)
+        if not 0 <= rise <= believed:
             if self._doubted_since is None:
                 self._doubted_since = time
             self._doubts += 1
             # A counter that stays at 0 may be dead. One that was reset shows it by counting.
             if value == 0 or self._doubts < 3 or time - self._doubted_since < _PATIENCE:
                 return None
-            rise, self._run = 0.0, self._run + 1
+            # After a reset it has counted up from 0. What came just before is not known, so a new run begins.
+            rise, self._run = value if 0 <= value <= believed else 0.0, self._run + 1
         self._last, self._doubted_since, self._doubts = (time, value), None, 0
         self._total += rise
         return Total(self._total, self._run)
+
+    def save(self, now: float) -> list[float] | None:
+        return None if self._last is None else [now - self._last[0], self._last[1], self._total]
+
+    def restore(self, saved: list[float], saved_at: float) -> None:
+        """What the meter counted meanwhile is added with its next reading."""
+        self._last, self._total = (saved_at - saved[0], saved[1]), saved[2]
 
 
 class Counters:
@@ -62,11 +71,11 @@ class Counters:
             "fuel_total": (_LARGEST_BURNER / heat_per_fuel, 30 * _LARGEST_BURNER / heat_per_fuel),
             "electric_energy": (_LARGEST_DRIVES, 30 * _LARGEST_DRIVES),
         }
-        self._counters = {role: Counter(*limit, wraps.get(role)) for role, limit in limits.items()}
+        self.by_role = {role: Counter(*limit, wraps.get(role)) for role, limit in limits.items()}
 
     def update(self, time: float, readings: Mapping[str, Reading]) -> dict[str, Total]:
         totals = {}
-        for role, counter in self._counters.items():
+        for role, counter in self.by_role.items():
             value = readings[role].usable if role in readings else None
             if value is not None and (total := counter.update(time, value)):
                 totals[role] = total

@@ -7,42 +7,12 @@ from typing import Literal
 
 from config.dryer import MoistureSensorSettings
 from drivers.reading import Quality, Reading
+from scada.signals.stuck import StuckWatch
 
 Point = Literal["inlet", "outlet"]
 POINTS: tuple[Point, ...] = ("inlet", "outlet")
 
 _SAMPLING_TIME = 30.0  # s that it takes to fill a bucket
-_LEAST_STUCK_TIME = 600.0
-_LEAST_STUCK_STROKES = 5
-
-
-class StuckWatch:
-    """A sound sensor's noise turns it up and down. One that falls still for 12 times its usual turn is stuck.
-
-    A sensor with a coarse or heavily filtered output turns seldom, and is given that much longer.
-    """
-
-    def __init__(self) -> None:
-        self._value: float | None = None
-        self._rising = False
-        self._changed_at = self._turned_at = 0.0
-        self._usual_turn = 600.0
-        self._strokes = 0
-
-    def still_for(self, time: float, value: float, *, stroked: bool) -> float | None:
-        """Seconds for which the value has not moved, if that is too long."""
-        if self._value is None:
-            self._value, self._changed_at, self._turned_at = value, time, time
-        if value != self._value:
-            if (value > self._value) != self._rising:
-                self._usual_turn += 0.1 * (min(time - self._turned_at, 3600) - self._usual_turn)
-                self._rising, self._turned_at = not self._rising, time
-            self._value, self._changed_at, self._strokes = value, time, 0
-        self._strokes += stroked
-        still = time - self._changed_at
-        # Grain that stands in front of the sensor reads the same with good reason.
-        stuck = still > max(_LEAST_STUCK_TIME, 12 * self._usual_turn) and self._strokes >= _LEAST_STUCK_STROKES
-        return still if stuck else None
 
 
 class MoistureSensor:
@@ -65,7 +35,8 @@ class MoistureSensor:
         self.stuck_for = None
         if reading.value is not None:
             if reading.quality is Quality.GOOD:
-                self.stuck_for = self._watch.still_for(time, reading.value, stroked=stroked)
+                # Grain that stands in front of the sensor reads the same with good reason.
+                self.stuck_for = self._watch.still_for(time, reading.value, should_move=stroked)
             if self.stuck_for:
                 reading = reading.no_better_than(
                     Quality.UNCERTAIN, "the sensor seems stuck: its value has stopped moving"

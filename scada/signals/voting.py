@@ -1,10 +1,14 @@
 """One reading for a role, from the tags that are bound to it."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from statistics import median
 
 from config.roles import Role
 from drivers.reading import Quality, Reading
+from scada.signals.stuck import StuckWatch
+
+_SETTLING = 30.0  # s for which a change of the vote must last before it is told
 
 
 def believable(role: Role, reading: Reading) -> Reading:
@@ -13,20 +17,55 @@ def believable(role: Role, reading: Reading) -> Reading:
     return Reading.bad(reading.time, f"{reading.value:g} is not believable ({role.low:g} to {role.high:g})")
 
 
-def vote(role: Role, readings: Mapping[str, Reading]) -> Reading:
-    """The median of the best readings. It is uncertain unless most of them agree with it."""
-    checked = {tag: believable(role, reading) for tag, reading in readings.items()}
-    best_tag, best = min(checked.items(), key=lambda item: item[1].quality)
-    if best.quality is not Quality.GOOD:
-        best = best._replace(reason=f"{best_tag}: {best.reason}")
-    values = [r.value for r in checked.values() if r.quality is best.quality and r.value is not None]
-    if len(values) < 2:
-        return best
-    middle = median(values)
-    allowed = role.agreement + role.relative_agreement * abs(middle)
-    agreeing = sum(abs(value - middle) <= (allowed / 2 if len(values) == 2 else allowed) for value in values)
-    result = best._replace(value=middle)
-    if 2 * agreeing > len(values):
+class Vote:
+    """`remark` tells which redundant tags are not being used, and why. It is empty while all agree."""
+
+    def __init__(self, role: Role) -> None:
+        self.remark = ""
+        self._role = role
+        self._watches: dict[str, StuckWatch] = defaultdict(StuckWatch)
+        self._last: list[float | None] = []
+        self._pending = ("", 0.0)
+
+    def count(self, readings: Mapping[str, Reading], now: float) -> Reading:
+        """The median of the best readings that agree. It is uncertain unless they are a majority."""
+        checked = {tag: believable(self._role, reading) for tag, reading in readings.items()}
+        stuck = self._find_stuck(checked, now) if len(checked) > 1 and self._role.kind == "measure" else []
+        checked |= {tag: checked[tag].no_better_than(Quality.UNCERTAIN, "it seems stuck") for tag in stuck}
+        best_tag, best = min(checked.items(), key=lambda item: item[1].quality)
+        if best.quality is not Quality.GOOD:
+            best = best._replace(reason=f"{best_tag}: {best.reason}")
+        if len(checked) == 1:
+            return best
+        values = {tag: r.value for tag, r in checked.items() if r.quality is best.quality and r.value is not None}
+        result, remark = self._agree(best, values) if len(values) > 1 else (best, "")
+        self._tell(remark or (f"{', '.join(stuck)} is voted out: it seems stuck" if stuck else ""), now)
         return result
-    quality = Quality.BAD if role.kind == "flag" else Quality.UNCERTAIN
-    return result.no_better_than(quality, f"{', '.join(readings)} disagree")
+
+    def _agree(self, best: Reading, values: Mapping[str, float]) -> tuple[Reading, str]:
+        middle = median(values.values())
+        allowed = self._role.agreement + self._role.relative_agreement * abs(middle)
+        reach = allowed / 2 if len(values) == 2 else allowed
+        agreeing = {tag: value for tag, value in values.items() if abs(value - middle) <= reach}
+        if 2 * len(agreeing) <= len(values):
+            remark = f"{', '.join(values)} disagree"
+            quality = Quality.BAD if self._role.kind == "flag" else Quality.UNCERTAIN
+            return best._replace(value=middle).no_better_than(quality, remark), remark
+        outvoted = ", ".join(tag for tag in values if tag not in agreeing)
+        return best._replace(value=median(agreeing.values())), outvoted and f"{outvoted} is voted out: it disagrees"
+
+    def _find_stuck(self, readings: Mapping[str, Reading], now: float) -> list[str]:
+        """Standing still counts against a tag only while another moves."""
+        values = [reading.usable for reading in readings.values()]
+        moved, self._last = values != self._last, values
+        return [
+            tag
+            for tag, value in zip(readings, values, strict=True)
+            if value is not None and self._watches[tag].still_for(now, value, should_move=moved)
+        ]
+
+    def _tell(self, remark: str, now: float) -> None:
+        if remark != self._pending[0]:
+            self._pending = remark, now
+        if now - self._pending[1] >= _SETTLING:
+            self.remark = remark

@@ -2,10 +2,13 @@
 
 import logging
 
+from config.site import Site
 from drivers.clock import Clock
 from drivers.reading import Block
 from scada.events import Event
 from scada.history.recorder import Recorder
+from scada.history.retention import Retention
+from scada.outputs.forwarder import cursor_key
 
 _log = logging.getLogger("scada")
 
@@ -13,15 +16,16 @@ _log = logging.getLogger("scada")
 class Journal:
     """May be called from any thread."""
 
-    def __init__(self, recorder: Recorder, clock: Clock) -> None:
-        self._recorder = recorder
+    def __init__(self, site: Site, clock: Clock) -> None:
+        cursor = cursor_key(site.influxdb) if site.influxdb else None
+        self.recorder = Recorder(site.site.data_dir, Retention(site.history, clock, self.system, cursor), self.system)
         self._clock = clock
 
     def block(self, block: Block) -> None:
-        self._recorder.add_block(block)
+        self.recorder.add_block(block)
 
     def event(self, event: Event) -> None:
-        self._recorder.add_event(event)
+        self.recorder.add_event(event)
         by = f" ({event.who})" if event.who else ""
         _log.log(logging.WARNING if event.warning else logging.INFO, "%s: %s%s", event.name, event.message, by)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from config.devices import ModbusDevice, OpcUaDevice
 from drivers.clock import Clock
-from drivers.protocols import make_driver
+from drivers.device import Device
 from drivers.reading import Block
 from scada.events import Event
 from scada.system.journal import Journal
@@ -14,9 +14,9 @@ from scada.tags import TagTable
 
 class Poller:
     def __init__(
-        self, name: str, settings: ModbusDevice | OpcUaDevice, clock: Clock, tags: TagTable, journal: Journal
+        self, device: Device, settings: ModbusDevice | OpcUaDevice, clock: Clock, tags: TagTable, journal: Journal
     ) -> None:
-        self.device = make_driver(name, settings, clock)
+        self.device = device
         self.polled = asyncio.Event()
         self._settings = settings
         self._clock = clock

@@ -2,23 +2,24 @@
 
 import asyncio
 import math
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import AsyncExitStack, asynccontextmanager
+import sqlite3
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
 from functools import partial
 
 from config.site import Site
 from drivers.clock import Clock
+from drivers.protocols import make_drivers
 from scada.dryer.commands import CommandGate
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
 from scada.history.folder import hold_folder
-from scada.history.recorder import Recorder
 from scada.history.store import Store
 from scada.outputs.forwarder import Forwarder
 from scada.system.journal import Journal
 from scada.system.plc_writer import PlcWriter
 from scada.system.polling import Poller
-from scada.system.supervision import supervised
+from scada.system.supervision import Supervisor, watch_clock
 from scada.tags import TagTable
 
 _SCAN_PERIOD = 0.5  # the heartbeat follows the scan, and must change at least once a second
@@ -29,29 +30,30 @@ _STOP_PATIENCE = 1.5
 
 
 class Runtime:
-    def __init__(self, site: Site, clock: Clock, store: Store) -> None:
+    def __init__(self, site: Site, clock: Clock) -> None:
         self.site = site
         self.clock = clock
         self.tags = TagTable()
-        self.recorder = Recorder(store)
-        self.journal = Journal(self.recorder, clock)
+        self.journal = Journal(site, clock)
+        self.recorder = self.journal.recorder
         self.forwarder = site.influxdb and Forwarder(
-            site.influxdb, site.site.name, site.site.data_dir, self.journal.system
+            site.influxdb, site.site.name, self.reading_store, self.journal.system
         )
         self.dryers = {name: DryerUnit(site, name) for name in site.dryers}
         self.commands = CommandGate(self.dryers, clock.utc, self._commanded)
+        self.devices = make_drivers(site.devices, clock)
         self._pollers = {
-            name: Poller(name, each, clock, self.tags, self.journal) for name, each in site.devices.items()
+            name: Poller(device, site.devices[name], clock, self.tags, self.journal)
+            for name, device in self.devices.items()
         }
-        self._devices = {name: poller.device for name, poller in self._pollers.items()}
         self._writers = {
-            name: PlcWriter(dryer, self._devices, self.tags, clock, self.journal) for name, dryer in self.dryers.items()
+            name: PlcWriter(dryer, self.devices, self.tags, clock, self.journal) for name, dryer in self.dryers.items()
         }
+        self._supervisor = Supervisor(self.journal.system)
         self._scanned_at = dict.fromkeys(self.dryers, -math.inf)
         self._saved_at = dict.fromkeys(self.dryers, -math.inf)
-        for name, dryer in self.dryers.items():
+        for dryer in self.dryers.values():
             self.tags.add(dryer.layout, clock.utc())
-            dryer.restore(store.state(f"dryer {name}") or {}, clock.utc())
 
     @classmethod
     @asynccontextmanager
@@ -59,8 +61,9 @@ class Runtime:
         """Holds the data folder and records, until the block ends. Nothing is polled before `run` or `cycle`."""
         async with AsyncExitStack() as stack:
             stack.enter_context(hold_folder(site.site.data_dir))
-            runtime = cls(site, clock, Store(site.site.data_dir))
+            runtime = cls(site, clock)
             runtime.journal.system("Started.", warning=False)
+            runtime._restore()
             if runtime.forwarder:
                 runtime.forwarder.start()
                 stack.callback(runtime.forwarder.stop, _STOP_PATIENCE)
@@ -69,12 +72,12 @@ class Runtime:
             stack.push_async_callback(runtime._close)
             yield runtime
 
-    async def run(self) -> None:
+    async def run(self, **more_jobs: Callable[[], Awaitable[None]]) -> None:
         """Polls, scans and writes, each on its own schedule, until cancelled."""
         async with asyncio.TaskGroup() as group:
 
             def start(name: str, job: Callable[[], Awaitable[None]]) -> None:
-                group.create_task(supervised(name, job, self.journal.system), name=name)
+                group.create_task(self._supervisor.keep_running(name, job), name=name)
 
             for name, poller in self._pollers.items():
                 start(f"poll {name}", poller.run)
@@ -84,7 +87,19 @@ class Runtime:
             for name, writer in self._writers.items():
                 start(f"scan {name}", partial(self._keep_scanning, name))
                 start(f"write {name}", writer.run)
-            await asyncio.Future()
+            start("clock", partial(watch_clock, self.clock, self.journal.system))
+            for name, job in more_jobs.items():
+                start(name, job)
+
+    @contextmanager
+    def reading_store(self) -> Iterator[Store]:
+        """For other threads. Damage that they meet is passed on to the recorder."""
+        try:
+            with Store(self.site.site.data_dir, on_bad_row=self.recorder.bad_row) as store:
+                yield store
+        except sqlite3.Error as error:
+            self.recorder.reader_failed(error)
+            raise
 
     async def cycle(self) -> None:
         """One poll, scan and write in turn, for a clock that is moved by hand."""
@@ -100,8 +115,16 @@ class Runtime:
 
     def faults(self) -> list[str]:
         """What is wrong with the system itself just now."""
-        faults = [f"Link to {name} is down: {device.fault}." for name, device in self._devices.items() if device.fault]
+        faults = [f"Link to {name} is down: {device.fault}." for name, device in self.devices.items() if device.fault]
         faults += [f"{name}: {fault}" for name, writer in self._writers.items() for fault in writer.faults.values()]
+        faults += [
+            f"{name}: {role}: {remark}."
+            for name, dryer in self.dryers.items()
+            for role, remark in dryer.remarks.items()
+        ]
+        faults += self._supervisor.recent_crashes()
+        if self.recorder.damage:
+            faults.append(self.recorder.damage)
         if not self.scanning:
             faults.append("The control scan is not running.")
         if self.recorder.fault:
@@ -109,6 +132,12 @@ class Runtime:
         if self.forwarder and self.forwarder.fault:
             faults.append(f"InfluxDB {self.forwarder.fault}.")
         return faults
+
+    def _restore(self) -> None:
+        saved = self.recorder.open([f"dryer {name}" for name in self.dryers])
+        for name, dryer in self.dryers.items():
+            if state := saved.get(f"dryer {name}"):
+                dryer.restore(state, self.clock.monotonic(), self.clock.utc())
 
     async def _keep_scanning(self, name: str) -> None:
         async for _ in self.clock.every(_SCAN_PERIOD):
@@ -128,7 +157,7 @@ class Runtime:
 
     def _save(self, name: str) -> None:
         self._saved_at[name] = self.clock.monotonic()
-        self.recorder.set_state(f"dryer {name}", self.dryers[name].save(self.clock.utc()))
+        self.recorder.set_state(f"dryer {name}", self.dryers[name].save(self.clock.monotonic(), self.clock.utc()))
 
     def _commanded(self, event: Event) -> None:
         self.journal.event(event)
@@ -139,4 +168,4 @@ class Runtime:
         for name in self.dryers:
             self._save(name)
         self.journal.system("Stopped.", warning=False)
-        await asyncio.gather(*(device.close() for device in self._devices.values()))
+        await asyncio.gather(*(device.close() for device in self.devices.values()))

@@ -1,5 +1,6 @@
 """The FastAPI application."""
 
+import sqlite3
 from collections.abc import Awaitable, Callable
 from importlib.metadata import version
 
@@ -39,6 +40,10 @@ def make_app(system: System, token: str, *, simulated: bool = False) -> FastAPI:
     @app.exception_handler(RefusedError)
     async def refused(_: Request, error: RefusedError) -> JSONResponse:
         return JSONResponse({"detail": str(error)}, 409)
+
+    @app.exception_handler(sqlite3.Error)
+    async def unreadable(_: Request, error: sqlite3.Error) -> JSONResponse:
+        return JSONResponse({"detail": f"the history cannot be read: {error}"}, 503)
 
     @app.exception_handler(RequestValidationError)
     async def malformed(_: Request, error: RequestValidationError) -> JSONResponse:

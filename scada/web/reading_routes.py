@@ -6,27 +6,28 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Query
 
 from config.section import suggest
-from scada.history.store import Store
+from drivers.reading import stamp
 from scada.history.trend import trend
+from scada.tags import TagView, tag_view
 from scada.web import views
 
 
 def reading_routes(system: views.System, *, simulated: bool) -> APIRouter:
     router = APIRouter()
-    tags, clock, folder = system.tags, system.clock, system.site.site.data_dir
+    tags, clock = system.tags, system.clock
 
-    @router.get("/tags", response_model=dict[str, views.TagView])
-    async def get_tags() -> dict[str, views.TagView]:
+    @router.get("/tags", response_model=dict[str, TagView])
+    async def get_tags() -> dict[str, TagView]:
         """The latest reading of every tag. `value` is null when the quality is bad."""
         now = clock.monotonic()
-        return {tag: views.tag_view(tags.reading(tag, now), tags.unit(tag)) for tag in tags}
+        return {tag: tag_view(tags.reading(tag, now), tags.unit(tag)) for tag in tags}
 
     @router.get("/site")
     async def get_site() -> views.SiteView:
         """Each dryer's settings and state, and what is wrong with the system."""
         return views.SiteView(
             name=system.site.site.name,
-            time=views.stamp(clock.utc()),
+            time=stamp(clock.utc()),
             simulated=simulated,
             speed=clock.speed,
             faults=system.faults(),
@@ -36,7 +37,7 @@ def reading_routes(system: views.System, *, simulated: bool) -> APIRouter:
     @router.get("/trend")
     def get_trend(
         tag: Annotated[list[str], Query(max_length=20)],
-        seconds: Annotated[float, Query(ge=60, le=48 * 3600)] = 6 * 3600,
+        seconds: Annotated[float, Query(ge=60, le=400 * 86_400)] = 6 * 3600,
         points: Annotated[int, Query(ge=2, le=2000)] = 360,
     ) -> views.TrendView:
         """Means of stored tags over the last `seconds`; null where there was no current value."""
@@ -44,9 +45,11 @@ def reading_routes(system: views.System, *, simulated: bool) -> APIRouter:
             if name not in tags:
                 raise HTTPException(404, f"there is no tag {name[:130]!r}; {suggest(name[:130], tags)}")
         step = seconds / points
+        if seconds > 48 * 3600 and step < 300:
+            raise HTTPException(422, "beyond 48 hours a step must be at least 300 s; ask for fewer points")
         start = (math.floor(clock.utc() / step) + 1 - points) * step  # a fixed grid keeps old points still
         units = {name: tags.unit(name) for name in tag}
-        with Store(folder) as store:
+        with system.reading_store() as store:
             values = trend(store, units, start, step, points)
         times = [start + (point + 0.5) * step for point in range(points)]
         return views.TrendView(step_s=step, times_s=times, units=units, values=values)
@@ -54,7 +57,7 @@ def reading_routes(system: views.System, *, simulated: bool) -> APIRouter:
     @router.get("/events")
     def get_events(limit: Annotated[int, Query(ge=1, le=1000)] = 100) -> list[views.EventView]:
         """The latest events, newest first."""
-        with Store(folder) as store:
+        with system.reading_store() as store:
             return [views.event_view(event) for _, event in store.latest_events(limit)]
 
     return router

@@ -21,7 +21,8 @@ async def serve(app: FastAPI, listener: socket.socket) -> None:
         app, log_config=None, access_log=False, lifespan="off", ws="none", timeout_graceful_shutdown=1
     )
     server = _Server(config)
-    serving = asyncio.create_task(server.serve([listener]))
+    # uvicorn closes its socket, and a restart needs it again.
+    serving = asyncio.create_task(server.serve([listener.dup()]))
     try:
         await asyncio.shield(serving)
     finally:

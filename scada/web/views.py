@@ -1,19 +1,20 @@
 """What the HTTP interface returns."""
 
 from collections.abc import Mapping
-from datetime import UTC, datetime
-from typing import Literal, NotRequired, Protocol
+from contextlib import AbstractContextManager
+from typing import Literal, Protocol
 
 from typing_extensions import TypedDict
 
 from config.dryer import Mode
 from config.site import Site
 from drivers.clock import Clock
-from drivers.reading import Quality, Reading
+from drivers.reading import stamp
 from scada.dryer.commands import CommandGate
 from scada.dryer.samples import Sample
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
+from scada.history.store import Store
 from scada.signals.moisture import Point
 from scada.tags import TagTable
 
@@ -31,14 +32,7 @@ class System(Protocol):
     @property
     def scanning(self) -> bool: ...
     def faults(self) -> list[str]: ...
-
-
-class TagView(TypedDict):
-    value: float | None
-    unit: str
-    quality: str
-    time: str
-    reason: NotRequired[str]
+    def reading_store(self) -> AbstractContextManager[Store]: ...
 
 
 class SampleView(TypedDict):
@@ -96,17 +90,6 @@ class TrendView(TypedDict):
     times_s: list[float]
     units: dict[str, str]
     values: dict[str, list[float | None]]
-
-
-def stamp(utc: float) -> str:
-    return datetime.fromtimestamp(utc, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
-
-
-def tag_view(reading: Reading, unit: str) -> TagView:
-    view = TagView(value=reading.value, unit=unit, quality=reading.quality.label, time=stamp(reading.time))
-    if reading.quality is not Quality.GOOD:
-        view["reason"] = reading.reason
-    return view
 
 
 def sample_view(sample: Sample) -> SampleView:

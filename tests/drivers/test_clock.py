@@ -28,9 +28,9 @@ async def test_ticks_keep_their_grid_and_missed_ones_are_skipped(monkeypatch):
     monkeypatch.setattr(clock, "monotonic", lambda: now[0])
     monkeypatch.setattr("drivers.clock.asyncio.sleep", sleep)
     ticks, seen = clock.every(1.0), []
-    for work in (0.3, 0.3, 2.5, 0.1):
+    for work in (0.3, 0.3, 2.5, 0.1, 0.1):
         await anext(ticks)
         seen.append(now[0])
         now[0] += work
     await ticks.aclose()
-    assert seen == pytest.approx([0, 1, 2, 5])
+    assert seen == pytest.approx([0, 1, 2, 4.5, 5])

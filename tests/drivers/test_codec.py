@@ -1,10 +1,12 @@
+import math
+
 import pytest
 
-from config.devices import ModbusTag
+from config.tags import ModbusTag
 from drivers.modbus.codec import decode, encode
 from drivers.modbus.spans import plan_spans
-from drivers.reading import Flaw
-from drivers.scaling import to_value
+from drivers.reading import Quality
+from drivers.scaling import interpret
 
 
 def tag(kind, address=0, **settings):
@@ -37,16 +39,17 @@ def test_words_and_numbers_convert_both_ways(kind, order, words, number):
         (tag("int16", scale=0.1, invalid=[-32768]), [0x8000]),
         (tag("float32", invalid=[-999.9]), [0xC479, 0xF99A]),
         (tag("float32"), [0x7FC0, 0]),
+        (tag("float32"), [0, 0x4365]),  # 229 V with its words swapped
         (tag("int16", unit="degF", range=[32, 212]), [213]),
     ],
 )
 def test_fault_codes_and_values_out_of_range_never_become_numbers(settings, words):
-    raw = decode(settings, words)
-    assert isinstance(raw, Flaw) or isinstance(to_value(settings, raw), Flaw)
+    value, flaw = interpret(settings, decode(settings, words), {})
+    assert (math.isnan(value), flaw.quality) == (True, Quality.BAD)
 
 
 def test_scale_offset_and_unit_apply_in_that_order():
-    assert to_value(tag("int16", scale=0.1, offset=30, unit="degF"), 2000) == pytest.approx(110)
+    assert interpret(tag("int16", scale=0.1, offset=30, unit="degF"), 2000, {}) == (pytest.approx(110), None)
 
 
 def test_neighbours_are_read_together_but_gaps_are_not_bridged():

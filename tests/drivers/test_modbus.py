@@ -1,16 +1,14 @@
-"""The Modbus driver against a server written here from the specification, which shares no code with it."""
-
 import asyncio
-import struct
+from itertools import chain, pairwise, repeat
 
 import pytest
 
 from config.devices import ModbusDevice
 from drivers.clock import Clock
 from drivers.device import WriteError
-from drivers.protocols import make_driver
+from drivers.protocols import make_drivers
 from drivers.reading import Quality
-from tests.support.programs import free_port
+from tests.support.modbus_peer import Peer
 
 TAGS = {
     "hot": {"table": "holding", "address": 0, "type": "int16", "scale": 0.1, "unit": "degF", "invalid": [0x8000]},
@@ -18,56 +16,33 @@ TAGS = {
 }
 
 
-class Peer:
-    def __init__(self):
-        self.port = free_port()
-        self.registers = {0: 2300, 1: 850}
-        self.requests = []
-        self.spoil = lambda reply: reply
-        self.clamp = 65535
-        self._writers = []
-
-    async def start(self):
-        self._server = await asyncio.start_server(self._talk, "127.0.0.1", self.port)
-
-    async def stop(self):
-        self._server.close()
-        for writer in self._writers:
-            writer.close()
-        await self._server.wait_closed()
-
-    async def _talk(self, reader, writer):
-        self._writers.append(writer)
-        while len(frame := await reader.read(12)) == 12:
-            transaction, _, _, unit, function, address, number = struct.unpack(">HHHBBHH", frame)
-            self.requests.append((function, address, number))
-            if reply := self.spoil(self._answer(function, address, number)):
-                writer.write(struct.pack(">HHHB", transaction, 0, len(reply) + 1, unit) + reply)
-        writer.close()
-
-    def _answer(self, function, address, number):
-        if function == 6:
-            self.registers[address] = min(number, self.clamp)
-            return struct.pack(">BHH", 6, address, number)
-        if any(at not in self.registers for at in range(address, address + number)):
-            return bytes([function | 0x80, 2])
-        return struct.pack(f">BB{number}H", 3, 2 * number, *(self.registers[address + n] for n in range(number)))
-
-
 @pytest.fixture
 async def peer():
-    peer = Peer()
+    peer = Peer({0: 2300, 1: 850})
     await peer.start()
     yield peer
     await peer.stop()
 
 
 @pytest.fixture
-async def driver(peer):
-    settings = ModbusDevice(url=f"modbus+tcp://127.0.0.1:{peer.port}", timeout="0.5 s", tags=TAGS)
-    driver = make_driver("plc", settings, Clock())
-    yield driver
-    await driver.close()
+async def connect(peer):
+    """Makes drivers for devices that differ from the usual one by the given keys."""
+    made = []
+
+    def connect(*devices, clock=None):
+        usual = {"url": peer.url, "timeout": "0.5 s", "tags": TAGS}
+        settings = {f"device{n}": ModbusDevice(**usual | each) for n, each in enumerate(devices)}
+        made.extend(drivers := list(make_drivers(settings, clock or Clock()).values()))
+        return drivers if len(drivers) > 1 else drivers[0]
+
+    yield connect
+    for driver in made:
+        await driver.close()
+
+
+@pytest.fixture
+def driver(connect):
+    return connect({})
 
 
 async def test_a_poll_gives_inside_units_from_one_request(driver, peer):
@@ -145,3 +120,97 @@ async def test_a_write_that_does_not_fit_never_reaches_the_wire(driver, peer, ta
     with pytest.raises(WriteError):
         await driver.write(tag, value)
     assert len(peer.requests) == 1
+
+
+@pytest.mark.parametrize("echo", [b"\x06\x00\x01\x00\x00", b"\x06\x00\x07\x04\xb0"], ids=["value", "address"])
+async def test_a_wrong_echo_is_no_success(driver, peer, echo):
+    await driver.poll()
+    peer.spoil = lambda _: echo
+    with pytest.raises(WriteError, match="echo"):
+        await driver.write("holding", 120, read_back=False)
+
+
+async def test_a_write_that_takes_effect_despite_an_error_is_found_by_reading_and_not_repeated(driver, peer):
+    await driver.poll()
+    peer.spoil = lambda reply: b"\x86\x04" if reply[0] == 6 else reply
+    await driver.write("holding", 120)
+    assert peer.requests[1:] == [(6, 1, 1200), (3, 1, 1)]
+
+
+@pytest.mark.parametrize(("function", "settings"), [(6, {}), (16, {"write_function": 16})])
+async def test_a_device_that_takes_only_one_write_function(connect, peer, function, settings):
+    peer.functions, driver = {3, function}, connect(settings)
+    await driver.poll()
+    await driver.write("holding", 120)
+    assert peer.registers[1] == 1200
+
+
+async def test_a_device_that_ignores_the_first_request(connect, peer):
+    ignored = iter([True])
+    peer.spoil = lambda reply: None if next(ignored, False) else reply
+    assert (await connect({"ignores_first_request": True}).poll()).flaws == {}
+
+
+async def test_a_device_that_needs_a_pause_between_requests_and_short_reads(connect, peer):
+    await connect({"request_gap": "50 ms", "max_registers": 1}).poll()
+    assert peer.requests == [(3, 0, 1), (3, 1, 1)]
+    assert all(later - earlier >= 0.049 for earlier, later in pairwise(peer.asked_at))
+
+
+async def test_a_bridged_gap_that_the_device_refuses_is_split_for_good(connect, peer):
+    peer.registers[5] = 7
+    driver = connect({"max_gap": 9, "tags": TAGS | {"far": {"table": "holding", "address": 5, "type": "uint16"}}})
+    assert (await driver.poll()).values[1:] == [85, 7]
+    assert peer.requests[0] == (3, 0, 6)
+    peer.requests.clear()
+    await driver.poll()
+    assert all(count <= 2 for _, _, count in peer.requests)
+
+
+async def test_all_four_tables_and_bits_in_words_are_read(connect, peer):
+    peer.registers = {0: 0, 1: 0b1000_0000_0000_0100}
+    tags = {table: {"table": table, "address": 1, "type": "bool"} for table in ("coil", "discrete")}
+    tags |= {f"bit{n}": {"table": "input", "address": 1, "type": "bool", "bit": n} for n in (1, 2, 15)}
+    assert (await connect({"tags": tags | {"word": TAGS["holding"]}}).poll()).values == [1, 1, 0, 1, 1, 3277.2]
+    assert sorted(function for function, _, _ in peer.requests) == [1, 2, 3, 4]
+
+
+async def test_a_dead_unit_shares_the_connection_but_is_rested_and_comes_back(connect, peer):
+    clock, peer.dead_units = Clock(0, 0), {2}
+    sound, dead = connect({}, {"unit_id": 2, "timeout": "0.25 s"}, clock=clock)
+    for _ in range(20):
+        clock.advance(1)
+        assert "unit 2" in (await dead.poll()).reading(0).reason
+        assert (await sound.poll()).flaws == {}
+    assert (len(peer.writers), peer.units_asked.count(2) <= 8) == (1, True)
+    peer.dead_units = set()
+    clock.advance(6)
+    assert (await dead.poll()).flaws == {}
+
+
+@pytest.mark.parametrize("lateness", [0.15, 0.22, 0.35, 0.6])
+async def test_on_rtu_a_late_reply_never_becomes_another_requests_value(connect, lateness):
+    peer = Peer({0: 111, 5: 555}, rtu=True)
+    await peer.start()
+    delays = chain([0, 0, 0, lateness], repeat(0.02))
+    peer.delay = lambda: next(delays)
+    tags = {f"at{at}": {"table": "holding", "address": at, "type": "uint16"} for at in (0, 5)}
+    driver, seen = connect({"url": peer.url, "timeout": "0.1 s", "tags": tags}), []
+    while seen[2:].count([111, 555]) < 3:
+        block = await driver.poll()
+        seen.append(None if block.flaws else block.values)
+        assert seen[-1] in (None, [111, 555])
+        await asyncio.sleep(0)
+    assert None in seen
+    await driver.close()
+    await peer.stop()
+
+
+async def test_a_value_that_stops_moving_is_noticed(connect, peer):
+    clock = Clock(0, 0)
+    driver, qualities = connect({"tags": {"hot": TAGS["hot"] | {"stuck_after": "10 min"}}}, clock=clock), []
+    for register in (2300, 2300, 2300, 2301):
+        peer.registers[0] = register
+        qualities.append((await driver.poll()).reading(0).quality.label)
+        clock.advance(400)
+    assert qualities == ["good", "good", "uncertain", "good"]

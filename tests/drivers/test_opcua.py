@@ -5,7 +5,7 @@ from asyncua import Server, ua
 from config.devices import OpcUaDevice
 from drivers.clock import Clock
 from drivers.device import WriteError
-from drivers.protocols import make_driver
+from drivers.protocols import make_drivers
 from drivers.reading import Quality
 from tests.support.programs import free_port
 
@@ -39,7 +39,9 @@ def driver_for(port):
     tags = {name: {"node": f"nsu=urn:plc;s={name}", "writable": True} for name in [*NODES, "absent"]}
     tags["setpoint"] |= {"scale": 0.1, "unit": "s"}
     tags["elsewhere"] = {"node": "nsu=urn:none;s=moisture"}
-    return make_driver("plc", OpcUaDevice(url=f"opc.tcp://127.0.0.1:{port}", timeout="5 s", tags=tags), Clock())
+    return make_drivers(
+        {"plc": OpcUaDevice(url=f"opc.tcp://127.0.0.1:{port}", timeout="5 s", poll="0.1 s", tags=tags)}, Clock()
+    )["plc"]
 
 
 async def poll(driver):

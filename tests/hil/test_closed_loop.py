@@ -107,6 +107,7 @@ async def test_the_heartbeat_stops_with_the_scan_and_returns_with_it(top, monkey
         await until(lambda: not top.runtime.scanning)
         assert top.rig.raws["io.heartbeat"] == last
         assert top.reading("main.outlet_moisture").quality is Quality.STALE
+        assert "The task 'scan main' crashed and was restarted: RuntimeError('a bug')" in top.runtime.faults()
         async with top.client(None) as client:
             assert (await client.get("/healthz")).status_code == 503
     await until(lambda: top.rig.raws["io.heartbeat"] != last)

@@ -7,7 +7,6 @@ import subprocess
 import httpx
 import pytest
 
-from config.devices import endpoint
 from tests.support.programs import dryer, program, started
 from tests.support.sites import starter, write_site
 from tests.support.waiting import wait_for
@@ -26,7 +25,7 @@ def rig(tmp_path_factory):
 
 def mbpoll(rig, device, table, address):
     settings = rig["devices"][device]
-    host, port = endpoint(settings["url"])
+    host, port = settings["url"].rpartition("/")[2].split(":")
     options = ["-1", "-0", "-p", port, "-a", settings.get("unit_id", 1), "-t", table, "-r", address, host]
     result = subprocess.run(
         [program("mbpoll", "mbpoll"), *map(str, options)], capture_output=True, text=True, timeout=30

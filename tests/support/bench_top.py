@@ -4,6 +4,7 @@ from contextlib import asynccontextmanager
 
 import httpx
 
+from config.scenario import Fault
 from drivers.clock import Clock
 from scada.system.runtime import Runtime
 from scada.web.app import make_app
@@ -24,6 +25,15 @@ class BenchTop:
             await self.rig.catch_up()
             await self.runtime.cycle()
 
+    def inject(self, kind, target, seconds, **more):
+        self.rig.faults.inject(
+            Fault(kind=kind, target=target, at=f"{self.rig.elapsed} s", lasts=f"{seconds} s", **more)
+        )
+
+    async def messages(self):
+        async with self.client() as client:
+            return [event["message"] for event in reversed((await client.get("/api/v1/events")).json())]
+
     def reading(self, tag):
         return self.runtime.tags.reading(tag, self.runtime.clock.monotonic())
 
@@ -39,9 +49,9 @@ class BenchTop:
 
 
 @asynccontextmanager
-async def bench_top(tables, folder):
+async def bench_top(tables, folder, far_ends=None):
     site, clock = site_of(tables, folder), Clock(0, 1_790_000_000)
-    rig = Rig(site, clock)
+    rig = Rig(site, clock, far_ends=far_ends)
     async with rig.serving(), Runtime.opened(site, clock) as runtime:
         top = BenchTop(rig, runtime)
         await top.run(10)

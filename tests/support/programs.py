@@ -77,3 +77,13 @@ def started(folder, *arguments, command=DRYER, **options):
     finally:
         process.kill()
         process.wait()
+
+
+@contextmanager
+def serial_line(folder, name="line"):
+    """Two joined pseudo-terminals. They carry 8N1 only."""
+    ends = [str(folder / f"{name}-{end}") for end in "ab"]
+    with started(folder, *(f"pty,raw,echo=0,link={end}" for end in ends), command=[program("socat", "socat")]) as socat:
+        wait_for(lambda: all(map(os.path.exists, ends)), "socat")
+        yield ends
+        socat.stop()

@@ -30,7 +30,7 @@ def on_one_device(protocol, roles=None):
         whole = name in {"heartbeat", "discharge_count"}
         tag = {"unit": role.units[0], "type": "bool" if role.kind == "flag" else "uint16" if whole else "float32"}
         place = (
-            {"table": "holding", "address": 2 * number} if protocol == "modbus+tcp" else {"node": f"nsu=urn:t;s={name}"}
+            {"table": "holding", "address": 2 * number} if protocol != "opc.tcp" else {"node": f"nsu=urn:t;s={name}"}
         )
         tags[name] = tag | place | {"writable": role.kind == "output"}
     tables["devices"] = {"io": {"url": f"{protocol}://127.0.0.1:{free_port()}", "tags": tags}}
@@ -45,7 +45,7 @@ def site_of(tables, folder=Path()):
 def _inline(value):
     if isinstance(value, dict):
         return "{" + ", ".join(f"{json.dumps(key)} = {_inline(each)}" for key, each in value.items()) + "}"
-    return json.dumps(value)
+    return f"[{', '.join(map(_inline, value))}]" if isinstance(value, list) else json.dumps(value)
 
 
 def write_site(tables, folder):

@@ -47,7 +47,7 @@ def test_init_writes_a_valid_file_and_never_overwrites_one(run, tmp_path):
     assert (tmp_path / "site.toml").read_text() == "mine"
 
 
-@pytest.mark.parametrize("command", ["check", "run", "simulate", "set"])
+@pytest.mark.parametrize("command", ["check", "run", "simulate", "set", "probe", "cosim", "export"])
 def test_a_missing_file_is_a_message_and_status_2(run, command):
     assert run(command, "absent.toml") == (
         2,
@@ -59,7 +59,7 @@ def test_simulation_is_refused_for_a_device_that_is_not_on_loopback():
     tables = starter()
     tables["devices"]["plc"]["url"] = "modbus+tcp://plc.invalid"
     with pytest.raises(UserError, match=r"devices\.plc\.url"):
-        require_loopback(site_of(tables), "site.toml", "simulation")
+        require_loopback(site_of(tables).devices, "site.toml", "simulation")
 
 
 def test_set_says_when_nothing_is_running(run, tmp_path):

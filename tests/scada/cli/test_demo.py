@@ -75,7 +75,7 @@ def test_a_closed_site_asks_for_its_token_and_shows_a_dead_link(page, tmp_path):
 
 
 def test_the_demo_keeps_out_of_a_real_sites_history(tmp_path):
-    with Store(tmp_path) as store:
+    with Store(tmp_path, owner=True) as store:
         store.write([Block(Layout("device", "air", ("hot",), ("degC",)), 1.0, [110.0], {})])
     result = dryer("demo", "--port", 0, "--data-dir", tmp_path)
     assert (result.returncode, "real site's history" in result.stderr) == (2, True)

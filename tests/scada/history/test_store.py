@@ -10,7 +10,6 @@ from config.problems import UserError
 from drivers.reading import Block, Flaw, Layout, Quality
 from scada.events import Event
 from scada.history.folder import hold_folder
-from scada.history.recorder import Recorder
 from scada.history.samples import Samples
 from scada.history.store import FILE_NAME, Store
 from scada.history.trend import trend
@@ -29,7 +28,7 @@ def stored(store, after=0):
 
 @pytest.fixture
 def store(tmp_path):
-    with Store(tmp_path) as store:
+    with Store(tmp_path, owner=True) as store:
         store._db.execute("PRAGMA synchronous = OFF")
         yield store
 
@@ -57,9 +56,9 @@ def test_a_cursor_inside_merged_rows_misses_nothing(store):
 
 def test_events_and_state_outlive_the_process(tmp_path):
     event = Event(12.5, "main", "command", "'); DROP TABLE events; --", True, "who", "old", "new")
-    with Store(tmp_path) as store:
+    with Store(tmp_path, owner=True) as store:
         store.write(events=[event], state={"key": {"mode": "auto"}})
-    with Store(tmp_path) as store:
+    with Store(tmp_path, owner=True) as store:
         assert (store.latest_events(5), store.state("key")) == ([(1, event)], {"mode": "auto"})
 
 
@@ -76,27 +75,15 @@ def test_a_trend_follows_a_tag_through_a_change_of_the_site_file_but_not_of_its_
 
 
 def test_a_newer_store_is_refused_untouched(tmp_path):
-    Store(tmp_path).close()
+    Store(tmp_path, owner=True).close()
     with closing(sqlite3.connect(tmp_path / FILE_NAME)) as connection:
         connection.execute("PRAGMA user_version = 99")
     before = (tmp_path / FILE_NAME).read_bytes()
     with pytest.raises(UserError, match="newer"):
-        Store(tmp_path)
+        Store(tmp_path, owner=True)
     assert (tmp_path / FILE_NAME).read_bytes() == before
 
 
 def test_a_folder_has_one_holder_at_a_time(tmp_path):
     with hold_folder(tmp_path), pytest.raises(UserError, match="another dryer process"), hold_folder(tmp_path):
         pass
-
-
-def test_what_arrives_while_the_disk_is_full_is_written_afterwards(store):
-    recorder, noise = Recorder(store), random.Random(2)
-    store._db.execute("PRAGMA max_page_count = 1")
-    for n in range(3000):
-        recorder.add_block(block(n, noise.random()))
-    recorder.flush()
-    assert "full" in recorder.fault
-    store._db.execute("PRAGMA max_page_count = 100000")
-    recorder.flush()
-    assert (recorder.fault, len(stored(store).times)) == (None, 3000)

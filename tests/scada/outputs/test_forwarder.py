@@ -1,4 +1,5 @@
 import math
+import time
 from contextlib import contextmanager
 
 import httpx
@@ -19,14 +20,16 @@ VERSION_2 = {"org": "farm", "bucket": "dryer", "token": "secret"}
 
 
 def fill(folder, count, first=0):
-    with Store(folder) as store:
+    with Store(folder, owner=True) as store:
         store.write([Block(AIR, START + n, [float(n), 45.5], {}) for n in range(first, first + count)])
 
 
 @contextmanager
 def forwarding(folder, **settings):
     reports = []
-    forwarder = Forwarder(InfluxSettings(**settings), SITE, folder, lambda message, _: reports.append(message))
+    forwarder = Forwarder(
+        InfluxSettings(**settings), SITE, lambda: Store(folder), lambda message, _: reports.append(message)
+    )
     forwarder.start()
     try:
         yield reports
@@ -45,7 +48,7 @@ def accepted(requests):
 def test_a_real_influxdb_gets_floats_qualities_and_events_as_they_were(influxdb, tmp_path):
     database, text = influxdb.create(), 'a "b" c\\,d=e\\'
     flaws = {0: Flaw(Quality.UNCERTAIN, ""), 1: Flaw(Quality.BAD, "")}
-    with Store(tmp_path) as store:
+    with Store(tmp_path, owner=True) as store:
         blocks = [Block(AIR, START, [110.0, 1e-7], {}), Block(AIR, START + 1.5, [99.5, math.nan], flaws)]
         store.write(blocks, [Event(START, "main", "command", text), Event(START, "main", "command", "x\ny")])
     with forwarding(tmp_path, url=influxdb.url, database=database):
@@ -78,7 +81,7 @@ def test_data_wait_for_a_database_that_is_made_late(influxdb, tmp_path):
 def test_a_type_conflict_is_reported_and_blocks_nothing(influxdb, tmp_path):
     database = influxdb.create()
     httpx.post(f"{influxdb.url}/write", params={"db": database}, content=f'dryer x="text" {START}000000000')
-    with Store(tmp_path) as store:
+    with Store(tmp_path, owner=True) as store:
         store.write([Block(Layout("dryer", "main", ("x",), ("",)), START + 1, [1.0], {})])
     fill(tmp_path, 10)
     with forwarding(tmp_path, url=influxdb.url, database=database) as reports:
@@ -101,7 +104,13 @@ def test_version_2_gets_its_route_and_token_and_a_restart_resumes_at_the_cursor(
 
 @pytest.mark.parametrize(
     "refusal",
-    [(401, "unauthorized", {}), (400, 'organization name "farm" not found', {}), (503, "", {"Retry-After": 1})],
+    [
+        (401, "unauthorized", {}),
+        (403, "", {}),
+        (404, "", {}),
+        (400, 'organization name "farm" not found', {}),
+        (503, "", {"Retry-After": 1}),
+    ],
     ids=lambda refusal: refusal[0],
 )
 def test_data_are_kept_while_the_server_or_its_settings_are_at_fault(tmp_path, refusal):
@@ -123,3 +132,58 @@ def test_one_refused_line_costs_only_itself(tmp_path, refusal):
     with stand_in(answer) as (url, requests), forwarding(tmp_path, url=url, **VERSION_2) as reports:
         wait_for(lambda: len(accepted(requests)) == 19)
         assert "refused" in reports[0]
+
+
+def test_after_a_days_outage_everything_arrives_and_live_data_goes_first(influxdb, tmp_path):
+    database = influxdb.create()
+    for hour in range(24):
+        fill(tmp_path, 3600, 3600 * hour)
+    down = [True]
+
+    def relay(lines):
+        if down[0]:
+            return 503, "", {}
+        return (
+            httpx.post(f"{influxdb.url}/write", params={"db": database}, content="\n".join(lines)).status_code,
+            "",
+            {},
+        )
+
+    with stand_in(relay) as (url, requests), forwarding(tmp_path, url=url, database=database) as reports:
+        wait_for(lambda: reports)
+        for second in range(86_400, 86_460):
+            fill(tmp_path, 1, second)
+        down[0] = False
+        wait_for(lambda: count(influxdb, database) == 86_460)
+    assert any("hot=86459.0" in line for line in accepted(requests)[:5000])
+    assert max(len(request["lines"]) for request in requests) <= 5000
+
+
+@pytest.mark.parametrize("answer", [(422, "dropped=1", {}), (400, "partial write of line protocol occurred", {})])
+def test_after_a_partial_write_the_batch_is_not_sent_again(tmp_path, answer):
+    fill(tmp_path, 20)
+    with stand_in(lambda _: answer) as (url, requests), forwarding(tmp_path, url=url, **VERSION_2) as reports:
+        assert "refused" in wait_for(lambda: reports)[0]
+    assert len(requests) == 1
+
+
+def test_retry_after_is_obeyed(tmp_path):
+    fill(tmp_path, 1)
+    asked = []
+
+    def answer(_):
+        asked.append(time.monotonic())
+        return (429, "", {"Retry-After": 2}) if len(asked) == 1 else (204, "", {})
+
+    with stand_in(answer) as (url, requests), forwarding(tmp_path, url=url, **VERSION_2):
+        wait_for(lambda: accepted(requests))
+    assert asked[1] - asked[0] >= 2
+
+
+def test_forwarding_goes_by_sequence_whatever_the_clock_did(tmp_path):
+    with stand_in(lambda _: (204, "", {})) as (url, requests):
+        fill(tmp_path, 2, 1000)
+        with forwarding(tmp_path, url=url, **VERSION_2):
+            wait_for(lambda: len(accepted(requests)) == 2)
+            fill(tmp_path, 2, -500_000_000)
+            wait_for(lambda: len(accepted(requests)) == 4)

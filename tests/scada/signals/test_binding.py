@@ -5,7 +5,7 @@ import pytest
 from config.roles import ROLES
 from drivers.reading import Quality, Reading
 from scada.signals.binding import Signals
-from scada.signals.voting import vote
+from scada.signals.voting import Vote
 from tests.support.sites import on_one_device, reading, site_of
 
 DRY_AIR_AT_15 = {"ambient_temperature": 15.0, "ambient_humidity": 0.0, "barometric_pressure": 101_325.0}
@@ -54,11 +54,11 @@ def test_a_derived_signal_is_no_better_than_its_sources(quality):
     [
         ([15.0, 15.4], 15.2, Quality.GOOD),
         ([15.0, None], 15.0, Quality.GOOD),
-        ([15.0, 15.2, 30.0], 15.2, Quality.GOOD),
+        ([15.0, 15.2, 30.0], 15.1, Quality.GOOD),
         ([15.0, 19.0], 17.0, Quality.UNCERTAIN),
         ([0.0], None, Quality.BAD),
     ],
 )
 def test_redundant_tags_are_trusted_as_far_as_they_agree(values, value, quality):
-    result = vote(ROLES["outlet_moisture"], {f"t{n}": reading(each) for n, each in enumerate(values)})
+    result = Vote(ROLES["outlet_moisture"]).count({f"t{n}": reading(each) for n, each in enumerate(values)}, 0)
     assert (result.value, result.quality) == (pytest.approx(value), quality)

@@ -17,8 +17,8 @@ def test_the_total_stays_right(values, total):
     assert totals(values, wrap=65536)[-1] == (total, 0)
 
 
-def test_a_reset_starts_a_new_run_and_adds_nothing_false():
+def test_a_reset_starts_a_new_run_and_keeps_what_was_counted_since():
     before, *_, after, later = totals([5000, 0, 3, 6, 9], wrap=65536)
     assert after.since(before) is None
     assert later.since(after) == 3
-    assert later.value == 3
+    assert later.value == 9

@@ -1,0 +1,197 @@
+"""A device's tags: where each is on the wire, and what its number means."""
+
+import re
+import struct
+from functools import cached_property
+from typing import Annotated, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from config.section import Duration, Name, Section
+from config.units import Conversion, conversion
+
+WireType = Literal["bool", "int16", "uint16", "int32", "uint32", "int64", "uint64", "float32", "float64"]
+Table = Literal["coil", "discrete", "input", "holding"]
+
+STRUCT_CODES: dict[WireType, str] = {
+    "bool": "H",
+    "int16": "h",
+    "uint16": "H",
+    "int32": "i",
+    "uint32": "I",
+    "int64": "q",
+    "uint64": "Q",
+    "float32": "f",
+    "float64": "d",
+}
+BIT_TABLES = ("coil", "discrete")
+
+
+def _unit(unit: str) -> str:
+    conversion(unit)
+    return unit
+
+
+def _tag_name(name: str) -> str:
+    if name in {"site", "name", "time"} or name.endswith("_quality"):
+        raise ValueError(f"InfluxDB records need this name for themselves; try {name + '_value'!r}")
+    return name
+
+
+TagName = Annotated[Name, AfterValidator(_tag_name)]
+
+
+_Bit = Annotated[int, Field(ge=0, le=63)]
+
+
+class CurrentLoop(Section):
+    """A 4-20 mA signal: the raw numbers at 4 and 20 mA, and the values that they stand for."""
+
+    raw: tuple[float, float]
+    span: tuple[float, float]
+
+    @field_validator("raw", "span")
+    @classmethod
+    def _has_two_ends(cls, ends: tuple[float, float]) -> tuple[float, float]:
+        if ends[0] == ends[1]:
+            raise ValueError("write [at 4 mA, at 20 mA], which must differ")
+        return ends
+
+    def milliamps(self, raw: float) -> float:
+        return 4 + 16 * (raw - self.raw[0]) / (self.raw[1] - self.raw[0])
+
+
+class StatusWord(Section):
+    """Another tag of the device, whose bits give this one its quality or its sign."""
+
+    tag: str
+    fault_bits: tuple[_Bit, ...] = ()
+    healthy_bits: tuple[_Bit, ...] = ()
+    stable_bits: tuple[_Bit, ...] = ()
+    sign_bit: _Bit | None = None
+
+
+class TagSettings(Section):
+    """What any tag has: value in `unit` = raw x scale + offset."""
+
+    type: WireType | None = None
+    unit: Annotated[str, AfterValidator(_unit)] = ""
+    scale: float = 1.0
+    offset: float = 0.0
+    range: tuple[float, float] | None = None
+    invalid: tuple[int | float, ...] = ()
+    writable: bool = False
+    current_loop: CurrentLoop | None = None
+    status: StatusWord | None = None
+    wraps_at: Annotated[float, Field(gt=0)] | None = None
+    stuck_after: Duration | None = None
+
+    @field_validator("current_loop")
+    @classmethod
+    def _is_the_only_scaling(cls, loop: CurrentLoop, info: ValidationInfo) -> CurrentLoop:
+        if info.data.get("scale", 1) != 1 or info.data.get("offset", 0) != 0:
+            raise ValueError("it does the scaling itself; remove scale and offset")
+        return loop
+
+    @field_validator("scale")
+    @classmethod
+    def _scale_is_not_zero(cls, scale: float) -> float:
+        if scale == 0:
+            raise ValueError("0 would turn every reading into 0; leave the key out for no scaling")
+        return scale
+
+    @field_validator("range")
+    @classmethod
+    def _range_rises(cls, limits: tuple[float, float] | None) -> tuple[float, float] | None:
+        if limits and limits[0] >= limits[1]:
+            raise ValueError("no value lies in this range; write [lowest, highest]")
+        return limits
+
+    @cached_property
+    def from_raw(self) -> Conversion:
+        """From the number on the wire to the inside unit."""
+        written = conversion(self.unit)
+        scale, offset = self.scale, self.offset
+        if loop := self.current_loop:
+            scale = (loop.span[1] - loop.span[0]) / (loop.raw[1] - loop.raw[0])
+            offset = loop.span[0] - scale * loop.raw[0]
+        return Conversion(written.unit, scale * written.factor, written.inside(offset))
+
+    @cached_property
+    def limits(self) -> tuple[float, float]:
+        """`range` in the inside unit."""
+        low, high = self.range or (-float("inf"), float("inf"))
+        written = conversion(self.unit)
+        return written.inside(low), written.inside(high)
+
+    @property
+    def raw_limits(self) -> tuple[float, float]:
+        """The lowest and highest number that the wire type holds."""
+        if self.type == "bool":
+            return 0, 1
+        if self.type is None or self.type.startswith("float"):
+            return -3.4e38, 3.4e38
+        span = 1 << 8 * struct.calcsize(STRUCT_CODES[self.type])
+        return (0, span - 1) if self.type.startswith("u") else (-span // 2, span // 2 - 1)
+
+    @property
+    def wrap(self) -> float | None:
+        """How much a counter in this tag falls when it overflows, in the inside unit."""
+        if self.wraps_at:
+            return self.wraps_at * self.from_raw.factor
+        low, high = self.raw_limits
+        return (high - low + 1) * self.from_raw.factor if self.type and "int" in self.type else None
+
+
+class ModbusTag(TagSettings):
+    type: WireType
+    table: Table
+    address: int = Field(ge=0, le=65535)
+    order: Literal["ABCD", "CDAB", "BADC", "DCBA"] = "ABCD"
+    bit: Annotated[int, Field(ge=0, le=15)] | None = None
+
+    @field_validator("bit")
+    @classmethod
+    def _is_a_flag_in_a_register(cls, bit: int, info: ValidationInfo) -> int:
+        if info.data.get("type", "bool") != "bool" or info.data.get("table") in BIT_TABLES:
+            raise ValueError('it goes with type = "bool" in the input or holding table')
+        if info.data.get("writable"):
+            raise ValueError("writing one bit would overwrite its neighbours; use a coil or a whole register")
+        return bit
+
+    @field_validator("table")
+    @classmethod
+    def _table_fits(cls, table: Table, info: ValidationInfo) -> Table:
+        if table in BIT_TABLES and info.data.get("type", "bool") != "bool":
+            raise ValueError(f'the {table} table holds single bits; use type = "bool" or a register table')
+        if info.data.get("writable") and table in {"discrete", "input"}:
+            raise ValueError(f'the {table} table is read-only; a writable tag needs "holding" or "coil"')
+        return table
+
+    @model_validator(mode="after")
+    def _ends_inside_the_table(self) -> Self:
+        if self.address + self.width > 65536:
+            raise ValueError(f"a {self.type} at {self.address} runs past the last address, 65535")
+        return self
+
+    @cached_property
+    def width(self) -> int:
+        """How many registers, or bits, the tag takes."""
+        return struct.calcsize(STRUCT_CODES[self.type]) // 2
+
+
+class OpcUaTag(TagSettings):
+    node: str
+
+    @field_validator("node")
+    @classmethod
+    def _is_a_node_id(cls, node: str) -> str:
+        if not re.fullmatch(r"(nsu=[^;]+;|ns=\d{1,4};)?(s=.+|i=\d{1,9}|g=[0-9A-Fa-f]{8}(-?[0-9A-Fa-f]{4}){6})", node):
+            raise ValueError(f'{node!r} is not a node id; write it like "nsu=urn:example:dryer;s=Name"')
+        return node

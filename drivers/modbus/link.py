@@ -1,0 +1,100 @@
+"""One connection or serial port, which all the units on it take turns to use."""
+
+import asyncio
+import math
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+
+from pymodbus import FramerType
+from pymodbus.client import AsyncModbusSerialClient, AsyncModbusTcpClient, ModbusBaseClient
+from pymodbus.exceptions import ModbusException
+from pymodbus.pdu import ModbusPDU
+
+from config.devices import ModbusDevice
+from config.links import SerialPort, Socket
+from drivers.device import LinkError
+
+Request = Callable[[ModbusBaseClient], Awaitable[ModbusPDU]]
+
+
+class SilenceError(LinkError):
+    """The link is open, but the unit did not answer in time."""
+
+
+class Link:
+    def __init__(self, place: Socket | SerialPort) -> None:
+        self.units: set[int] = set()
+        self._place = place
+        self._client: ModbusBaseClient | None = None
+        self._turn = asyncio.Lock()
+        self._silent: set[int] = set()
+        self._last_exchange = -math.inf
+        # RTU frames are set apart by 3.5 characters of silence.
+        self._frame_gap = max(3.5 * 11 / place.baud, 0.00175) if isinstance(place, SerialPort) else 0.0
+
+    async def open(self, timeout: float) -> None:  # noqa: ASYNC109 (pymodbus keeps the time)
+        async with self._turn:
+            if self._client and self._client.connected:
+                return
+            self.close()
+            self._client = client = self._new_client(timeout)
+            client.set_max_no_responses(2**31)  # else one dead unit would make pymodbus drop its neighbours
+            try:
+                connected = await client.connect()
+            except Exception as error:  # a port's driver refuses settings with errors of its own, such as termios.error
+                raise LinkError(f"cannot open {self._place} ({error})") from error
+            if not connected:
+                raise LinkError(self._why_closed())
+
+    def close(self) -> None:
+        client, self._client = self._client, None
+        self._silent.clear()
+        if client:
+            client.close()
+
+    async def ask(self, device: ModbusDevice, request: Request, *, may_be_ignored: bool = False) -> ModbusPDU:
+        async with self._turn:
+            loop = asyncio.get_running_loop()
+            if (pause := self._last_exchange + max(device.request_gap, self._frame_gap) - loop.time()) > 0:
+                await asyncio.sleep(pause)
+            client = self._client
+            if client is None or not client.connected:
+                raise LinkError(f"the connection to {self._place} was lost")
+            client.ctx.comm_params.timeout_connect = device.timeout
+            try:
+                reply = await request(client)
+            except (ModbusException, OSError) as error:
+                if not may_be_ignored:
+                    self._silent.add(device.unit_id)
+                if self._silent >= self.units:
+                    self.close()  # with nobody answering, the connection itself may be dead
+                raise SilenceError(f"no answer from unit {device.unit_id} at {self._place}") from error
+            finally:
+                self._last_exchange = loop.time()
+            self._silent.clear()
+            return reply
+
+    def _new_client(self, timeout: float) -> ModbusBaseClient:
+        # By default pymodbus repeats a timed-out write, and sends a queued one after reconnecting.
+        place = self._place
+        if isinstance(place, SerialPort):
+            return AsyncModbusSerialClient(
+                place.path,
+                baudrate=place.baud,
+                parity=place.parity,
+                stopbits=place.stopbits,
+                timeout=timeout,
+                retries=0,
+                reconnect_delay=0,
+            )
+        framer = FramerType.RTU if place.scheme == "modbus+rtu-tcp" else FramerType.SOCKET
+        return AsyncModbusTcpClient(
+            place.host, port=place.port, framer=framer, timeout=timeout, retries=0, reconnect_delay=0
+        )
+
+    def _why_closed(self) -> str:
+        if isinstance(self._place, Socket):
+            return f"cannot connect to {self._place}"
+        if self._place.path.startswith("/") and not Path(self._place.path).exists():
+            return f"there is no serial port {self._place}"
+        return f"cannot open {self._place}: another program has it, or this user may not"

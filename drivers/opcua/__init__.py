@@ -1,0 +1,1 @@
+"""OPC UA: the session, its security, and the client."""

@@ -1,0 +1,68 @@
+"""The store as rows of CSV."""
+
+from collections.abc import Iterator
+
+from drivers.reading import Layout, Quality, stamp
+from scada.history.rollups import Rollups
+from scada.history.store import Store
+
+Row = list[str]
+
+
+def _columns(layouts: dict[int, Layout]) -> tuple[Row, dict[int, list[int]]]:
+    """A column for every tag that the source has ever had, and each layout's places among them."""
+    names = {
+        number: [f"{tag} [{unit}]" if unit else tag for tag, unit in zip(layout.tags, layout.units, strict=True)]
+        for number, layout in layouts.items()
+    }
+    header = list(dict.fromkeys(name for each in names.values() for name in each))
+    return header, {number: [header.index(name) for name in each] for number, each in names.items()}
+
+
+def sample_rows(store: Store, layouts: dict[int, Layout], first_ms: int, last_ms: int) -> Iterator[Row]:
+    """A stale or bad value is left empty, so that no spreadsheet averages it in. The last column names the flaws."""
+    header, places = _columns(layouts)
+    yield ["time", *header, "not good"]
+    for number, samples in store.in_order("samples", layouts, first_ms, last_ms):
+        tags = layouts[number].tags
+        for time, values, qualities in zip(
+            samples.times.tolist(), samples.values.T.tolist(), samples.qualities.T.tolist(), strict=True
+        ):
+            if first_ms <= time <= last_ms:
+                cells = [""] * len(header)
+                for place, value, quality in zip(places[number], values, qualities, strict=True):
+                    cells[place] = repr(value) if quality <= Quality.UNCERTAIN else ""
+                flaws = (
+                    f"{tag}={Quality(quality).label}" for tag, quality in zip(tags, qualities, strict=True) if quality
+                )
+                yield [stamp(time / 1000), *cells, " ".join(flaws)]
+
+
+def rollup_rows(store: Store, layouts: dict[int, Layout], first_ms: int, last_ms: int) -> Iterator[Row]:
+    yield ["from", "to", "tag", "unit", "readings", "mean", "lowest", "highest", "last"]
+    for number, stored in store.in_order("rollups", layouts, first_ms, last_ms):
+        layout, rollups = layouts[number], Rollups.from_samples(stored)
+        for piece, (start, end) in enumerate(zip(rollups.first_ms.tolist(), rollups.last_ms.tolist(), strict=True)):
+            for row, (tag, unit) in enumerate(zip(layout.tags, layout.units, strict=True)):
+                if (count := int(rollups.count[row, piece])) and end >= first_ms and start <= last_ms:
+                    numbers = (
+                        repr(float(each[row, piece]))
+                        for each in (rollups.mean, rollups.lowest, rollups.highest, rollups.last)
+                    )
+                    yield [stamp(start / 1000), stamp(end / 1000), tag, _text(unit), str(count), *numbers]
+
+
+def event_rows(store: Store, first_ms: int, last_ms: int) -> Iterator[Row]:
+    yield ["time", "name", "kind", "warning", "message", "who", "old", "new"]
+    seq = 0
+    while events := store.events_after(seq, 1000):
+        seq = events[-1][0]
+        for _, event in events:
+            if first_ms <= 1000 * event.time <= last_ms:
+                texts = map(_text, (event.message, event.who, event.old, event.new))
+                yield [stamp(event.time), event.name, event.kind, str(int(event.warning)), *texts]
+
+
+def _text(text: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text

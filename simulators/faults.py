@@ -1,0 +1,23 @@
+"""The fault channel: what is wrong just now, apart from the plant and from its protocols."""
+
+from collections.abc import Collection, Iterable
+
+from config.scenario import Fault
+
+
+class Faults:
+    """Times are seconds of the simulation."""
+
+    def __init__(self, script: Iterable[Fault] = ()) -> None:
+        self.active: list[Fault] = []
+        self._script = list(script)
+
+    def inject(self, fault: Fault) -> None:
+        self._script.append(fault)
+
+    def advance(self, time: float) -> None:
+        self._script = [fault for fault in self._script if time < fault.at + fault.lasts]
+        self.active = [fault for fault in self._script if fault.at <= time]
+
+    def find(self, kind: str, targets: Collection[str]) -> Fault | None:
+        return next((fault for fault in self.active if fault.kind == kind and fault.target in targets), None)

@@ -1,0 +1,106 @@
+"""The OPC UA driver, with login and security, against node-opcua."""
+
+import asyncio
+import os
+import shutil
+import time
+from pathlib import Path
+
+import pytest
+
+from drivers.clock import Clock
+from drivers.opcua.certificates import make_certificate
+from drivers.protocols import make_drivers
+from tests.support.programs import dryer, free_port, program, started
+from tests.support.sites import site_of, write_site
+from tests.support.waiting import PATIENCE
+
+MODULES = Path(__file__).parents[2] / ".venv/node/node_modules"
+SCRIPT = Path(__file__).parents[1] / "support/node_opcua_server.js"
+SECURE = {"security": "Basic256Sha256", "server_certificate": "opcua/plc.der"}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("node")
+
+
+@pytest.fixture(scope="module")
+def tables(folder):
+    """A site that has been commissioned as the manual says: both certificates made and exchanged."""
+    node, port = program("node", "nodejs npm"), free_port()
+    if not (MODULES / "node-opcua").exists():
+        pytest.skip("make programs")
+    tags = {name: {"node": f"nsu=urn:plc;s={name}"} for name in ("moisture", "broken", "doubtful", "echo", "setpoint")}
+    tags["setpoint"]["writable"] = True
+    plc = {
+        "url": f"opc.tcp://127.0.0.1:{port}",
+        "timeout": "5 s",
+        "poll": "0.2 s",
+        "username": "dryer",
+        "password": "harvest",
+    }
+    tables = {"site": {"name": "a"}, "devices": {"plc": plc | SECURE | {"tags": tags}}}
+    site = write_site(tables, folder)
+    assert "Add it to each server's trusted clients" in dryer("certificate", site).stdout
+    (folder / "pki/trusted/certs").mkdir(parents=True)
+    shutil.copy(folder / "opcua/client.der", folder / "pki/trusted/certs")
+    environment = os.environ | {"NODE_PATH": str(MODULES), "HOME": str(folder)}
+    with started(folder, SCRIPT, port, folder, command=[node], env=environment) as server:
+        server.wait_for_output("listening")
+        assert "sha256" in dryer("certificate", site, "--fetch", "plc").stdout
+        yield tables
+
+
+@pytest.fixture
+async def connect(tables, folder):
+    made = []
+
+    def connect(**changes):
+        site = site_of(tables | {"devices": {"plc": tables["devices"]["plc"] | changes}}, folder)
+        made.append(make_drivers(site.devices, Clock())["plc"])
+        return made[-1]
+
+    yield connect
+    for driver in made:
+        await driver.close()
+
+
+@pytest.mark.parametrize("security", ["none", "Basic256Sha256"])
+async def test_it_logs_in_and_gets_values_and_status_codes_by_subscription(connect, security):
+    driver, wanted = connect(security=security), 900 + len(security)
+    assert (await driver.poll()).values[0] == 15.5, driver.fault
+    await driver.write("setpoint", wanted)
+    deadline = time.monotonic() + PATIENCE
+    while (block := await driver.poll()).values[3] != wanted or len(driver._session._notified) < 4:
+        assert time.monotonic() < deadline
+        await asyncio.sleep(0.02)
+    assert [(block.reading(n).value, block.reading(n).quality.label) for n in range(3)] == [
+        (15.5, "good"),
+        (None, "bad"),
+        (7, "uncertain"),
+    ]
+
+
+async def test_a_wrong_password_is_named(connect):
+    driver = connect(password="wrong")
+    assert (await driver.poll()).reading(0).value is None
+    assert "password" in driver.wire("moisture").hints[0]
+
+
+@pytest.mark.parametrize("stranger", ["server", "client"])
+async def test_a_certificate_that_was_not_exchanged_gets_no_value(connect, tmp_path, stranger):
+    certificate, key = tmp_path / "other.der", tmp_path / "other.pem"
+    make_certificate(certificate, key)
+    ours = {"certificate": str(certificate), "private_key": str(key)}
+    driver = connect(**ours) if stranger == "client" else connect(server_certificate=str(certificate))
+    assert (await driver.poll()).reading(0).value is None
+    assert "trust our certificate" in driver.wire("moisture").hints[0]
+
+
+def test_the_certificate_command_never_replaces_what_is_trusted(tables, folder):
+    before = [path.read_bytes() for path in sorted((folder / "opcua").iterdir())]
+    assert dryer("certificate", folder / "site.toml").returncode == 0
+    assert "exists already" in dryer("certificate", folder / "site.toml", "--fetch", "plc").stderr
+    assert [path.read_bytes() for path in sorted((folder / "opcua").iterdir())] == before
+    assert (folder / "opcua/client.pem").stat().st_mode & 0o077 == 0
