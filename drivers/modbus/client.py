@@ -53,7 +53,7 @@ class ModbusDriver(Device):
         self._spans = plan_spans(settings.tags, settings.max_registers, settings.max_gap)
         self._words: dict[str, list[int]] = {}
         self._failures = 0
-        self._in_step = True
+        self._in_step = self._answers_again = True
         self._rest_until = -math.inf
         link.units.add(settings.unit_id)
 
@@ -94,14 +94,16 @@ class ModbusDriver(Device):
     async def _get_in_step(self) -> None:
         """An RTU reply does not say which request it answers, so a late one would pass for the next one's.
 
-        After a failure the unit is asked once, the answer is thrown away, and it is left alone for a timeout. Whatever
-        it still owed has then arrived and been dropped.
+        After a failure the unit is asked once, the answer is thrown away, and it is left alone until it has been
+        quiet for a whole timeout. Whatever it still owed has then arrived and been dropped.
         """
-        with suppress(_RefusedError):
-            await self._read_span(self._spans[0], first=True)
+        if not self._answers_again:
+            with suppress(_RefusedError):
+                await self._read_span(self._spans[0], first=True)
+            self._answers_again = True
+        if self._link.quiet_for(self._settings.unit_id) < self._settings.timeout:
+            raise LinkError(self.fault)
         self._in_step = True
-        self._rest_until = self._clock.monotonic() + self._clock.allowance(self._settings.timeout)
-        raise LinkError(self.fault)
 
     async def _read_one(self, name: str) -> Raw:
         (span,) = plan_spans({name: self._settings.tags[name]})
@@ -157,7 +159,7 @@ class ModbusDriver(Device):
 
     def _failed(self, error: LinkError) -> LinkError:
         """A unit that keeps failing is rested, so that its timeouts do not use up its neighbours' time."""
-        self._in_step = not self._settings.is_rtu
+        self._in_step = self._answers_again = not self._settings.is_rtu
         self._failures += 1
         if len(self._link.units) > 1 and self._failures > 1:
             rest = min(self._settings.timeout * 2 ** min(self._failures, 5), _LONGEST_REST)

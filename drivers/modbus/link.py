@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import time
 from collections.abc import Awaitable, Callable
 from pathlib import Path
 
@@ -28,6 +29,7 @@ class Link:
         self._client: ModbusBaseClient | None = None
         self._turn = asyncio.Lock()
         self._silent: set[int] = set()
+        self._last_heard: dict[int, float] = {}
         self._last_exchange = -math.inf
         # RTU frames are set apart by 3.5 characters of silence.
         self._frame_gap = max(3.5 * 11 / place.baud, 0.00175) if isinstance(place, SerialPort) else 0.0
@@ -74,6 +76,15 @@ class Link:
             self._silent.clear()
             return reply
 
+    def quiet_for(self, unit: int) -> float:
+        """Seconds since an RTU unit last sent anything, asked for or not."""
+        return time.monotonic() - self._last_heard.get(unit, -math.inf)
+
+    def _note_packet(self, sending: bool, data: bytes) -> bytes:
+        if data and not sending:
+            self._last_heard[data[0]] = time.monotonic()
+        return data
+
     def _new_client(self, timeout: float) -> ModbusBaseClient:
         # By default pymodbus repeats a timed-out write, and sends a queued one after reconnecting.
         place = self._place
@@ -86,10 +97,17 @@ class Link:
                 timeout=timeout,
                 retries=0,
                 reconnect_delay=0,
+                trace_packet=self._note_packet,
             )
         framer = FramerType.RTU if place.scheme == "modbus+rtu-tcp" else FramerType.SOCKET
         return AsyncModbusTcpClient(
-            place.host, port=place.port, framer=framer, timeout=timeout, retries=0, reconnect_delay=0
+            place.host,
+            port=place.port,
+            framer=framer,
+            timeout=timeout,
+            retries=0,
+            reconnect_delay=0,
+            trace_packet=self._note_packet,
         )
 
     def _why_closed(self) -> str:

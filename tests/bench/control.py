@@ -9,6 +9,7 @@ import numpy as np
 
 from tests.bench.baselines import TUNED, Pi, tune
 from tests.bench.scenarios import SCENARIOS
+from tests.bench.tables import table
 from tests.bench.trial import cosimulation, fresh_plant, predictive, run
 
 PLOT = Path(__file__).parents[2] / "docs" / "control-benchmark.png"
@@ -41,22 +42,24 @@ def economy(outcome):
     return np.array([wet_end, outcome.fired / dry, outcome.masses.sum() / dry])
 
 
+def at_equal_wetness(name, scenario, unshifted):
+    """Moves the controller's target until 5 % of its grain is over half a point too wet, and interpolates the rest."""
+    limit, shift, tried = scenario.target + 0.5, 0.0, [unshifted]
+    while len(tried) < 8 and (tried[-1][0] > limit) == (unshifted[0] > limit):
+        miss = limit - tried[-1][0]
+        shift += miss + np.copysign(0.1 * len(tried), miss)
+        tried.append(economy(run(scenario, controller(name, scenario, shift))))
+    wet_ends, *columns = np.transpose(sorted(tried, key=lambda each: each[0]))
+    return np.array([limit, *(np.interp(limit, wet_ends, column, np.nan, np.nan) for column in columns)])
+
+
 def score(scenario):
     outcomes, economies = {}, {}
     for name in NAMES:
         outcomes[name] = run(scenario, controller(name, scenario))
         if not scenario.cold:  # its first grain leaves wet whatever the target
-            first, limit = economy(outcomes[name]), scenario.target + 0.5
-            shift = np.copysign(max(abs(limit - first[0]), 0.4), limit - first[0])
-            second = economy(run(scenario, controller(name, scenario, shift)))
-            economies[name] = first + (second - first) * (limit - first[0]) / (second[0] - first[0])
+            economies[name] = at_equal_wetness(name, scenario, economy(outcomes[name]))
     return outcomes, economies
-
-
-def table(header, rows):
-    print("", f"| {' | '.join(header)} |", "|---" * len(header) + "|", sep="\n")
-    for row in rows:
-        print(f"| {' | '.join(row)} |")
 
 
 def report(results):

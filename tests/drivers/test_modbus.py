@@ -188,7 +188,7 @@ async def test_a_dead_unit_shares_the_connection_but_is_rested_and_comes_back(co
     assert (await dead.poll()).flaws == {}
 
 
-@pytest.mark.parametrize("lateness", [0.15, 0.22, 0.35, 0.6])
+@pytest.mark.parametrize("lateness", [0.15, 0.22, 0.35, 0.6, 1.1])
 async def test_on_rtu_a_late_reply_never_becomes_another_requests_value(connect, lateness):
     peer = Peer({0: 111, 5: 555}, rtu=True)
     await peer.start()

@@ -31,7 +31,7 @@ async def run_until_good(top, tag="main.drying_air_temperature"):
 
 
 async def until_cycles(top, condition):
-    for _ in range(100):
+    for _ in range(500):
         if condition():
             return
         await top.run(1, step=1)
@@ -63,8 +63,8 @@ async def test_a_serial_adapter_that_vanishes_is_reopened_when_it_returns(tmp_pa
     driver = make_drivers(site.devices, clock)["io"]
 
     async def poll_until(fault):
-        for _ in range(10):
-            clock.advance(1)
+        for _ in range(500):
+            await asyncio.sleep(0.02)
             await driver.poll()
             if driver.fault == fault:
                 return

@@ -10,11 +10,16 @@ CAPACITY = 29570 / (12.05 * 3600)
 HOUR = 3600
 
 
+def flicker(time):
+    """Without any, a moisture sensor counts as stuck."""
+    return 0.001 * (time // 30 % 2)
+
+
 def dlg_test(time):
     """Table 1 of Nowak and Przystupa, with the grain arriving in strokes of 75 kg."""
     return {
-        "inlet_moisture": 35.2,
-        "outlet_moisture": 12.9,
+        "inlet_moisture": 35.2 + flicker(time),
+        "outlet_moisture": 12.9 + flicker(time),
         "discharged_mass": 120_000 + 75.0 * (CAPACITY * (time + 50) // 75),
         "fuel_total": 5000 + 77.04 * time / HOUR,
         "air_flow": 24_800 / HOUR,
@@ -55,7 +60,7 @@ def test_the_first_minutes_give_the_right_figure_marked_as_uncertain():
 
 def test_outlet_grain_is_paired_with_the_inlet_moisture_that_it_had():
     def wetter_load(time):
-        return dlg_test(time) | {"inlet_moisture": 35.2 if time < 9 * HOUR else 40.0}
+        return dlg_test(time) | {"inlet_moisture": (35.2 if time < 9 * HOUR else 40.0) + flicker(time)}
 
     assert results(wetter_load, 14 * HOUR, 30)["evaporation"].value == pytest.approx(0.234, rel=DLG_TOLERANCE)
     later = results(wetter_load, 24 * HOUR, 30)["evaporation"].value

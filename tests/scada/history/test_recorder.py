@@ -1,10 +1,17 @@
 """A full disk and a damaged file, under the running system."""
 
+import random
 import sqlite3
 from contextlib import closing
 
+import numpy as np
 import pytest
 
+from config.site import HistorySettings
+from drivers.clock import Clock
+from drivers.reading import Block, Layout
+from scada.history.recorder import Recorder
+from scada.history.retention import Retention
 from scada.history.store import FILE_NAME, Store
 from tests.support.bench_top import bench_top
 from tests.support.sites import on_one_device
@@ -38,19 +45,23 @@ async def test_a_full_disk_is_an_alarm_and_what_waited_is_written_afterwards(tmp
     assert stored_polls(tmp_path) == 105
 
 
-async def test_on_a_full_disk_the_oldest_samples_make_room_for_the_newest(tmp_path):
-    async with bench_top(on_one_device("modbus+tcp"), tmp_path) as top:
-        recorder = top.runtime.recorder
-        await top.run(7500)
+def test_on_a_full_disk_the_oldest_samples_make_room_for_the_newest(tmp_path):
+    reports, noise = [], random.Random(1)
+    recorder = Recorder(tmp_path, Retention(HistorySettings(), Clock(0, 0), reports.append, None), reports.append)
+    recorder.open([])
+    layout = Layout("device", "io", tuple(f"t{n}" for n in range(20)), ("",) * 20)
+    with recorder._store as store:
+        store._db.executescript("PRAGMA synchronous = OFF; PRAGMA max_page_count = 300")
+        for second in range(20_000):
+            recorder.add_block(Block(layout, second, [noise.random() for _ in range(20)], {}))
+            if second % 50 == 0:
+                recorder.flush()
         recorder.flush()
-        with recorder._writing:
-            recorder._store._db.execute("PRAGMA max_page_count = 1")
-        for _ in range(40):
-            await top.run(50)
-            recorder.flush()
-        assert "The disk is full, so the oldest samples are being dropped." in await top.messages()
-        with Store(tmp_path / "data") as store:
-            assert store.last_time() == top.runtime.clock.utc()
+        recorder.flush()
+        times = np.concatenate([run.times for _, run in store.in_order("samples", [1], 0, 2**62)]) // 1000
+    assert "The disk is full, so the oldest samples are being dropped." in reports
+    assert 0 < times[0] < 19_000
+    assert times.tolist() == list(range(times[0], 20_000))
 
 
 @pytest.mark.parametrize("spoilt", [slice(0, 100), slice(8192, None)], ids=["header", "pages"])
