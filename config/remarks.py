@@ -16,18 +16,26 @@ def remarks(site: Site) -> Iterator[str]:
             yield f"devices.{name}: {device.profile} is untried on hardware; check it with `dryer probe`"
         if isinstance(device, OpcUaDevice) and device.username and device.security == "none":
             yield f"devices.{name}: with no security, the password may cross the network in the clear"
-    for name, dryer in site.dryers.items():
-        signals = dryer.signals
-        if dryer.kind == "bin":
-            yield f"dryers.{name}: a bin dryer is recorded, but not supervised yet"
-        elif missing := [key for key in CONTROL_KEYS if getattr(dryer, key) is None]:
-            yield f"dryers.{name}: recorded only; control needs {', '.join(missing)}"
-        elif missing := [role for role in ("holding_time_setpoint", "remote") if role not in signals]:
-            yield f"dryers.{name}.signals: no holding time is written without {' and '.join(missing)}"
-        elif "heartbeat" not in signals:
-            yield f"dryers.{name}.signals: without heartbeat the PLC cannot tell when this program stops"
-        if dryer.fuel is None and signals.keys() & {"fuel_total", "fuel_flow"}:
-            yield f"dryers.{name}.fuel: without it the fuel meter gives no energy indexes"
-        by_volume = signals.keys() & {"air_flow", "air_flow_pressure"}
-        if by_volume and "barometric_pressure" not in signals and "altitude" not in site.site.model_fields_set:
-            yield f"site.altitude: without it or a barometer, the air of {name} is taken to be at sea level"
+    for name in site.dryers:
+        yield from _about_dryer(site, name)
+
+
+def _about_dryer(site: Site, name: str) -> Iterator[str]:
+    dryer = site.dryers[name]
+    signals = dryer.signals
+    if dryer.kind == "bin":
+        yield f"dryers.{name}: a bin dryer is recorded, but not supervised yet"
+    elif missing := [key for key in CONTROL_KEYS if getattr(dryer, key) is None]:
+        yield f"dryers.{name}: recorded only; control needs {', '.join(missing)}"
+    elif missing := [role for role in ("holding_time_setpoint", "remote") if role not in signals]:
+        yield f"dryers.{name}.signals: no holding time is written without {' and '.join(missing)}"
+    elif "heartbeat" not in signals:
+        yield f"dryers.{name}.signals: without heartbeat the PLC cannot tell when this program stops"
+    for tag in signals.get("remote", ()):
+        if (poll := site.devices[tag.partition(".")[0]].poll) > 2:
+            yield f"dryers.{name}.signals.remote: a switch to local is noticed up to {poll:g} s late; poll faster"
+    if dryer.fuel is None and signals.keys() & {"fuel_total", "fuel_flow"}:
+        yield f"dryers.{name}.fuel: without it the fuel meter gives no energy indexes"
+    by_volume = signals.keys() & {"air_flow", "air_flow_pressure"}
+    if by_volume and "barometric_pressure" not in signals and "altitude" not in site.site.model_fields_set:
+        yield f"site.altitude: without it or a barometer, the air of {name} is taken to be at sea level"

@@ -3,7 +3,7 @@
 import asyncio
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from config.tags import TagSettings
@@ -56,12 +56,19 @@ class Device(ABC):
                 block.flaws[index] = flaw
         return block
 
-    async def write(self, name: str, value: float, *, read_back: bool = True) -> None:
-        """Sends a value in inside units once, and checks that the device then holds it."""
+    async def write(
+        self, name: str, value: float, *, read_back: bool = True, only_if: Callable[[], bool] = lambda: True
+    ) -> bool:
+        """Sends a value in inside units once, and checks that the device then holds it.
+
+        `only_if` is asked once the write has its turn, after any poll that was ahead of it. Returns its answer.
+        """
         raw = self._encodable(name, value)
         async with self._turn:
             if self.fault:
                 raise WriteError(f"the link is down: {self.fault}")
+            if not only_if():
+                return False
             try:
                 held = await self._send(name, raw, read_back)
             except LinkError as error:
@@ -72,6 +79,7 @@ class Device(ABC):
         if not math.isclose(held, raw, rel_tol=1e-6):
             kept = self._tags[name].from_raw.inside(held)
             raise WriteError(f"{value:g} was written, but the device holds {kept:g}")
+        return True
 
     def resolution(self, name: str) -> float:
         """The step between two values that the tag can hold; 0 for floating point."""

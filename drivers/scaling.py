@@ -15,9 +15,10 @@ def interpret(tag: TagSettings, raw: Raw, raws: Mapping[str, Raw]) -> tuple[floa
     if isinstance(raw, Flaw):
         return math.nan, raw
     number, flaw = raw if isinstance(raw, tuple) else (raw, None)
+    number = float(number)
     if not math.isfinite(number):
         return math.nan, unreadable("the device sent no number (NaN or infinity)")
-    if number in tag.invalid:
+    if tag.invalid and _is_fault_code(number, tag.invalid):
         return math.nan, unreadable(f"the device sent its fault code {number:g}")
     if tag.status:
         number, flaw = _with_status(tag.status, raws[tag.status.tag], number, flaw)
@@ -32,6 +33,13 @@ def interpret(tag: TagSettings, raw: Raw, raws: Mapping[str, Raw]) -> tuple[floa
 
 def to_raw(tag: TagSettings, value: float) -> float:
     return (value - tag.from_raw.shift) / tag.from_raw.factor
+
+
+def _is_fault_code(number: float, codes: tuple[float, ...]) -> bool:
+    """Manuals give codes as bit patterns (0x8000) as often as numbers (-32768), and -999.9 has no exact float32."""
+    if not number.is_integer():
+        return any(math.isclose(number, code, rel_tol=1e-7) for code in codes)
+    return number in codes or (number < 0 and any(number + 2**bits in codes for bits in (16, 32)))
 
 
 def _worse(first: Flaw | None, second: Flaw | None) -> Flaw | None:

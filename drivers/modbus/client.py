@@ -1,7 +1,6 @@
 """The Modbus driver: one unit on a link."""
 
 import asyncio
-import math
 from collections.abc import Awaitable, Mapping
 from contextlib import suppress
 
@@ -14,7 +13,7 @@ from drivers.clock import Clock
 from drivers.device import Device, LinkError, Wire, WriteError
 from drivers.modbus.codec import decode, encode
 from drivers.modbus.diagnosis import describe
-from drivers.modbus.link import Link, Request, SilenceError
+from drivers.modbus.link import Link, Request, SilenceError, Unit
 from drivers.modbus.spans import Span, plan_spans
 from drivers.reading import unreadable
 from drivers.scaling import Raw
@@ -52,10 +51,8 @@ class ModbusDriver(Device):
         self._link = link
         self._spans = plan_spans(settings.tags, settings.max_registers, settings.max_gap)
         self._words: dict[str, list[int]] = {}
-        self._failures = 0
-        self._in_step = self._answers_again = True
-        self._rest_until = -math.inf
-        link.units.add(settings.unit_id)
+        self._unit = link.units.setdefault(settings.unit_id, Unit())
+        self._turn = self._unit.turn
 
     def is_flag(self, name: str) -> bool:
         return self._settings.tags[name].type == "bool"
@@ -71,10 +68,10 @@ class ModbusDriver(Device):
 
     async def _read_all(self) -> Mapping[str, Raw]:
         self._words = {}
-        if self._clock.monotonic() < self._rest_until:
-            raise LinkError(self.fault)
+        if self._clock.monotonic() < self._unit.rest_until:
+            raise LinkError(self._unit.fault)
         await self._link.open(self._settings.timeout)
-        if not self._in_step:
+        if not self._unit.in_step:
             await self._get_in_step()
         raws: dict[str, Raw] = {}
         waiting, planned = list(self._spans), list[Span]()
@@ -88,7 +85,7 @@ class ModbusDriver(Device):
                     continue
                 raws |= dict.fromkeys(span.tags, unreadable(str(refusal)))
             planned.append(span)
-        self._spans, self._failures = planned, 0
+        self._spans, self._unit.failures = planned, 0
         return raws
 
     async def _get_in_step(self) -> None:
@@ -97,13 +94,13 @@ class ModbusDriver(Device):
         After a failure the unit is asked once, the answer is thrown away, and it is left alone until it has been
         quiet for a whole timeout. Whatever it still owed has then arrived and been dropped.
         """
-        if not self._answers_again:
+        if not self._unit.answers_again:
             with suppress(_RefusedError):
                 await self._read_span(self._spans[0], first=True)
-            self._answers_again = True
+            self._unit.answers_again = True
         if self._link.quiet_for(self._settings.unit_id) < self._settings.timeout:
-            raise LinkError(self.fault)
-        self._in_step = True
+            raise LinkError(self._unit.fault)
+        self._unit.in_step = True
 
     async def _read_one(self, name: str) -> Raw:
         (span,) = plan_spans({name: self._settings.tags[name]})
@@ -127,6 +124,8 @@ class ModbusDriver(Device):
         return raws
 
     async def _write(self, name: str, raw: float) -> None:
+        if not self._unit.in_step:
+            raise LinkError(self._unit.fault)
         tag, unit = self._settings.tags[name], self._settings.unit_id
         words, several = encode(tag, raw), tag.width > 1 or self._settings.write_function == 16
         if tag.table == "coil" and several:
@@ -159,9 +158,10 @@ class ModbusDriver(Device):
 
     def _failed(self, error: LinkError) -> LinkError:
         """A unit that keeps failing is rested, so that its timeouts do not use up its neighbours' time."""
-        self._in_step = self._answers_again = not self._settings.is_rtu
-        self._failures += 1
-        if len(self._link.units) > 1 and self._failures > 1:
-            rest = min(self._settings.timeout * 2 ** min(self._failures, 5), _LONGEST_REST)
-            self._rest_until = self._clock.monotonic() + self._clock.allowance(rest)
+        self._unit.in_step = self._unit.answers_again = not self._settings.is_rtu
+        self._unit.fault = str(error)
+        self._unit.failures += 1
+        if len(self._link.units) > 1 and self._unit.failures > 1:
+            rest = min(self._settings.timeout * 2 ** min(self._unit.failures, 5), _LONGEST_REST)
+            self._unit.rest_until = self._clock.monotonic() + self._clock.allowance(rest)
         return error

@@ -21,12 +21,9 @@ def _reorder(words: Sequence[int], order: str) -> list[int]:
 
 def decode(tag: ModbusTag, words: Sequence[int]) -> float | Flaw:
     data = struct.pack(f">{len(words)}H", *_reorder(words, tag.order))
-    # Manuals give fault codes as bit patterns (0x8000) as often as numbers (-32768).
     if tag.invalid and int.from_bytes(data, "big") in tag.invalid:
         return unreadable(f"the device sent its fault code 0x{data.hex().upper()}")
     (raw,) = struct.unpack(">" + STRUCT_CODES[tag.type], data)
-    if tag.type == "float32" and (short := float(f"{raw:.7g}")) in tag.invalid:
-        return short  # -999.9 has no exact float32
     if tag.bit is not None:
         return float(raw >> tag.bit & 1)
     if tag.type.startswith("float") and math.isfinite(raw) and raw and not _LEAST < abs(raw) < _MOST:

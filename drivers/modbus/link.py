@@ -4,6 +4,7 @@ import asyncio
 import math
 import time
 from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pymodbus import FramerType
@@ -22,9 +23,21 @@ class SilenceError(LinkError):
     """The link is open, but the unit did not answer in time."""
 
 
+@dataclass
+class Unit:
+    """What all the devices at one unit id share. `turn` keeps one from asking while another's request is failing."""
+
+    turn: asyncio.Lock = field(default_factory=asyncio.Lock)
+    fault: str = ""
+    failures: int = 0
+    rest_until: float = -math.inf
+    in_step: bool = True
+    answers_again: bool = True
+
+
 class Link:
     def __init__(self, place: Socket | SerialPort) -> None:
-        self.units: set[int] = set()
+        self.units: dict[int, Unit] = {}
         self._place = place
         self._client: ModbusBaseClient | None = None
         self._turn = asyncio.Lock()
@@ -68,7 +81,7 @@ class Link:
             except (ModbusException, OSError) as error:
                 if not may_be_ignored:
                     self._silent.add(device.unit_id)
-                if self._silent >= self.units:
+                if self._silent >= self.units.keys():
                     self.close()  # with nobody answering, the connection itself may be dead
                 raise SilenceError(f"no answer from unit {device.unit_id} at {self._place}") from error
             finally:

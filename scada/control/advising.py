@@ -42,7 +42,9 @@ def advice_for(
 
     depth = (here - history.middles) / model.length
     inside = history.rows[depth < 1]
-    strokes, seconds, heat = (inside[:, column].sum() for column in (parcels.STROKES, parcels.SECONDS, parcels.HEAT))
+    # Medians, so that a night's standstill is not taken for the way in which the dryer has been running.
+    usual_pace = np.median(inside[:, parcels.SECONDS] / inside[:, parcels.STROKES])
+    usual_drive = np.exp(np.median(inside[:, parcels.LOG_DRIVE]))
     upper, lower = (
         _percent(passage.inlet_db[np.argsort(np.abs(depth - middle))[:8]]).mean() for middle in (0.55, 0.95)
     )
@@ -55,9 +57,9 @@ def advice_for(
         outlet_later=float(forecast[len(forecast) * 5 // 8 :].mean()),
         holding_time=holding_time,
         limits=now.limits,
-        change=holding_time * strokes / max(seconds, 1.0) - 1,
+        change=float(holding_time / max(usual_pace, 1.0) - 1),
         inlet_change=float(upper - lower),
-        drive_change=now.heat.supplied * seconds / max(heat, 1.0) - 1,
+        drive_change=float(now.heat.supplied / usual_drive - 1),
         outlet_read=now.snapshot.good("outlet_moisture") is not None,
         inlet_read=now.snapshot.good("inlet_moisture") is not None,
         sampled=bool(np.isfinite(inside[:, parcels.BENCH]).any()),

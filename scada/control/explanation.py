@@ -17,7 +17,7 @@ class Situation:
     outlet_later: float  # after a whole passage
     holding_time: float
     limits: tuple[float, float]
-    change: float  # of the holding time, against the mean of the last passage
+    change: float  # of the holding time, against the usual one of the last passage
     inlet_change: float  # points, of the upper half of the column against the lower
     drive_change: float
     outlet_read: bool

@@ -11,14 +11,16 @@ USUAL_DRIVE = 60.0
 _LEAST_DRIVE = 0.5
 _LEAST_LIFT = 8.0  # K above ambient that show a flame
 _GRAIN_LAG = 300.0
+_LONGEST_BLINK = 30.0
 
 
 class Heat:
-    """A lost signal keeps its last value. With no thermometer, only on and off are told apart."""
+    """A lost signal keeps its last value. With no thermometer, the burner is taken to supply `assumed`."""
 
-    def __init__(self) -> None:
+    def __init__(self, assumed: float) -> None:
         self.firing = True
-        self.supplied = USUAL_DRIVE
+        self.supplied = self._assumed = assumed
+        self._blind_for = 0.0
         self.ambient = 12.0
         self._drive: float | None = None
         self._humidity = 75.0
@@ -29,6 +31,14 @@ class Heat:
     def drive(self) -> float:
         """What the grain feels, a little after the air supplies it."""
         return self.supplied if self._drive is None else self._drive
+
+    @property
+    def measured(self) -> bool:
+        """Whether a thermometer has ever read the hot air."""
+        return self._temperature is not None
+
+    def rescale(self, factor: float) -> None:
+        self._drive = self.drive * factor
 
     def update(self, snapshot: Snapshot, seconds: float) -> None:
         if (ambient := snapshot.good("ambient_temperature")) is not None:
@@ -42,11 +52,15 @@ class Heat:
             self.firing = measured > self.ambient + _LEAST_LIFT
         if flame is not None:
             self.firing = bool(flame)
+        # A burner that cannot be seen may have been lit, and the cap on the holding time must then hold.
+        blind = flame is None and measured is None and snapshot.holding_time is not None
+        self._blind_for = self._blind_for + seconds if blind else 0.0
+        self.firing |= self._blind_for > _LONGEST_BLINK
         if measured is not None and self.firing:
             self._temperature = measured
         temperature = measured if measured is not None else self._temperature if self.firing else self.ambient
         if temperature is None:
-            self.supplied = USUAL_DRIVE
+            self.supplied = self._assumed
         else:
             wet_bulb = _wet_bulb(round(temperature), round(self.ambient), 2 * round(self._humidity / 2))
             self.supplied = max(temperature - wet_bulb, _LEAST_DRIVE)

@@ -50,7 +50,10 @@ class ControlLoop:
         step = min(snapshot.time - self._time, _LONGEST_STEP)
         self._time = snapshot.time
         in_force = snapshot.holding_time
-        obstacle = "" if self.mode == "monitor" else _obstacle(snapshot)
+        if in_force is None and snapshot.good("holding_time_setpoint") == 0:  # a PLC that has forgotten it
+            in_force = self._in_force or self.manual_holding_time
+        self._in_force, earlier = in_force or self._in_force, self._in_force
+        obstacle = "" if self.mode == "monitor" else _obstacle(snapshot.good("remote"), in_force)
         writing = self.mode != "monitor" and not obstacle
         advice = self.controller.advise(snapshot, self.target)
         if not writing or in_force is None:
@@ -69,23 +72,21 @@ class ControlLoop:
         if advice is None or advice.firing:  # the cap is a matter of fire, so it holds at once and in manual too
             self._setpoint = min(self._setpoint, self.firing_cap)
         setpoint = min(self.gate.limit(round(self._setpoint, 1)), max(self._setpoint, self.firing_cap))
-        return Decision(advice, setpoint, self._not_following(setpoint, in_force, snapshot.time))
+        return Decision(advice, setpoint, self._not_following(setpoint, in_force, in_force != earlier, snapshot.time))
 
-    def _not_following(self, setpoint: float, in_force: float, now: float) -> str:
-        if abs(in_force - setpoint) <= 1 + 0.06 * setpoint or in_force != self._in_force:
+    def _not_following(self, setpoint: float, in_force: float, moving: bool, now: float) -> str:
+        if abs(in_force - setpoint) <= 1 + 0.06 * setpoint or moving:
             self._followed_at = now
-        self._in_force = in_force
         if now - self._followed_at > _FOLLOW_TIME + max(in_force, setpoint):
             return "The PLC is not using the holding time that it was given."
         return ""
 
 
-def _obstacle(snapshot: Snapshot) -> str:
-    remote = snapshot.good("remote")
+def _obstacle(remote: float | None, in_force: float | None) -> str:
     if remote is None:
         return "The PLC's remote signal cannot be read, so no holding time is written."
     if not remote:
         return "The PLC is switched to local, so no holding time is written."
-    if snapshot.holding_time is None:
-        return "The holding time in force cannot be read, so none is written."
+    if in_force is None:
+        return "The holding time in force is 0 or cannot be read, so none is written; if it is 0, give one in manual."
     return ""

@@ -105,6 +105,12 @@ class ParcelRecord:
             for index in range(len(samples)):
                 samples[index] += points
 
+    def rescale_heat(self, factor: float) -> None:
+        self._rows[:, HEAT] *= factor
+        self._rows[:, LOG_DRIVE] += math.log(factor)
+        self._open.log_drive = factor * (self._open.log_drive + self._open.heat * math.log(factor))
+        self._open.heat *= factor
+
     def forget(self, column: int, seconds: float) -> None:
         """Takes back what a sensor gave while it was stuck but not yet known to be."""
         ended_ago = np.cumsum(self._rows[::-1, SECONDS])[::-1] - self._rows[:, SECONDS] + self._open.seconds

@@ -48,6 +48,13 @@ class _Moment(NamedTuple):
     position: float
 
 
+class _Outage(NamedTuple):
+    """`seconds` is None if the computer's clock has gone back, and so cannot tell."""
+
+    seconds: float | None
+    saved: dict[str, Any]
+
+
 class PredictiveController:
     def __init__(self, sheet: DataSheet, knowledge: Knowledge | None = None) -> None:
         """`knowledge` is what an earlier run learned about this grain."""
@@ -57,7 +64,8 @@ class PredictiveController:
         self.travel = Travel(sheet.gate.stroke_mass)
         self._column = sheet.holdup / sheet.gate.stroke_mass
         self._record = ParcelRecord(self._column)
-        self._heat = Heat()
+        self._heat = Heat(knowledge.anchor.drive if knowledge else USUAL_DRIVE)
+        self._hottest = 0.0
         self._inherited = knowledge is not None
         self._warmth = 1.0
         self._age = self._fired = 0.0
@@ -65,18 +73,25 @@ class PredictiveController:
         self._holding_time: float | None = None
         self._advice: Advice | None = None
         self._decided = _Moment(-math.inf, 0, 0.0, 0.0, 0.0)
-        self._outage: tuple[float, dict[str, Any]] | None = None
+        self._outage: _Outage | None = None
+        self._first_seen: float | None = None
 
     @property
     def position(self) -> float:
         return self._record.position
 
+    @property
+    def learned(self) -> Knowledge | None:
+        """What is worth keeping: not an anchor that is still following a burner's warm-up."""
+        return self.knowledge if self._inherited or self._fired >= _WARM_UP else None
+
     def advise(self, snapshot: Snapshot, target: float) -> Advice | None:
+        self._first_seen = snapshot.time if self._first_seen is None else self._first_seen
         self._holding_time = snapshot.holding_time or self._holding_time
         if self._holding_time is None:
             return None
         self._observe(snapshot, self._holding_time)
-        if self.knowledge is None or self._age <= _FIRST_LOOK or (self._warmth == 0 and self._fired < _WARM_UP):
+        if self.knowledge is None or self._age <= _FIRST_LOOK or self._fired < _WARM_UP:
             self._find_anchor(target, self._holding_time)
         if self._decision_is_due(snapshot.time, target):
             self._advice = self._decide(snapshot, target, self._holding_time)
@@ -97,7 +112,7 @@ class PredictiveController:
     def save(self, snapshot: Snapshot | None) -> dict[str, Any]:
         """The column, as JSON. `knowledge` is saved apart from it, because it outlives a change of grain."""
         if self._outage:
-            return self._outage[1]
+            return self._outage.saved
         return {
             "record": self._record.save(),
             "stroke_mass": [self.travel.stroke_mass, self.travel.weighed_strokes],
@@ -111,14 +126,17 @@ class PredictiveController:
         if saved["start"][1] > 0:
             self._record.restore(saved["record"])
             self._warmth, self._age, self._fired = saved["start"]
-            self._outage = max(seconds_ago, 0.0), saved
+            self._outage = _Outage(seconds_ago if seconds_ago >= 0 else None, saved)
 
     def _observe(self, snapshot: Snapshot, holding_time: float) -> None:
         seconds = 0.0 if self._time is None else snapshot.time - self._time
         self._time, heat = snapshot.time, self._heat
+        was_measured = heat.measured
         heat.update(snapshot, seconds)
+        if heat.measured and not was_measured and self._fired > 0 and not self._inherited:
+            self._restate_heat(heat.supplied / USUAL_DRIVE)
         if self._outage:
-            self._bridge_outage(snapshot, holding_time, *self._outage)
+            self._bridge_outage(snapshot, holding_time, self._outage)
         strokes = self.travel.advance(snapshot, seconds, holding_time)
         readings = snapshot.good("inlet_moisture"), snapshot.good("outlet_moisture"), heat.exhaust_cooling(snapshot)
         self._record.elapse(seconds, strokes, heat.drive, heat.ambient)
@@ -131,23 +149,37 @@ class PredictiveController:
         self._age += seconds
         self._fired += seconds * heat.firing
 
-    def _bridge_outage(self, snapshot: Snapshot, holding_time: float, seconds: float, saved: dict[str, Any]) -> None:
+    def _restate_heat(self, factor: float) -> None:
+        """The first temperature has come late. The air was like this all along, and has not just changed."""
+        self._heat.rescale(factor)
+        self._record.rescale_heat(factor)
+        self._hottest *= factor
+        if self.knowledge:
+            self.knowledge.anchor = replace(self.knowledge.anchor, drive=self.knowledge.anchor.drive * factor)
+
+    def _bridge_outage(self, snapshot: Snapshot, holding_time: float, outage: _Outage) -> None:
         """The PLC went on without us. Its stroke counter tells how far, unless it has been reset."""
-        self._outage = None
+        self._outage, saved = None, outage.saved
+        seconds = (outage.seconds or 0.0) + snapshot.time - (self._first_seen or 0.0)
+        longest = 86_400 if outage.seconds is None else seconds
         drive = max(saved["drive"], self._heat.drive)
         strokes = seconds / holding_time if self._heat.firing else 0.0
         count, earlier = snapshot.good("discharge_count"), saved["discharge_count"]
         if (
             count is not None
             and earlier is not None
-            and 0 <= count - earlier <= 2 + 2 * seconds / self.sheet.gate.min_holding_time
+            and 0 <= count - earlier <= 2 + 2 * longest / self.sheet.gate.min_holding_time
         ):
             strokes = count - earlier
         if strokes > 1.5 * self._column or seconds > 86_400:  # none of the grain that was tracked is left
             self._record, self._age, self._fired = ParcelRecord(self._column), 0.0, 0.0
             return
         # Where few strokes fell in a long time, the dryer stood cold for the rest of it.
-        running = seconds if seconds < 3 * (strokes + 1) * holding_time else strokes * holding_time
+        running = (
+            seconds
+            if outage.seconds is not None and seconds < 3 * (strokes + 1) * holding_time
+            else strokes * holding_time
+        )
         self._record.elapse(running, strokes, drive, self._heat.ambient)
 
     def _find_anchor(self, target: float, holding_time: float) -> None:
@@ -159,11 +191,12 @@ class PredictiveController:
             self._warmth = 0.0 if cold else 1.0
         if self._inherited:
             return
+        self._hottest = max(self._hottest, self._heat.supplied * self._heat.firing)  # a burner may still be warming
         earlier = self.knowledge.anchor if self.knowledge else None
         inlet = max(inlet or target + self.sheet.grain.usual_removal, target + 2)
         anchor = Anchor(
             self.sheet.gate.limit(holding_time),
-            self._heat.supplied if self._heat.firing else USUAL_DRIVE,
+            self._hottest or USUAL_DRIVE,
             self._heat.ambient,
             dry_basis(inlet / 100),
             dry_basis(target / 100),
@@ -191,14 +224,9 @@ class PredictiveController:
         history, fit = self._fit(in_force)
         limits = gate.min_holding_time, self.sheet.firing_cap
         inlet = self._record.latest(parcels.INLET) if snapshot.good("inlet_moisture") is not None else None
-        # After a spell with the burner off, the slow gate of that spell is no place to start from.
-        start = (
-            gate.limit(in_force)
-            if self._advice is None
-            else self._advice.holding_time
-            if self._advice.firing
-            else fit.model.anchor.holding_time
-        )
+        start = gate.limit(in_force)
+        if self._advice:  # after a spell with the burner off, the slow gate of that spell is no place to start from
+            start = self._advice.holding_time if self._advice.firing else fit.model.anchor.holding_time
         chosen = plan(
             fit,
             target_db=dry_basis(target / 100),

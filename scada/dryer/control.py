@@ -37,7 +37,13 @@ class DryerControl:
 
     def step(self, snapshot: Snapshot) -> Decision:
         self._snapshot = snapshot
-        return self.loop.step(snapshot)
+        try:
+            return self.loop.step(snapshot)
+        except Exception:
+            # Whatever state made it fail would make the restarted scan fail too.
+            self._other_grains[self.grain] = self._about_grain() | {"knowledge": None}
+            self._start_on(self.grain)
+            raise
 
     def change_grain(self, name: str) -> None:
         """Tracking starts afresh. What was learned and calibrated is put by for when the old grain returns."""
@@ -96,11 +102,11 @@ class DryerControl:
         return {"target_moisture": self._settings.target_moisture, "grain": sheet.grain.name, "sizes": sizes}
 
     def _about_grain(self) -> dict[str, Any]:
-        knowledge = self.controller.knowledge
+        knowledge = self.controller.learned
         offsets = {point: sensor.offset for point, sensor in self.sensors.items()}
         return {
             "offsets": offsets,
-            "knowledge": knowledge.save() if knowledge and knowledge.columns_seen >= 0.02 else None,
+            "knowledge": knowledge.save() if knowledge else None,
         }
 
     def _start_on(self, name: str) -> None:

@@ -12,6 +12,7 @@ from scada.dryer.control import DryerControl
 from scada.signals.conditioning import Conditioning
 from scada.signals.voting import believable
 
+_LEAP = 600.0
 _LONGEST_GAP = 86_400.0
 KEYS = {"time", "target_moisture", *ROLES}
 
@@ -57,16 +58,16 @@ class Cosimulation:
     def _advance(self, time: float | None) -> None:
         if time is None:
             raise ValueError("time is missing; give it in seconds")
-        step = 0.0 if self._time is None else time - self._time
-        if step < 0:
-            raise ValueError(f"time must rise, but {time:g} is before {self._time:g}")
-        if step > _LONGEST_GAP:
-            # One wild time must not make every later one look early. A second line confirms a true gap.
-            earlier, self._leapt_to = self._leapt_to, time
-            if earlier is None or not 0 < time - earlier <= _LONGEST_GAP:
-                raise ValueError(f"time leaps by more than a day, from {self._time:g} to {time:g}")
-            step = _LONGEST_GAP
-        self._time, self._leapt_to, self._elapsed = time, None, self._elapsed + step
+        # One wild time must not age the column or make all later ones look early, so a leap waits for the next line.
+        leapt_to, since = self._leapt_to, time if self._time is None else self._time
+        if time < since:
+            raise ValueError(f"time must rise, but {time:g} is before {since:g}")
+        confirmed = leapt_to is not None and time - leapt_to >= 0
+        if time - since > _LEAP and not confirmed:
+            self._leapt_to = time
+        else:
+            self._time, self._leapt_to = time, None
+            self._elapsed += min(time - since, _LONGEST_GAP)
 
 
 def _number(key: str, value: object) -> float | None:

@@ -111,7 +111,9 @@ class Recorder:
     def bad_row(self) -> None:
         """A run that fails its checksum is passed over."""
         if self.damage is None:
-            self.damage = "Some stored history fails its checksum and is passed over. Check the disk."
+            self.damage = (
+                "Some stored history fails its checksum or makes no sense, and is passed over. Check the disk."
+            )
             self._report(self.damage)
 
     def _write_some(self) -> bool:

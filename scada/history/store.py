@@ -28,6 +28,7 @@ class Store:
     def __init__(self, folder: Path, *, owner: bool = False, on_bad_row: Callable[[], None] = lambda: None) -> None:
         """Only the `owner` makes the store. A row that fails its checksum is passed over, and `on_bad_row` is told."""
         self._db = connect(folder / FILE_NAME, owner=owner)
+        self._db.text_factory = lambda data: data.decode(errors="replace")  # one damaged byte must not hide a table
         self._on_bad_row = on_bad_row
         self._ids: dict[Layout, int] = {}
 
@@ -66,7 +67,11 @@ class Store:
 
     def state(self, key: str) -> Any:
         row = self._db.execute("SELECT value FROM state WHERE key = ?", (key,)).fetchone()
-        return json.loads(row[0]) if row else None
+        try:
+            return json.loads(row[0]) if row else None
+        except ValueError:
+            self._on_bad_row()
+            return None
 
     def layouts(self) -> dict[int, Layout]:
         return {

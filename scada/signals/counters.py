@@ -8,6 +8,7 @@ from drivers.reading import Reading
 from scada.signals.snapshot import Total
 
 _PATIENCE = 30.0  # s for which an unbelievable value must last before it counts as a new start
+_LONGEST_STROKE = 600.0  # s; a counter that shows 0 for longer was reset, and did not wrap to it
 _LARGEST_BURNER = 30_000.0  # kW
 _LARGEST_DRIVES = 2_000.0  # kW
 
@@ -22,26 +23,30 @@ class Counter:
     _last: tuple[float, float] | None = None
     _doubted_since: float | None = None
     _doubts: int = 0
+    _rested_at_zero: bool = False
     _total: float = 0.0
     _run: int = 0
 
     def update(self, time: float, value: float) -> Total | None:
         last_time, last_value = self._last or (time, value)
         rise = value - last_value
-        # A sudden 0 is more often a glitch than a wrap; a true wrap shows with the next count.
-        if rise < 0 and self.wrap and value != 0:
+        # A sudden 0 is more often a glitch than a wrap, and a true wrap shows with the next count. A fall that would
+        # take more than half a turn is a reset, or a meter that has lost its last counts in a power cut.
+        if self.wrap and value != 0 and not self._rested_at_zero and rise < -self.wrap / 2:
             rise += self.wrap
         believed = self.lump + self.rate * (time - last_time)
         if not 0 <= rise <= believed:
             if self._doubted_since is None:
                 self._doubted_since = time
             self._doubts += 1
+            self._rested_at_zero |= value == 0 and time - self._doubted_since > _LONGEST_STROKE
             # A counter that stays at 0 may be dead. One that was reset shows it by counting.
             if value == 0 or self._doubts < 3 or time - self._doubted_since < _PATIENCE:
                 return None
             # After a reset it has counted up from 0. What came just before is not known, so a new run begins.
-            rise, self._run = value if 0 <= value <= believed else 0.0, self._run + 1
+            rise, self._run = value if 0 <= value <= min(believed, last_value / 2) else 0.0, self._run + 1
         self._last, self._doubted_since, self._doubts = (time, value), None, 0
+        self._rested_at_zero = False
         self._total += rise
         return Total(self._total, self._run)
 

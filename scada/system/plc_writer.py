@@ -2,10 +2,11 @@
 
 import asyncio
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from drivers.clock import Clock
 from drivers.device import Device, WriteError
+from drivers.reading import Quality
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
 from scada.system.journal import Journal
@@ -64,34 +65,41 @@ class PlcWriter:
         if wanted == self._written and not overwritten:
             self.faults.pop("holding_time_setpoint", None)
             return
-        if await self._write("holding_time_setpoint", wanted, read_back=True):
+        if await self._write("holding_time_setpoint", wanted, read_back=True, only_if=self._still_allowed):
             self._written, self._polled_before_write = wanted, self._tags.latest(device.layout.name)
-        else:
+        elif self._still_allowed():
             # It may have taken effect all the same: the next polls tell, and it is not repeated blindly.
             self._written, self._retry_at = wanted, self._clock.monotonic() + _RETRY
+
+    def _still_allowed(self) -> bool:
+        """A poll or a command may have come since the scan."""
+        readings = [self._tags.reading(tag, self._clock.monotonic()) for tag in self._dryer.settings.signals["remote"]]
+        says = [bool(reading.value) for reading in readings if reading.quality is Quality.GOOD]
+        return self._dryer.setpoint is not None and 2 * sum(says) > len(says)
 
     def _on_a_step(self, seconds: float, device: Device, tag: str) -> float:
         """The nearest value that the tag can hold, without leaving the gate's limits."""
         assert self._dryer.control
-        step, gate = device.resolution(tag), self._dryer.control.loop.gate
+        step, loop = device.resolution(tag), self._dryer.control.loop
         if not step:
             return seconds
-        lowest, highest = (
-            math.ceil(gate.min_holding_time / step - 1e-9),
-            math.floor(gate.max_holding_time / step + 1e-9),
-        )
+        longest = loop.firing_cap if seconds <= loop.firing_cap else loop.gate.max_holding_time
+        lowest, highest = math.ceil(loop.gate.min_holding_time / step - 1e-9), math.floor(longest / step + 1e-9)
         return round(min(max(round(seconds / step), lowest), highest) * step, 9)
 
     def _place(self, role: str) -> tuple[Device, str]:
         device, _, tag = self._dryer.settings.signals[role][0].partition(".")
         return self._devices[device], tag
 
-    async def _write(self, role: str, value: float, *, read_back: bool) -> bool:
+    async def _write(
+        self, role: str, value: float, *, read_back: bool, only_if: Callable[[], bool] = lambda: True
+    ) -> bool:
         device, tag = self._place(role)
         if device.fault:  # the poller has reported it
             return False
         try:
-            await device.write(tag, value, read_back=read_back)
+            if not await device.write(tag, value, read_back=read_back, only_if=only_if):
+                return False
         except WriteError as error:
             message = f"The PLC did not take {role}: {error}."
             if role not in self.faults:

@@ -1,6 +1,7 @@
 """Polling one device into the tag table and the history."""
 
 import asyncio
+import math
 from collections.abc import Iterator
 
 from config.devices import ModbusDevice, OpcUaDevice
@@ -27,8 +28,13 @@ class Poller:
         tags.add(self.device.layout, clock.utc())
 
     async def run(self) -> None:
-        async for _ in self._clock.every(self._settings.poll):
-            await self.poll()
+        """A slowly polled device is tried every second while it is down, because writes wait for a good poll."""
+        period = self._settings.poll
+        tick, polled_at = period / math.ceil(period), -math.inf
+        async for _ in self._clock.every(tick):
+            if tick == period or self.device.fault or self._clock.monotonic() - polled_at > period - tick / 2:
+                polled_at = self._clock.monotonic()
+                await self.poll()
 
     async def poll(self) -> None:
         block = await self.device.poll()

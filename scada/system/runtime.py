@@ -6,6 +6,7 @@ import sqlite3
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
 from functools import partial
+from typing import Any
 
 from config.site import Site
 from drivers.clock import Clock
@@ -35,11 +36,13 @@ class Runtime:
         self.clock = clock
         self.tags = TagTable()
         self.journal = Journal(site, clock)
+        self.journal.system("Started.", warning=False)
         self.recorder = self.journal.recorder
         self.forwarder = site.influxdb and Forwarder(
             site.influxdb, site.site.name, self.reading_store, self.journal.system
         )
-        self.dryers = {name: DryerUnit(site, name) for name in site.dryers}
+        saved = self.recorder.open([f"dryer {name}" for name in site.dryers])
+        self.dryers = {name: self._resumed(name, saved.get(f"dryer {name}")) for name in site.dryers}
         self.commands = CommandGate(self.dryers, clock.utc, self._commanded)
         self.devices = make_drivers(site.devices, clock)
         self._pollers = {
@@ -62,8 +65,6 @@ class Runtime:
         async with AsyncExitStack() as stack:
             stack.enter_context(hold_folder(site.site.data_dir))
             runtime = cls(site, clock)
-            runtime.journal.system("Started.", warning=False)
-            runtime._restore()
             if runtime.forwarder:
                 runtime.forwarder.start()
                 stack.callback(runtime.forwarder.stop, _STOP_PATIENCE)
@@ -133,11 +134,15 @@ class Runtime:
             faults.append(f"InfluxDB {self.forwarder.fault}.")
         return faults
 
-    def _restore(self) -> None:
-        saved = self.recorder.open([f"dryer {name}" for name in self.dryers])
-        for name, dryer in self.dryers.items():
-            if state := saved.get(f"dryer {name}"):
+    def _resumed(self, name: str, state: dict[str, Any] | None) -> DryerUnit:
+        dryer = DryerUnit(self.site, name)
+        try:
+            if state:
                 dryer.restore(state, self.clock.monotonic(), self.clock.utc())
+        except (LookupError, TypeError, ValueError, AttributeError) as error:
+            self.journal.system(f"The saved state of {name} is damaged ({error!r}), so it starts as a new dryer.")
+            return DryerUnit(self.site, name)
+        return dryer
 
     async def _keep_scanning(self, name: str) -> None:
         async for _ in self.clock.every(_SCAN_PERIOD):

@@ -70,6 +70,7 @@ class Watcher:
             for n, device in enumerate(site.devices)
             for m, tag in enumerate(WITNESSES)
         }
+        self.devices = runtime.devices
         self.good_at = defaultdict(list)
         record = runtime.journal.block
         runtime.journal.block = lambda block: (self.see(block), record(block))
@@ -104,7 +105,8 @@ class Watcher:
                 self.good_at[block.layout.name].append(self.rig.elapsed)
 
     async def back_after(self, device, ended):
-        while not (later := [at for at in self.good_at[device][-3:] if at > ended]):  # noqa: ASYNC110
+        while not (later := [at for at in self.good_at[device][-3:] if at > ended]):
+            assert self.rig.elapsed < ended + 60, f"{device} is not back: {self.devices[device].fault}"
             await asyncio.sleep(0.05)
         return later[0] - ended
 

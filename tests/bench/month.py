@@ -10,7 +10,7 @@ from tests.bench.tables import table
 from tests.support.bench_top import bench_top
 from tests.support.sites import on_one_device
 
-CAP = 10_000_000
+CAP = 32_000_000
 
 
 def resident_megabytes():
@@ -33,7 +33,7 @@ async def run(folder):
             trend = (await client.get(f"/api/v1/trend?tag=main.outlet_moisture&seconds={29 * 86_400}&points=29")).json()
         days = [mean for mean in trend["values"]["main.outlet_moisture"] if mean]
         faults = top.runtime.faults()
-    table(["Day", "Memory with the simulator, MB", "Against day 3", "Largest data folder / its 10 MB cap"], rows)
+    table(["Day", "Memory with the simulator, MB", "Against day 3", "Largest data folder / its 32 MB cap"], rows)
     print(f"\nDays in the trend: {len(days)} of 29, from {min(days):.2f} to {max(days):.2f} %. Faults: {faults}")
 
 

@@ -214,3 +214,20 @@ async def test_a_value_that_stops_moving_is_noticed(connect, peer):
         qualities.append((await driver.poll()).reading(0).quality.label)
         clock.advance(400)
     assert qualities == ["good", "good", "uncertain", "good"]
+
+
+async def test_two_devices_on_one_rtu_unit_do_not_take_each_others_late_replies(connect):
+    peer = Peer({0: 111, 5: 555}, rtu=True)
+    await peer.start()
+    delays = chain([0.15], repeat(0.02))
+    peer.delay = lambda: next(delays)
+    devices = [{"tags": {"x": {"table": "holding", "address": at, "type": "uint16"}}} for at in (0, 5)] + [
+        {"unit_id": 2}
+    ]
+    drivers = connect(*({"url": peer.url, "timeout": "0.1 s"} | each for each in devices))[:2]
+    values = None
+    while values != [111, 555]:
+        values = [block.reading(0).value for block in await asyncio.gather(*(driver.poll() for driver in drivers))]
+        assert values[0] in (None, 111)
+        assert values[1] in (None, 555)
+    await peer.stop()

@@ -42,3 +42,8 @@ def test_a_current_loop_scales_and_knows_its_faults(microamps, expected):
 def test_a_status_word_gives_quality_and_sign(word, expected):
     status = {"tag": "status", "fault_bits": [0, 1], "stable_bits": [11], "sign_bit": 7}
     assert result({"status": status}, 120, status=word) == expected
+
+
+@pytest.mark.parametrize(("code", "raw"), [(0x8000, -32768), (-999.9, -999.9000244140625), (0xFFFFFFFF, -1)])
+def test_a_fault_code_is_known_in_the_form_that_any_protocol_delivers_it(code, raw):
+    assert result({"invalid": [code], "scale": 0.1}, raw) == (None, "bad")

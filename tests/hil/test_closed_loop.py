@@ -1,4 +1,6 @@
 import asyncio
+import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -68,12 +70,10 @@ async def test_a_dead_link_is_one_event_and_control_resumes_from_the_plcs_fallba
     local = top.dryer.plc.holding_time
     await top.set(mode="auto", target_moisture=13)
     await top.run(600, step=20)
-    (server,) = top.rig.servers.values()
-    await server.stop()
+    top.inject("restart", "io", 701)
     await top.run(700, step=20)
     assert top.reading("main.outlet_moisture").value is None
     assert top.dryer.plc.holding_time == local
-    await server.start()
     await top.run(10)
     assert top.dryer.plc.holding_time == pytest.approx(local, rel=0.01)
     async with top.client() as client:
@@ -113,3 +113,33 @@ async def test_the_heartbeat_stops_with_the_scan_and_returns_with_it(top, monkey
     await until(lambda: top.rig.raws["io.heartbeat"] != last)
     running.cancel()
     await asyncio.wait([running])
+
+
+async def test_a_switch_to_local_between_the_scan_and_the_write_stops_the_write(top):
+    await top.set(mode="manual", holding_time=120)
+    top.runtime._scan("main")
+    top.rig.raws["io.remote"] = 0
+    await asyncio.gather(top.runtime._pollers["io"].poll(), top.runtime._writers["main"].send())
+    assert top.rig.raws["io.holding_time_setpoint"] != 120
+
+
+async def test_rounding_to_a_coarse_register_keeps_the_firing_cap(tmp_path):
+    tables = on_one_device("modbus+tcp")
+    tables["devices"]["io"]["tags"]["holding_time_setpoint"] |= {"type": "uint16", "unit": "min", "scale": 0.1}
+    tables["dryers"]["main"]["gate"]["max_firing_holding_time"] = "100 s"
+    async with bench_top(tables, tmp_path) as top:
+        await top.set(mode="manual", holding_time=300)
+        await top.run(15)
+        assert top.dryer.plc.holding_time == pytest.approx(96)
+
+
+@pytest.mark.parametrize(("old", "new"), [('"mode"', '"mood"'), ("{", "}")])
+async def test_a_damaged_saved_state_does_not_stop_the_start(tmp_path, old, new):
+    tables = on_one_device("modbus+tcp")
+    async with bench_top(tables, tmp_path) as top:
+        await top.set(mode="auto")
+    with closing(sqlite3.connect(tmp_path / "data/history.sqlite")) as connection, connection:
+        connection.execute("UPDATE state SET value = replace(value, ?, ?)", (old, new))
+    async with bench_top(tables, tmp_path) as top:
+        assert top.reading("main.mode").value == 0
+        assert any("damaged" in message or "makes no sense" in message for message in await top.messages())

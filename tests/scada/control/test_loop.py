@@ -65,3 +65,10 @@ def test_a_plc_that_does_not_use_the_value_is_noticed():
     loop.manual_holding_time = 120
     obstacles = [loop.step(snapshot(time, remote=1, holding_time=85)).obstacle for time in (0, 100, 200)]
     assert obstacles == ["", "", "The PLC is not using the holding time that it was given."]
+
+
+def test_a_plc_that_has_forgotten_its_holding_time_is_given_the_last_one():
+    loop = make_loop("auto")
+    loop.step(snapshot(0, remote=1, holding_time=85, holding_time_setpoint=85))
+    loop.step(snapshot(1, remote=None, holding_time=None, holding_time_setpoint=None))
+    assert loop.step(snapshot(2, remote=1, holding_time=None, holding_time_setpoint=0)).setpoint == 85

@@ -171,8 +171,8 @@ def test_after_a_cold_start_it_says_that_grain_is_wet_and_then_settles():
     assert trial.outcome.rms_between(10, 20) < 0.4
 
 
-@pytest.mark.parametrize("minutes", [1, 90])
-def test_a_restart_resumes_the_column_and_what_was_learned(undisturbed, minutes):
+@pytest.mark.parametrize(("minutes", "clock_error"), [(1, 0), (90, 0), (90, -1e9)])
+def test_a_restart_resumes_the_column_and_what_was_learned(undisturbed, minutes, clock_error):
     class Restarted(Trial):
         def _step(self, line):
             if line["time"] == 10 * HOUR:
@@ -182,14 +182,17 @@ def test_a_restart_resumes_the_column_and_what_was_learned(undisturbed, minutes)
                 return line["holding_time"]
             if line["time"] == 10 * HOUR + 60 * minutes:
                 self.cosim = cosimulation(LOADS)
-                self.cosim.control.restore(json.loads(self.saved), line["time"])
+                self.cosim.control.restore(json.loads(self.saved), line["time"] + clock_error)
             return super()._step(line)
 
-    trial, hour = Restarted(LOADS), 10 + minutes / 60
+    true_profiles = {}
+
+    def note_the_lower_column(time, plant, line, trial):
+        true_profiles[time] = [100 * x / (1 + x) for x in plant.moisture[[round(25.3 * n) for n in (4, 3, 2, 1, 0)]]]
+
+    trial, hour = Restarted(LOADS, note_the_lower_column), 10 + minutes / 60
     assert trial.at(hour).ready
-    assert trial.at(hour).profile[5:] == pytest.approx(
-        undisturbed.at(hour).profile[5:], abs=0.3 if minutes == 1 else 1.5
-    )
+    assert trial.at(hour).profile[6:] == pytest.approx(true_profiles[round(hour * HOUR)], abs=0.6)
     assert trial.outcome.rms < undisturbed.outcome.rms + (0.02 if minutes == 1 else 0.15)
 
 

@@ -50,7 +50,6 @@ MALFORMED = [
     b'{"time": "noon"}',
     b'{"time": NaN}',
     b'{"time": -5, "outlet_moisture": 30}',
-    b'{"time": 1e15}',
     b'{"time": 500, "outlet_moisture": "wet"}',
     b'{"time": 500, "holding_time": [1]}',
     b'{"time": 500, "target_moisture": 99}',
@@ -92,3 +91,41 @@ def test_a_sensors_temperature_compensation_is_a_setting():
     for time in range(0, 301, 60):
         answer = cosimulation.step(hot | {"time": time})
     assert answer["predicted_outlet_moisture"] == pytest.approx(16, abs=0.1)
+
+
+def steadily(seconds, changes=lambda time: {}, **gate):
+    """The answers to a dryer that runs on as it is, whatever it is told."""
+    tables = TABLES | {"dryers": {"main": DRYER_ONLY | {"gate": DRYER_ONLY["gate"] | gate}}}
+    cosimulation = Cosimulation(site_of(tables), "main")
+    running = (
+        {"time": time, "discharge_count": time // 84.7, "discharged_mass": None} for time in range(0, seconds, 20)
+    )
+    return [cosimulation.step(LINE | {"outlet_moisture": None} | line | changes(line["time"])) for line in running]
+
+
+@pytest.mark.parametrize("wild", [80_000, 1e15])
+def test_one_wild_time_neither_ages_the_column_nor_locks_out_what_follows(wild):
+    answers = steadily(2000, lambda time: {"time": wild} if time == 1000 else {})
+    assert answers[-1]["predicted_outlet_moisture"] == pytest.approx(15, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    "air",
+    [
+        lambda time: min(30 + time / 6, 110.3),
+        lambda time: 110.3 if time > 240 else None,
+        lambda time: 110.3 if time > 3000 else None,
+    ],
+    ids=["burner warming", "thermometer late", "thermometer very late"],
+)
+def test_a_first_start_on_lukewarm_or_unread_air_does_not_dump_the_column(air):
+    answers = steadily(7200, lambda time: {"drying_air_temperature": air(time), "exhaust_air_temperature": None})
+    assert 70 < answers[-1]["holding_time"] < 150  # it may make up for the heat that the grain missed
+    assert min(answer["holding_time"] for answer in answers) > 55
+
+
+def test_the_firing_cap_holds_again_once_the_burner_cannot_be_seen():
+    answers = steadily(
+        3000, lambda time: {"drying_air_temperature": 9.0 if time < 2000 else None}, max_firing_holding_time="150 s"
+    )
+    assert (answers[95]["holding_time"], max(answer["holding_time"] for answer in answers[103:]) <= 150) == (600, True)

@@ -38,7 +38,13 @@ def test_format_1_gives_back_every_sample_rollup_and_event(site, capsys):
     assert [row["count"] for row in rows] == ["" if n == 100 else f"{n}.0" for n in range(1, 701)]
     assert (rows[0]["time"], rows[99]["not good"]) == ("2026-09-21T14:14:20.000Z", "count=bad")
     first = next(row for row in export(capsys, site, "--name", "io", "--rollups") if row["tag"] == "count")
-    assert [first[key] for key in ("readings", "mean", "lowest", "highest", "last")] == ["6", "3.5", "1.0", "6.0", "6.0"]
+    assert [first[key] for key in ("readings", "mean", "lowest", "highest", "last")] == [
+        "6",
+        "3.5",
+        "1.0",
+        "6.0",
+        "6.0",
+    ]
     events = export(capsys, site, "--events")
     assert ("Mode changed from monitor to auto.", "operator.token") in [(row["message"], row["who"]) for row in events]
     assert [row["old"] for row in events if "offset" in row["message"]] == ["'+0.00"]  # text, not a formula
@@ -47,7 +53,11 @@ def test_format_1_gives_back_every_sample_rollup_and_event(site, capsys):
 async def test_format_1_resumes_the_dryer_as_it_was(site):
     async with Runtime.opened(load_site(site), Clock(0, START + 701 * 60)) as runtime:
         control = runtime.dryers["main"].control
-        assert (control.loop.mode, control.loop.target, runtime.faults()[1:]) == ("auto", 14.2, ["The control scan is not running."])
+        assert (control.loop.mode, control.loop.target, runtime.faults()[1:]) == (
+            "auto",
+            14.2,
+            ["The control scan is not running."],
+        )
         assert control.sensors["outlet"].offset > 0
         assert control.controller.knowledge.columns_seen > 1
         assert control.controller.position > 300
