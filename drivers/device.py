@@ -3,7 +3,8 @@
 import asyncio
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import asynccontextmanager
 from typing import NamedTuple
 
 from config.tags import TagSettings
@@ -41,7 +42,7 @@ class Device(ABC):
 
     async def poll(self) -> Block:
         """Reads every tag. A failure gives bad readings, never an exception."""
-        async with self._turn:
+        async with self._exchange():
             try:
                 raws = await self._read_all()
             except LinkError as error:
@@ -64,7 +65,7 @@ class Device(ABC):
         `only_if` is asked once the write has its turn, after any poll that was ahead of it. Returns its answer.
         """
         raw = self._encodable(name, value)
-        async with self._turn:
+        async with self._exchange():
             if self.fault:
                 raise WriteError(f"the link is down: {self.fault}")
             if not only_if():
@@ -84,6 +85,16 @@ class Device(ABC):
     def resolution(self, name: str) -> float:
         """The step between two values that the tag can hold; 0 for floating point."""
         return abs(self._tags[name].from_raw.factor) if self._is_whole(name) else 0.0
+
+    @asynccontextmanager
+    async def _exchange(self) -> AsyncIterator[None]:
+        """Both libraries use asyncio.wait_for, which in Python 3.11 swallows a cancellation that meets a reply."""
+        try:
+            async with self._turn:
+                yield
+        finally:
+            if (task := asyncio.current_task()) and task.cancelling():
+                raise asyncio.CancelledError
 
     async def _send(self, name: str, raw: float, read_back: bool) -> Raw:
         try:

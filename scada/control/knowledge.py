@@ -30,20 +30,14 @@ class Knowledge:
     def prior(self, grain: Grain, column: float, cooling_share: float, *, weighed: bool, inlet_read: bool) -> Prior:
         """`column` is the hold-up in strokes."""
         driest = float(grain.isotherm.moisture_db(np.array(60.0), np.array(0.1)))
-        first_order = 1 / max(self.anchor.outlet_db - driest, 0.04)
         removal = self.anchor.inlet_db - self.anchor.outlet_db
+        thin_layer = math.log1p(removal / max(self.anchor.outlet_db - driest, 0.04))
         beliefs = {  # mean, deviation, lowest, highest
             model.RATE: (0.0, 0.25, -2.5, 2.5),
-            # Between a column that its air limits (0) and a thin layer (first order).
-            model.CURVATURE: (math.log(0.8 * first_order), 0.6, math.log(0.2), math.log(4 * first_order)),
-            # If wetter grain cools the exhaust more, it is drying faster, and needs less extra time.
-            model.INLET_GAIN: (
-                0.1 - math.log1p(0.8 * self.exhaust.gain * removal),
-                0.22,
-                math.log(0.25),
-                math.log(2.0),
-            ),
-            model.HEAT_POWER: (1.25, 0.4, 0.4, 3.5),
+            # If wetter grain cools the exhaust more, it dries faster, and less of its extra water reaches the outlet.
+            model.DECAY: (math.log(1.2 + 1.6 * self.exhaust.gain * removal), 0.22, 0.03, 0.2 + 1.5 * thin_layer),
+            model.TIME_POWER: (0.8, 0.18, 0.25, 1.3),
+            model.HEAT_POWER: (1.15, 0.5, 0.3, 3.5),
             model.LENGTH: (
                 math.log(_BULKY * column),
                 0.12 if weighed else 0.17,

@@ -1,7 +1,7 @@
 """The controller's picture of a dryer. docs/control.md gives the equations.
 
 It is not the simulator's: there is no air, no grain temperature and no shrinkage here, only parcels that dry with
-the heat that they receive, and faster the wetter they are.
+the heat that they receive, faster the wetter they are, and slower the longer they have dried.
 """
 
 import math
@@ -13,8 +13,9 @@ import numpy as np
 from models.arrays import Array, Indexes
 
 # What is learned, in this order.
-RATE, CURVATURE, INLET_GAIN, HEAT_POWER, LENGTH, COOLING, TOP, SPREAD, AMBIENT_GAIN = range(9)
+RATE, DECAY, TIME_POWER, HEAT_POWER, LENGTH, COOLING, TOP, SPREAD, AMBIENT_GAIN = range(9)
 
+_HEAD_START = 0.01  # of a passage's exposure; Page's law starts at an infinite rate
 _LANE_SPACING = 0.71  # standard deviations of the travel
 _LANES = _LANE_SPACING * np.arange(-2.0, 3.0)[:, None]
 
@@ -59,6 +60,10 @@ class DryerModel:
         self.length = math.exp(parameters[LENGTH])
         # Each lane stands for all the speeds between it and the next, or the fit would have a comb of false minima.
         self.blur = max(parcel_size, _LANE_SPACING * math.exp(parameters[SPREAD]) * self.length)
+        whole = parameters[DECAY] * (
+            (1 + _HEAD_START) ** parameters[TIME_POWER] - _HEAD_START ** parameters[TIME_POWER]
+        )
+        self.equilibrium_db = anchor.outlet_db - (anchor.inlet_db - anchor.outlet_db) / math.expm1(whole)
         self.drying_share = 1 - float(parameters[COOLING])
 
     def changed(self, change: Array) -> "DryerModel":
@@ -67,7 +72,7 @@ class DryerModel:
     def exposure(self, heat: Array, log_drive: Array, ambient: Array) -> Array:
         """Seconds at the anchor's drive that would dry as much."""
         anchor, parameters = self.anchor, self.parameters
-        stronger = (parameters[HEAT_POWER] - 1) * (log_drive - math.log(anchor.drive))
+        stronger = (parameters[HEAT_POWER] / parameters[TIME_POWER] - 1) * (log_drive - math.log(anchor.drive))
         exposure: Array = heat / anchor.drive * np.exp(stronger + parameters[AMBIENT_GAIN] * (ambient - anchor.ambient))
         return exposure
 
@@ -86,18 +91,14 @@ class DryerModel:
         water = _running_sum(passage.inlet_db * (edges[1:] - edges[:-1]))
         inlet = (np.interp(last, edges, water) - np.interp(first, edges, water)) / (last - first)
 
-        # d(excess)/d(exposure) = -k (1 + curvature x excess): steady at curvature 0, first-order when it is large.
-        curvature, removal = math.exp(parameters[CURVATURE]), anchor.inlet_db - anchor.outlet_db
+        # Page's law. The equilibrium is wherever it must be for DECAY to take the anchor's inlet to its outlet.
         usual = (self.drying_share - parameters[TOP]) * length * anchor.holding_time
-        bend = curvature * removal
-        decay = math.exp(parameters[RATE]) * math.log1p(bend) / usual
-        left = np.exp(-decay * received)
-        # 1 % more water to remove takes exp(INLET_GAIN) % more heat, whatever the curvature.
-        dried_gain = math.exp(parameters[INLET_GAIN]) * math.log1p(bend) * (1 + bend) / bend
-        gain = 1 + (dried_gain - 1) * np.minimum(received / usual, 1.0)
-        drying = np.maximum(1 + curvature * (removal + gain * (inlet - anchor.inlet_db)), 0.05) * left
-        moisture = anchor.outlet_db + (drying - 1) / curvature
-        return Prediction(moisture, entered, heated_from, heated_to, gain * left, -decay * drying / curvature)
+        power, share = parameters[TIME_POWER], received * (math.exp(parameters[RATE]) / usual) + _HEAD_START
+        decay = parameters[DECAY] * (share**power - _HEAD_START**power)
+        left = np.exp(-decay)
+        free = np.maximum(inlet - self.equilibrium_db, 0.005) * left
+        per_exposure = -free * parameters[DECAY] * power * share ** (power - 1) * (math.exp(parameters[RATE]) / usual)
+        return Prediction(self.equilibrium_db + free, entered, heated_from, heated_to, left, per_exposure)
 
     def inlet_span(self, entered: Array, edges: Array) -> tuple[Array, Array]:
         """The stretch of inlet grain, around each position of entry."""

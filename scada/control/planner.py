@@ -13,7 +13,7 @@ from scipy.optimize import lsq_linear
 from models.arrays import Array
 from scada.control.estimator import Estimate
 from scada.control.history import point_db
-from scada.control.model import CURVATURE, Passage, overlaps
+from scada.control.model import Passage, overlaps
 
 _STRETCHES = np.array([1] * 6 + [2] * 13 + [4] * 8) / 32  # columns
 _PLACES = (np.arange(64) + 0.5) / 32
@@ -91,10 +91,9 @@ def _steady_holding_time(
     """The one holding time that would suit the grain to come."""
     model, late = estimate.model, places[-24::6]
     prediction = model.predict(passage, late)
-    curvature = math.exp(model.parameters[CURVATURE])
-    drying = 1 + curvature * (prediction.moisture_db - model.anchor.outlet_db)
-    wanted = np.maximum(1 + curvature * (target_db - estimate.error_at(late) - model.anchor.outlet_db), 0.02)
-    more = np.log(drying / wanted) * drying / curvature / -prediction.per_exposure
+    free = prediction.moisture_db - model.equilibrium_db
+    wanted = np.maximum(target_db - estimate.error_at(late) - model.equilibrium_db, 0.002)
+    more = np.log(free / wanted) * free / -prediction.per_exposure
     heated = prediction.heated_to - prediction.heated_from
     tried = passage.heat[-1] / np.diff(passage.edges)[-1] / math.exp(passage.log_drive[-1])
     return float(tried + np.mean(more / heated) / exposure)

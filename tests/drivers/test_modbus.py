@@ -231,3 +231,16 @@ async def test_two_devices_on_one_rtu_unit_do_not_take_each_others_late_replies(
         assert values[0] in (None, 111)
         assert values[1] in (None, 555)
     await peer.stop()
+
+
+async def test_a_cancellation_is_never_lost_however_it_falls_against_the_reply(driver):
+    async def keep_polling():
+        while True:
+            await driver.poll()
+
+    for turns in range(60):
+        polling = asyncio.create_task(keep_polling())
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        polling.cancel()
+        assert (await asyncio.wait([polling], timeout=30))[0], f"lost after {turns} turns of the loop"
