@@ -35,7 +35,7 @@ _READS = {
     "input": ModbusBaseClient.read_input_registers,
     "holding": ModbusBaseClient.read_holding_registers,
 }
-_LONGEST_REST = 5.5  # s; with a timeout, the quiet time and a poll, a unit is back within 10 s
+_LONGEST_REST = 4.5  # s; with a timeout, the quiet time and a poll, a unit is back within 10 s
 
 
 class _RefusedError(WriteError):

@@ -3,18 +3,17 @@
 import csv
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from contextlib import closing
 
 from config.problems import UserError
 from config.section import suggest
 from scada.cli.stored import new_file, site_store
-from scada.history.export import Row, event_rows, rollup_rows, sample_rows
+from scada.history.export import Rows, event_rows, rollup_rows, sample_rows
 from scada.history.store import Store
 
 
 def main(arguments: Namespace) -> None:
-    with site_store(arguments.site) as store:
-        rows = _rows(store, arguments)
+    with site_store(arguments.site) as store, closing(_rows(store, arguments)) as rows:
         if arguments.output is None:
             csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
             return
@@ -23,7 +22,7 @@ def main(arguments: Namespace) -> None:
             csv.writer(file).writerows(rows)
 
 
-def _rows(store: Store, arguments: Namespace) -> Iterator[Row]:
+def _rows(store: Store, arguments: Namespace) -> Rows:
     first_ms = round(1000 * arguments.since) if arguments.since is not None else -(2**62)
     last_ms = round(1000 * arguments.until) if arguments.until is not None else 2**62
     if first_ms > last_ms:

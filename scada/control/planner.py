@@ -19,6 +19,7 @@ _STRETCHES = np.array([1] * 6 + [2] * 13 + [4] * 8) / 32  # columns
 _PLACES = (np.arange(64) + 0.5) / 32
 _MOVE_COST = 0.45  # points that a move of 100 % weighs as much as
 _BLIND_MOVE_COST = 0.8  # with no inlet sensor each new guess would otherwise shake the gate
+_CAUTION = 3.0  # moves cost this much more at first, while the column holds grain that was never seen
 _SWING_COST = 0.15  # the same for running 100 % off the steady holding time
 _LOAD_PERSISTENCE = 0.8  # columns
 
@@ -59,6 +60,7 @@ def plan(
     steady = _steady_holding_time(estimate, passage(np.full(len(sizes), holding_time)), places, target_db, exposure)
     steady = min(max(steady, limits[0]), limits[1])
     move_cost = _MOVE_COST if inlet_now_db else _BLIND_MOVE_COST
+    move_cost *= 1 + _CAUTION * max(1 - now / model.length, 0)
     moves = (np.eye(len(sizes)) - np.eye(len(sizes), k=-1)) * (move_cost / np.sqrt(32 * _STRETCHES))[:, None]
     swings = np.diag(_SWING_COST * np.sqrt(32 * _STRETCHES))
     paces = np.ones(len(sizes))

@@ -1,12 +1,13 @@
 """The store as rows of CSV."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 
 from drivers.reading import Layout, Quality, stamp
 from scada.history.rollups import Rollups
 from scada.history.store import Store
 
 Row = list[str]
+Rows = Generator[Row, None, None]
 
 
 def _columns(layouts: dict[int, Layout]) -> tuple[Row, dict[int, list[int]]]:
@@ -19,7 +20,7 @@ def _columns(layouts: dict[int, Layout]) -> tuple[Row, dict[int, list[int]]]:
     return header, {number: [header.index(name) for name in each] for number, each in names.items()}
 
 
-def sample_rows(store: Store, layouts: dict[int, Layout], first_ms: int, last_ms: int) -> Iterator[Row]:
+def sample_rows(store: Store, layouts: dict[int, Layout], first_ms: int, last_ms: int) -> Rows:
     """A stale or bad value is left empty, so that no spreadsheet averages it in. The last column names the flaws."""
     header, places = _columns(layouts)
     yield ["time", *header, "not good"]
@@ -38,7 +39,7 @@ def sample_rows(store: Store, layouts: dict[int, Layout], first_ms: int, last_ms
                 yield [stamp(time / 1000), *cells, " ".join(flaws)]
 
 
-def rollup_rows(store: Store, layouts: dict[int, Layout], first_ms: int, last_ms: int) -> Iterator[Row]:
+def rollup_rows(store: Store, layouts: dict[int, Layout], first_ms: int, last_ms: int) -> Rows:
     yield ["from", "to", "tag", "unit", "readings", "mean", "lowest", "highest", "last"]
     for number, stored in store.in_order("rollups", layouts, first_ms, last_ms):
         layout, rollups = layouts[number], Rollups.from_samples(stored)
@@ -52,7 +53,7 @@ def rollup_rows(store: Store, layouts: dict[int, Layout], first_ms: int, last_ms
                     yield [stamp(start / 1000), stamp(end / 1000), tag, _text(unit), str(count), *numbers]
 
 
-def event_rows(store: Store, first_ms: int, last_ms: int) -> Iterator[Row]:
+def event_rows(store: Store, first_ms: int, last_ms: int) -> Rows:
     yield ["time", "name", "kind", "warning", "message", "who", "old", "new"]
     seq = 0
     while events := store.events_after(seq, 1000):

@@ -89,9 +89,12 @@ class Watcher:
 
     async def tick(self):
         while True:
-            self.rig.raws |= {tag: code + self.rig.elapsed for tag, code in self.codes.items()}
-            await self.rig.catch_up()
+            await self.stamp()
             await asyncio.sleep(0.2)
+
+    async def stamp(self):
+        self.rig.raws |= {tag: code + self.rig.elapsed for tag, code in self.codes.items()}
+        await self.rig.catch_up()
 
     def see(self, block):
         if block.layout.kind == "device":
@@ -134,6 +137,7 @@ async def run(folder):
         rig = Rig(site, clock, far_ends=far_ends)
         async with rig.serving(), Runtime.opened(site, clock) as runtime:
             watcher = Watcher(site, rig, runtime)
+            await watcher.stamp()
             running = asyncio.create_task(runtime.run(simulator=watcher.tick))
             await asyncio.gather(*(watcher.back_after(device, 0) for device in site.devices))
             results = await asyncio.gather(*(torment(watcher, number) for number in range(len(LINKS))))
