@@ -24,8 +24,8 @@ from scada.web.token import ensure_token
 from simulators.rig import Rig
 
 _SOURCE = Path("demo")
-_PAST = 9 * 3600  # enough for the grain now leaving to have been measured on its way in
-_PAST_STEP = 60
+_PAST = 11 * 3600  # enough to fill the energy window with grain that was measured on its way in
+_PAST_STEP = 75
 
 
 def main(arguments: Namespace) -> None:

@@ -20,8 +20,8 @@ _QUANTITIES = (
     "air_heat",
 )
 _COLUMN = {name: column for column, name in enumerate(_QUANTITIES)}
-_SETTLED = 600.0  # s of data before the counters' steps stop mattering
-_TRUSTED_ALONE = 1800.0  # s of undoubted data that are enough to leave the doubted out
+# The flow swings, so in a short stretch the heat and the grain that left do not belong together.
+_ENOUGH = 0.75  # of the window
 
 Result = tuple[float | None, Flaw | None]
 
@@ -50,7 +50,7 @@ class Ledger:
         if not rows.any():
             return None, Flaw(Quality.BAD, "too little has been measured yet")
         doubted = rows & self._doubted[:, columns].max(axis=1)
-        if not doubted[-1] and seconds[rows & ~doubted].sum() >= _TRUSTED_ALONE:
+        if not doubted[-1] and seconds[rows & ~doubted].sum() >= _ENOUGH * self._window:
             rows &= ~doubted
         totals = dict(zip(_QUANTITIES, self._values[rows].sum(axis=0).tolist(), strict=True))
         try:
@@ -61,10 +61,8 @@ class Ledger:
         if (rows & doubted).any():
             doubts = self._entries[int(np.flatnonzero(doubted)[-1])].doubts
             doubt = next(doubts[name] for name in index.needs if name in doubts)
-        elif totals["seconds"] < min(_SETTLED, self._window / 2):
-            doubt = "it rests on only a few minutes of data"
-        elif not rows[-1] and seconds[rows].sum() < seconds.sum() / 2:
-            doubt = "most of the window has no data"
+        elif totals["seconds"] < _ENOUGH * self._window:
+            doubt = f"it rests on only {totals['seconds'] / 60:.0f} minutes of data"
         elif not index.believable[0] <= value <= index.believable[1]:
             doubt = "no dryer gives this; check the meters and the heating value"
         else:

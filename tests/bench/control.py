@@ -1,6 +1,8 @@
 """The controller against its baselines. Prints the tables of docs/control-benchmark.md and draws its plot."""
 
 import json
+import subprocess
+import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -10,7 +12,9 @@ import numpy as np
 from tests.bench.baselines import TUNED, Pi, tune
 from tests.bench.scenarios import SCENARIOS
 from tests.bench.tables import table
-from tests.bench.trial import cosimulation, fresh_plant, predictive, run
+from tests.bench.trial import fresh_plant, predictive, run
+from tests.support.programs import DRYER
+from tests.support.sites import starter, write_site
 
 PLOT = Path(__file__).parents[2] / "docs" / "control-benchmark.png"
 NAMES = ("Fixed", "PI", "PI+FF", "Ours")
@@ -48,6 +52,8 @@ def at_equal_wetness(name, scenario, unshifted):
     while len(tried) < 8 and (tried[-1][0] > limit) == (unshifted[0] > limit):
         miss = limit - tried[-1][0]
         shift += miss + np.copysign(0.1 * len(tried), miss)
+        if name != "Fixed" and abs(shift) > 3:  # no one would run a dryer so far from its target
+            break
         tried.append(economy(run(scenario, controller(name, scenario, shift))))
     wet_ends, *columns = np.transpose(sorted(tried, key=lambda each: each[0]))
     return np.array([limit, *(np.interp(limit, wet_ends, column, np.nan, np.nan) for column in columns)])
@@ -67,9 +73,8 @@ def report(results):
         return " / ".join(f"{measure(outcomes[name]):.{digits}f}" for name in NAMES)
 
     def against_ours(economies, column):
-        return " / ".join(
-            f"{100 * (economies[name][column] / economies['Ours'][column] - 1):+.1f}" for name in NAMES[:3]
-        )
+        more = (100 * (economies[name][column] / economies["Ours"][column] - 1) for name in NAMES[:3])
+        return " / ".join("-" if np.isnan(percent) else f"{percent:+.1f}" for percent in more)
 
     table(
         ["Scenario", *NAMES, "Ours / best PI", "Within 0.5 points, %", "Gate travel, %/h"],
@@ -117,20 +122,26 @@ def plot(results):
 
 
 def speed():
-    """On the scenario with most to estimate, and beside a step of the simulator as a measure of the machine."""
+    """Round trips through `dryer cosim` on the scenario with most to estimate, beside a step of the simulator."""
     scenario, times = SCENARIOS[8], {"A decision": [], "A step with no decision": [], "A simulator step": []}
-    cosim = cosimulation(scenario)
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        subprocess.Popen([*DRYER, "cosim", write_site(starter(), Path(folder))], **pipes) as cosim,
+    ):
+        predicted = [None]
 
-    def timed(line):
-        text, before, start = json.dumps(line), cosim.control.controller.decisions, time.perf_counter()
-        json.dumps(answer := cosim.step(json.loads(text)))
-        seconds = time.perf_counter() - start
-        times["A decision" if cosim.control.controller.decisions > before else "A step with no decision"].append(
-            seconds
-        )
-        return answer["holding_time"]
+        def timed(line):
+            start = time.perf_counter()
+            print(json.dumps(line), file=cosim.stdin)
+            answer = json.loads(cosim.stdout.readline())
+            seconds = time.perf_counter() - start
+            predicted.append(answer["predicted_outlet_moisture"])  # only a decision changes it
+            if line["time"] > 0:  # the first answer waits for the program to start
+                times["A decision" if predicted[-1] != predicted[-2] else "A step with no decision"].append(seconds)
+            return answer["holding_time"]
 
-    run(scenario, timed)
+        run(scenario, timed)
     plant = fresh_plant(scenario)
     for _ in range(1000):
         start = time.perf_counter()

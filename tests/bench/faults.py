@@ -169,7 +169,7 @@ async def run(folder):
                 f"{max(seconds):.1f}",
                 min(
                     (
-                        f"{polls[f'neighbour{n}']} of {DEAD_FOR}"
+                        f"{min(polls[f'neighbour{n}'], DEAD_FOR)} of {DEAD_FOR}"
                         for n, each in enumerate(LINKS)
                         if each == protocol and each != "opc.tcp"
                     ),

@@ -9,7 +9,7 @@ export const PANELS = [
   {
     title: "Outlet moisture", tag: "outlet_moisture", unit: "%", digits: 1, span: 3, beside: "target_moisture", band: true,
     note: (tag) => (tag("target_moisture")
-      ? `Target ${fixed(tag("target_moisture"), 1)} % (dashed) ±${BAND}; predicted ${fixed(tag("predicted_outlet_moisture"), 1)} %`
+      ? `Target ${fixed(tag("target_moisture"), 1)}\u00a0% (dashed) ±${BAND}; predicted ${fixed(tag("predicted_outlet_moisture"), 1)}\u00a0%`
       : ""),
     abnormal(tag) {
       const error = tag("outlet_moisture").value - (tag("target_moisture")?.value ?? NaN);
@@ -26,7 +26,7 @@ export const PANELS = [
   {
     title: "Holding time", tag: "holding_time", unit: "s", digits: 1, span: 20, beside: "suggested_holding_time",
     note: (tag, dryer) => (dryer.mode
-      ? `Suggested ${fixed(tag("suggested_holding_time"), 1)} s (dashed), limits ${dryer.min_holding_time_s} to ${dryer.max_holding_time_s} s`
+      ? `Suggested ${fixed(tag("suggested_holding_time"), 1)} s (dashed), limits ${dryer.min_holding_time_s} to ${dryer.max_holding_time_s}\u00a0s`
       : ""),
   },
   {

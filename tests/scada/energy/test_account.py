@@ -45,7 +45,7 @@ def results(values_at, seconds, step=10, fuel_unit=None, **dryer):
 
 
 def test_the_live_account_reproduces_the_papers_table_2():
-    readings = results(dlg_test, 12 * HOUR)
+    readings = results(dlg_test, 13 * HOUR)
     for key, expected in DLG_TABLE_2.items():
         if key != "damp_mass_kg":
             result = readings["heat_input" if key == "heat_kw" else key.removesuffix("_kg_s").removesuffix("_kj_kg")]
@@ -71,19 +71,28 @@ def test_outlet_grain_is_paired_with_the_inlet_moisture_that_it_had():
 @pytest.mark.parametrize("role", ["discharged_mass", "fuel_total", "outlet_moisture"])
 def test_an_hour_without_a_signal_does_not_bend_the_figure(role, fault):
     def with_gap(time):
-        return dlg_test(time) | ({role: fault} if 10 * HOUR < time < 11 * HOUR else {})
+        return dlg_test(time) | ({role: fault} if 13 * HOUR < time < 14 * HOUR else {})
 
-    result = results(with_gap, 12 * HOUR, 30)["specific_heat"]
+    result = results(with_gap, 15 * HOUR, 30)["specific_heat"]
     assert (result.value, result.quality) == (pytest.approx(3292, rel=DLG_TOLERANCE), Quality.GOOD)
 
 
 def test_a_result_is_not_good_while_a_source_is_lost():
     def meter_dies(time):
-        return dlg_test(time) | ({"fuel_total": None} if time >= 10 * HOUR else {})
+        return dlg_test(time) | ({"fuel_total": None} if time >= 13 * HOUR else {})
 
-    readings = results(meter_dies, 10 * HOUR, 30)
+    readings = results(meter_dies, 13 * HOUR, 30)
     assert (readings["specific_heat"].quality, readings["evaporation"].quality) == (Quality.STALE, Quality.GOOD)
-    assert results(meter_dies, 17 * HOUR, 30)["specific_heat"].value is None
+    assert results(meter_dies, 20 * HOUR, 30)["specific_heat"].value is None
+
+
+def test_a_burst_of_discharge_is_never_taken_for_cheap_drying():
+    def burst_as_pairing_begins(time):
+        extra = min(max(time - 7 * HOUR, 0), HOUR) - min(max(time - 9 * HOUR, 0), 2 * HOUR) / 2
+        return dlg_test(time) | {"discharged_mass": dlg_test(time + extra)["discharged_mass"]}
+
+    assert results(burst_as_pairing_begins, 8 * HOUR, 30)["specific_heat"].quality is Quality.UNCERTAIN
+    assert results(burst_as_pairing_begins, 13 * HOUR, 30)["specific_heat"].value == pytest.approx(3292, rel=0.15)
 
 
 def test_a_stopped_dryer_has_no_throughput_and_no_specific_heat():
