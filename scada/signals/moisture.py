@@ -10,7 +10,6 @@ from drivers.reading import Quality, Reading
 from scada.signals.stuck import StuckWatch
 
 Point = Literal["inlet", "outlet"]
-POINTS: tuple[Point, ...] = ("inlet", "outlet")
 
 _SAMPLING_TIME = 30.0  # s that it takes to fill a bucket
 

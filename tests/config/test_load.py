@@ -60,6 +60,13 @@ def test_all_mistakes_are_reported_at_once_with_key_and_cure(tmp_path):
         ('= "19 t"', "= 19 t", "put a quantity in quotes"),
         ('"maize"', "“maize”", "straight quotes"),
         (":5020", ":99999", "port from 1 to 65535"),
+        ('"my-farm"', "'farm\\'", "it labels InfluxDB records"),
+        ("modbus+tcp://127.0.0.1:5020", "modbus+rtu://dev/ttyUSB0", "three slashes"),
+        ("modbus+tcp://127.0.0.1:5020", "modbus+rtu:///dev/ttyUSB0?baudrate=9600", "did you mean 'baud'"),
+        ("modbus+tcp://127.0.0.1:5021", "modbus+rtu-tcp://127.0.0.1:5021", "give both the same protocol"),
+        (':4840"', ':4840"\nsecurity = "Basic256Sha256"', "any server would be trusted"),
+        ('"uint16", writable = true', '"bool", bit = 3, writable = true', "overwrite its neighbours"),
+        ('unit = "W"', 'unit = "W", status = { tag = "gaz" }', "did you mean 'gas'"),
     ],
 )
 def test_a_mistake_names_its_cause(tmp_path, old, new, message):

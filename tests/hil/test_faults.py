@@ -95,6 +95,17 @@ async def test_a_subscribed_constant_is_good_only_while_the_link_is(tmp_path):
         await asyncio.wait([running])
 
 
+async def test_an_opc_ua_server_that_stalls_for_less_than_the_timeout_keeps_its_session(tmp_path):
+    tables = on_one_device("opc.tcp")
+    tables["devices"]["io"]["timeout"] = "10 s"
+    async with bench_top(tables, tmp_path) as top:
+        session = top.runtime.devices["io"]._session
+        top.inject("delay", "io", 2, delay="1.3 s")
+        await top.run(2, step=1)
+        assert top.runtime.devices["io"]._session is session
+        assert top.reading("io.remote").quality is Quality.GOOD
+
+
 @pytest.fixture
 async def top(tmp_path):
     tables = impatient("modbus+tcp")

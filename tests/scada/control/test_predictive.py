@@ -172,7 +172,7 @@ def test_after_a_cold_start_it_says_that_grain_is_wet_and_then_settles():
 
 
 @pytest.mark.parametrize(("minutes", "clock_error"), [(1, 0), (90, 0), (90, -1e9)])
-def test_a_restart_resumes_the_column_and_what_was_learned(undisturbed, minutes, clock_error):
+def test_a_restart_resumes_the_column_and_what_was_learned(minutes, clock_error):
     class Restarted(Trial):
         def _step(self, line):
             if line["time"] == 10 * HOUR:
@@ -185,6 +185,14 @@ def test_a_restart_resumes_the_column_and_what_was_learned(undisturbed, minutes,
                 self.cosim.control.restore(json.loads(self.saved), line["time"] + clock_error)
             return super()._step(line)
 
+    class NeverStopped(Trial):
+        def _step(self, line):
+            if not 0 <= line["time"] - 10 * HOUR < 60 * minutes:
+                return super()._step(line)
+            blind = dict.fromkeys(["inlet_moisture", "outlet_moisture", "exhaust_air_temperature"])
+            super()._step(line | blind | {"remote": 0})
+            return line["holding_time"]
+
     true_profiles = {}
 
     def note_the_lower_column(time, plant, line, trial):
@@ -193,7 +201,8 @@ def test_a_restart_resumes_the_column_and_what_was_learned(undisturbed, minutes,
     trial, hour = Restarted(LOADS, note_the_lower_column), 10 + minutes / 60
     assert trial.at(hour).ready
     assert trial.at(hour).profile[6:] == pytest.approx(true_profiles[round(hour * HOUR)], abs=0.6)
-    assert trial.outcome.rms < undisturbed.outcome.rms + (0.02 if minutes == 1 else 0.15)
+    # The hours with nobody steering have a cost of their own, which the restart must not add to.
+    assert trial.outcome.rms < NeverStopped(LOADS).outcome.rms + 0.03
 
 
 def test_each_grain_keeps_its_own_learning_and_calibration(undisturbed):
