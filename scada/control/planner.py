@@ -20,7 +20,7 @@ _PLACES = (np.arange(64) + 0.5) / 32
 _MOVE_COST = 0.45  # points that a move of 100 % weighs as much as
 _BLIND_MOVE_COST = 0.8  # with no inlet sensor each new guess would otherwise shake the gate
 _CAUTION = 3.0  # moves cost this much more at first, while the column holds grain that was never seen
-_SWING_COST = 0.15  # the same for running 100 % off the steady holding time
+_SWING_COST = 0.15  # points that running 100 % off the steady holding time weighs as much as
 _LOAD_PERSISTENCE = 0.8  # columns
 
 

@@ -70,10 +70,11 @@ class EnergyAccount:
             self._stroked = OpenInterval(snapshot)
 
     def _book_grain(self, interval: Interval) -> None:
-        reached = self._mass.value if self._mass else 0.0
+        counted = 0.0
+        if self._mass and self._queued is not None:  # from the first stroke on
+            counted, self._queued = self._mass.value - self._queued, self._mass.value
         entering = Entry(interval.means.get("inlet_moisture"), interval.doubts.get("inlet_moisture", ""))
-        inlet = self._inlet.advance(0.0 if self._queued is None else self._books.mass(reached - self._queued), entering)
-        self._queued = None if self._queued is None else reached
+        inlet = self._inlet.advance(self._books.mass(counted), entering)
         amounts = self._books.amounts(interval, inlet)
         self._ledgers["strokes"].add(amounts)
         if amounts.values.get("mass") != 0 or amounts.values.get("heat"):  # an idle dryer is not a slow one

@@ -8,9 +8,8 @@ from config.roles import ROLES
 from models import burner, dlg
 from scada.energy.intervals import Interval
 from scada.energy.pairing import Entry
-from scada.signals.derived import humidity_ratio
+from scada.signals.derived import AMBIENT_ROLES, humidity_ratio
 
-_AMBIENT = ("ambient_temperature", "ambient_humidity", "barometric_pressure")
 _COUNTED = {name for name, role in ROLES.items() if role.kind == "counter"}
 _NOT_WEIGHED = "the grain is not weighed: its mass comes from strokes and the gate's data"
 
@@ -45,9 +44,9 @@ class Bookkeeper:
             "water": (self.mass_role, "inlet_moisture", "outlet_moisture"),
             "heat": heat,
             "electricity": (self._electric_role,),
-            "air_warmth": ("air_flow", *_AMBIENT),
+            "air_warmth": ("air_flow", *AMBIENT_ROLES),
             "grain_temperature": (self._grain_role,),
-            "air_heat": ("dry_air_flow", "drying_air_temperature", *_AMBIENT, *heat),
+            "air_heat": ("dry_air_flow", "drying_air_temperature", *AMBIENT_ROLES, *heat),
         }
 
     def mass(self, counted: float) -> float:
@@ -79,7 +78,7 @@ class Bookkeeper:
         if "electricity" in possible:
             values["electricity"] = over_interval(self._electric_role)
         if "air_warmth" in possible:
-            temperature, humidity, pressure = (known[role] for role in _AMBIENT)
+            temperature, humidity, pressure = (known[role] for role in AMBIENT_ROLES)
             warmth = dlg.air_warmth(known["air_flow"], temperature, min(humidity / 100, 1.0), pressure)
             values["air_warmth"] = warmth * seconds
         if "grain_temperature" in possible:
@@ -92,7 +91,7 @@ class Bookkeeper:
         moisture = known.get("fuel_moisture", self._fuel.moisture or 0.0) / 100 if self._fuel.kind == "biomass" else 0.0
         heats = {"heat": burner.heat_fired(fuel, self._fuel.heating_value.kilojoules, moisture)}
         if with_air:
-            hot, ratio = known["drying_air_temperature"], humidity_ratio(*(known[role] for role in _AMBIENT))
+            hot, ratio = known["drying_air_temperature"], humidity_ratio(*(known[role] for role in AMBIENT_ROLES))
             heats["air_heat"] = burner.heat_to_air(
                 known["dry_air_flow"] * seconds, known["ambient_temperature"], ratio, hot
             )

@@ -80,11 +80,11 @@ class Forwarder:
                     with self._open_store() as store:  # each time, because a damaged store may have been replaced
                         wait = 0.0 if self._forward(store, destination) else _IDLE
                 except _KeptError as kept:
-                    wait = max(min(2 * wait, _LONGEST_WAIT), _IDLE, kept.retry_after)
+                    wait = max(_longer(wait), kept.retry_after)
                     self._set_fault(str(kept))
                 except Exception as error:  # the thread must outlive a bad disk or a library's surprise
                     _log.debug("forwarding failed", exc_info=True)
-                    wait = max(min(2 * wait, _LONGEST_WAIT), _IDLE)
+                    wait = _longer(wait)
                     self._set_fault(f"cannot be fed ({error!r})")
 
     def _forward(self, store: Store, destination: Destination) -> bool:
@@ -106,7 +106,7 @@ class Forwarder:
             "events": events[-1][0] if events else cursor["events"],
         }
         store.write(state={self._cursor_key: cursor})
-        return len(events) == _BATCH or bool(store.samples_after(cursor["samples"], 1))
+        return len(events) == _BATCH or store.last_seq() > cursor["samples"]
 
     def _newest(self, store: Store, reached: int) -> list[tuple[int, Layout, Samples]]:
         """While the cursor works through a backlog, what has just been stored goes ahead. It is sent again in turn."""
@@ -136,6 +136,10 @@ class Forwarder:
             message = f"InfluxDB {fault}. History is kept and will follow." if fault else "InfluxDB is receiving again."
             self._report(message, bool(fault))
         self.fault = fault
+
+
+def _longer(wait: float) -> float:
+    return max(min(2 * wait, _LONGEST_WAIT), _IDLE)
 
 
 def _blames_lines(reply: Reply) -> bool:

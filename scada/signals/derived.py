@@ -8,7 +8,7 @@ from drivers.reading import Quality, Reading
 from models import airflow
 from models import psychrometrics as air
 
-_AMBIENT = ("ambient_temperature", "ambient_humidity", "barometric_pressure")
+AMBIENT_ROLES = ("ambient_temperature", "ambient_humidity", "barometric_pressure")
 _BULB_TOLERANCE = 0.3  # K by which a wet bulb may read above the dry one in saturated air
 
 
@@ -45,11 +45,11 @@ def derivations(bound: Collection[str], meter: AirMeterSettings | None, altitude
     ]
     if meter:
         at_meter = "drying_air_temperature" if meter.position == "drying-air" else "ambient_temperature"
-        sources = ("air_flow_pressure", at_meter, *_AMBIENT)
+        sources = ("air_flow_pressure", at_meter, *AMBIENT_ROLES)
         candidates.append(Derivation("dry_air_flow", sources, _meter_formula(meter.effective_area)))
     candidates += [
-        Derivation("dry_air_flow", ("air_flow", *_AMBIENT), lambda flow, *ambient: flow / _volume(*ambient)),
-        Derivation("air_flow", ("dry_air_flow", *_AMBIENT), lambda flow, *ambient: flow * _volume(*ambient)),
+        Derivation("dry_air_flow", ("air_flow", *AMBIENT_ROLES), lambda flow, *ambient: flow / _volume(*ambient)),
+        Derivation("air_flow", ("dry_air_flow", *AMBIENT_ROLES), lambda flow, *ambient: flow * _volume(*ambient)),
     ]
     known, chosen = set(bound), []
     for candidate in candidates:
