@@ -9,7 +9,7 @@ demo: .venv/.runtime
 	@exec $(BIN)/dryer demo $(ARGS)
 
 test: lint programs
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 bench: .venv/.dev programs
 	$(BIN)/python -m tests.bench $(ARGS)

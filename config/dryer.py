@@ -5,14 +5,17 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, field_validator, model_validator
 
+from config.alarms import DryerAlarmSettings
 from config.gate import GateSettings
-from config.section import Duration, Length, Mass, Moisture, Percent, Section, between
+from config.section import Duration, Length, Mass, Moisture, Percent, Section, Temperature, between
 from config.simulation import SimulationSettings
 from config.units import parse_quantity, quantity
 from models import airflow
+from models.grain import Grain, Use
 
 Mode = Literal["monitor", "manual", "auto"]
 TARGET_LIMITS = (5.0, 30.0)
+_MIXED_FLOW_MAIZE_AIR = 135.0  # degC: a kernel meets the hottest air only in passing
 
 
 class HeatingValue(NamedTuple):
@@ -71,6 +74,20 @@ class AirMeterSettings(Section):
         )
 
 
+class DryingAirSettings(Section):
+    """Without `max_temperature`, the limit is the grain's for its `use`, or else the highest that the grain has."""
+
+    min_temperature: Annotated[Temperature, between(0, 150, "degC")] = 25.0
+    max_temperature: Annotated[Temperature, between(26, 250, "degC")] | None = None
+    use: Use | None = None
+
+    @model_validator(mode="after")
+    def _leaves_room(self) -> Self:
+        if self.max_temperature is not None and self.min_temperature >= self.max_temperature:
+            raise ValueError("min_temperature is not below max_temperature")
+        return self
+
+
 class MoistureSensorSettings(Section):
     """moisture = reading + temperature_coefficient x (grain temperature - reference_temperature), in points per K."""
 
@@ -112,12 +129,22 @@ class DryerSettings(Section):
     initial_mode: Mode = "monitor"
     gate: GateSettings | None = None
     fuel: FuelSettings | None = None
+    drying_air: DryingAirSettings = DryingAirSettings()
+    alarms: DryerAlarmSettings = DryerAlarmSettings()
     air_meter: AirMeterSettings | None = None
     inlet_sensor: MoistureSensorSettings | None = None
     outlet_sensor: MoistureSensorSettings | None = None
     energy: EnergySettings = EnergySettings()
     simulation: SimulationSettings = SimulationSettings()
     signals: dict[str, Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]] = {}
+
+    def air_limits(self, grain: Grain) -> tuple[float, float]:
+        """The coolest and the hottest drying air for a grain, in degC."""
+        air = self.drying_air
+        hottest = air.max_temperature or grain.hottest_air_for(air.use)
+        if self.kind == "mixed-flow" and grain.name == "maize" and not (air.max_temperature or air.use):
+            hottest = _MIXED_FLOW_MAIZE_AIR
+        return min(air.min_temperature, hottest), hottest
 
 
 CONTROL_KEYS = ("target_moisture", "holdup", "gate")

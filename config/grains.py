@@ -7,8 +7,10 @@ from typing import Annotated, Self
 
 from pydantic import PositiveFloat, model_validator
 
-from config.section import Density, Percent, Section, between
-from models.grain import ChungPfost, Grain, Henderson
+from config.section import Density, Mass, Percent, Section, Temperature, between
+from models.grain import ChungPfost, Grain, Henderson, Use
+
+_BUSHEL_VOLUME = 0.035239  # m3
 
 
 class _Henderson(Section):
@@ -34,6 +36,8 @@ class GrainSettings(Section):
     bulk_density: Density
     air_resistance: _AirResistance
     usual_removal: Annotated[Percent, between(1, 30, "points")] = 6.0
+    bushel: Annotated[Mass, between(5, 50, "kg")] | None = None
+    hottest_air: dict[Use, Annotated[Temperature, between(26, 250, "degC")]] = {"feed": 100.0}
 
     @model_validator(mode="after")
     def _has_one_isotherm(self) -> Self:
@@ -44,7 +48,9 @@ class GrainSettings(Section):
     def named(self, name: str) -> Grain:
         isotherm = Henderson(**dict(self.henderson)) if self.henderson else ChungPfost(**dict(self.chung_pfost or ()))
         resistance = self.air_resistance
-        return Grain(name, isotherm, self.bulk_density, resistance.a, resistance.b, self.usual_removal)
+        bushel = self.bushel or _BUSHEL_VOLUME * self.bulk_density
+        limits = tuple(self.hottest_air.items())
+        return Grain(name, isotherm, self.bulk_density, resistance.a, resistance.b, self.usual_removal, bushel, limits)
 
 
 @cache

@@ -18,7 +18,7 @@ from config.site import Site
 from config.toml_file import read_toml
 from config.wiring import check_wiring
 
-OUTPUTS = ("influxdb", "mqtt")
+OUTPUTS = ("influxdb", "mqtt", "notifications")
 
 
 def starter_site() -> str:
@@ -55,7 +55,7 @@ def build_site(tables: dict[str, Any], path: Path, without: Collection[str] = ()
     devices = {
         name: each.anchored(folder) if isinstance(each, OpcUaDevice) else each for name, each in site.devices.items()
     }
-    return site.model_copy(update={"site": section, "devices": devices})
+    return site.model_copy(update={"site": section, "http": site.http.anchored(folder), "devices": devices})
 
 
 def choose_dryer(site: Site, name: str | None, path: Path) -> str:

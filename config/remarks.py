@@ -11,6 +11,8 @@ from config.site import Site
 def remarks(site: Site) -> Iterator[str]:
     if site.mqtt:
         yield "mqtt: this version does not publish to MQTT yet"
+    if site.http.address[0] not in {"127.0.0.1", "::1", "localhost"} and not site.http.certificate:
+        yield "http.listen: passwords and tokens cross the network in the clear; give http.certificate and http.key"
     for name, device in site.devices.items():
         if device.profile in shipped_profiles():
             yield f"devices.{name}: {device.profile} is untried on hardware; check it with `dryer probe`"
@@ -31,6 +33,8 @@ def _about_dryer(site: Site, name: str) -> Iterator[str]:
         yield f"dryers.{name}.signals: no holding time is written without {' and '.join(missing)}"
     elif "heartbeat" not in signals:
         yield f"dryers.{name}.signals: without heartbeat the PLC cannot tell when this program stops"
+    if "remote" not in signals and (needy := sorted(signals.keys() & {"start_request", "drying_air_setpoint"})):
+        yield f"dryers.{name}.signals: without remote, {' and '.join(needy)} cannot be used"
     for tag in signals.get("remote", ()):
         if (poll := site.devices[tag.partition(".")[0]].poll) > 2:
             yield f"dryers.{name}.signals.remote: a switch to local is noticed up to {poll:g} s late; poll faster"

@@ -14,7 +14,10 @@ from config.units import quantity
 
 LinkFault = Literal["silence", "delay", "exception", "short-reply", "garbled-reply", "restart"]
 SensorFault = Literal["broken-sensor", "stuck-sensor"]
-DryerFault = Literal["jammed-gate", "local", "burner-off", "take-away-full", "low-level", "fire"]
+DryerFault = Literal[
+    "jammed-gate", "plugged-gate", "local", "burner-off", "take-away-full", "low-level", "flame-out", "air-loss", "fire"
+]
+PanelButton = Literal["panel-start", "panel-stop", "panel-reset"]
 
 
 def _exception_code(code: int) -> int:
@@ -26,7 +29,7 @@ def _exception_code(code: int) -> int:
 class Fault(Section):
     """`target` is a device for a link fault, DEVICE.TAG for a sensor fault, and otherwise a dryer."""
 
-    kind: Literal[LinkFault, SensorFault, DryerFault]
+    kind: Literal[LinkFault, SensorFault, DryerFault, PanelButton]
     target: str
     at: Annotated[float, quantity("s"), Field(ge=0)] = 0.0
     lasts: Duration = math.inf

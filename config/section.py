@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable
 from typing import Annotated, Any
+from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -33,6 +34,18 @@ def between(low: float, high: float, unit: str) -> Any:
     return AfterValidator(check)
 
 
+def url_with(*schemes: str) -> AfterValidator:
+    def check(url: str) -> str:
+        parts = urlsplit(url.strip())
+        if parts.scheme not in schemes or not parts.hostname or parts.port == 0:
+            raise ValueError(f"write it as {schemes[0]}://HOST:PORT")
+        if parts.username:
+            raise ValueError("keep the login out of the URL, which is shown in messages")
+        return url.strip().rstrip("/")
+
+    return AfterValidator(check)
+
+
 def _name(name: str) -> str:
     if not re.fullmatch(r"\w[\w-]{0,63}", name):
         raise ValueError(f"{name!r} cannot be a name; use up to 64 letters, digits, '_' and '-'")
@@ -49,6 +62,7 @@ Name = Annotated[str, AfterValidator(_name)]
 Percent = Annotated[float, BeforeValidator(_percent)]
 Moisture = Annotated[Percent, between(3, 60, "% wet basis")]
 Duration = Annotated[float, quantity("s"), Field(gt=0)]
+Temperature = Annotated[float, quantity("degC")]
 Length = Annotated[float, quantity("m"), Field(gt=0)]
 Mass = Annotated[float, quantity("kg"), Field(gt=0)]
 Density = Annotated[float, quantity("kg/m3"), between(100, 1500, "kg/m3")]

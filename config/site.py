@@ -1,27 +1,56 @@
 """The site file's top level."""
 
 import re
-from functools import cached_property
+import warnings
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Annotated, Self
-from urllib.parse import urlsplit
+from zoneinfo import ZoneInfo, available_timezones
 
+import tzlocal
 from pydantic import AfterValidator, ByteSize, SecretStr, field_validator, model_validator
 from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
 
+from config.alarms import LimitSettings, NotificationSettings
 from config.devices import DeviceSettings
+from config.display import Display, UnitSystem
 from config.dryer import DryerSettings
 from config.grains import GrainSettings, shipped_grains
-from config.section import Name, Section, between
+from config.http import HttpSettings
+from config.section import Name, Section, between, suggest, url_with
 from config.tags import TagSettings
 from config.units import quantity
 from models.grain import Grain
+
+
+@cache
+def _computers_zone() -> ZoneInfo:
+    """UTC where the computer cannot name its own. Every time that is shown names its zone."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ZoneInfo(tzlocal.get_localzone_name() or "UTC")
+    except (LookupError, OSError, ValueError):
+        return ZoneInfo("UTC")
 
 
 class SiteSection(Section):
     name: str
     data_dir: Path = Path("data")
     altitude: Annotated[float, quantity("m"), between(-500, 5000, "m")] = 0.0
+    units: UnitSystem = "si"
+    time_zone: str | None = None
+
+    @field_validator("time_zone")
+    @classmethod
+    def _is_a_zone(cls, name: str) -> str:
+        zones = sorted(available_timezones() - {"localtime", "Factory"})
+        if name.strip() not in zones:
+            raise ValueError(f'{name!r} is no time zone like "America/Chicago"; {suggest(name, zones)}')
+        return name.strip()
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone) if self.time_zone else _computers_zone()
 
     @field_validator("name")
     @classmethod
@@ -31,36 +60,6 @@ class SiteSection(Section):
         return name.strip()
 
 
-class HttpSettings(Section):
-    listen: str = "127.0.0.1:8080"
-    anonymous_read: bool = False
-
-    @field_validator("listen")
-    @classmethod
-    def _is_host_and_port(cls, listen: str) -> str:
-        host, _, port = listen.rpartition(":")
-        if not host or "/" in host or not port.isdecimal() or int(port) > 65535:
-            raise ValueError(f'{listen!r} is not HOST:PORT; write it like "127.0.0.1:8080"')
-        return listen
-
-    @property
-    def address(self) -> tuple[str, int]:
-        host, _, port = self.listen.rpartition(":")
-        return host.strip("[]"), int(port)
-
-
-def _url_with(*schemes: str) -> AfterValidator:
-    def check(url: str) -> str:
-        parts = urlsplit(url.strip())
-        if parts.scheme not in schemes or not parts.hostname or parts.port == 0:
-            raise ValueError(f"write it as {schemes[0]}://HOST:PORT")
-        if parts.username:
-            raise ValueError("keep the login out of the URL, which is shown in messages")
-        return url.strip().rstrip("/")
-
-    return AfterValidator(check)
-
-
 def _roomy(size: int) -> int:
     if size < 10**7:
         raise ValueError('give at least "10 MB"')
@@ -68,7 +67,7 @@ def _roomy(size: int) -> int:
 
 
 class InfluxSettings(Section):
-    url: Annotated[str, _url_with("http", "https")]
+    url: Annotated[str, url_with("http", "https")]
     database: str | None = None
     username: str | None = None
     password: SecretStr | None = None
@@ -92,7 +91,7 @@ class HistorySettings(Section):
 
 
 class MqttSettings(Section):
-    url: Annotated[str, _url_with("mqtt", "mqtts")]
+    url: Annotated[str, url_with("mqtt", "mqtts")]
 
 
 class Site(BaseSettings):
@@ -103,6 +102,8 @@ class Site(BaseSettings):
     history: HistorySettings = HistorySettings()
     influxdb: InfluxSettings | None = None
     mqtt: MqttSettings | None = None
+    notifications: NotificationSettings | None = None
+    alarms: dict[Name, LimitSettings] = {}
     devices: dict[Name, DeviceSettings] = {}
     dryers: dict[Name, DryerSettings] = {}
     grains: dict[Name, GrainSettings] = {}
@@ -122,6 +123,13 @@ class Site(BaseSettings):
     @cached_property
     def known_grains(self) -> dict[str, Grain]:
         return {name: grain.named(name) for name, grain in (shipped_grains() | self.grains).items()}
+
+    def display(self, dryer: str, grain: str | None = None, units: UnitSystem | None = None) -> Display:
+        """For a dryer's values; by default with the site file's grain and units."""
+        settings = self.dryers[dryer]
+        fuel = settings.fuel
+        liquid = fuel is not None and fuel.heating_value.per == "m3" and fuel.heating_value.kilojoules > 1e6
+        return Display(units or self.site.units, self.known_grains[grain or settings.grain].bushel, liquid)
 
     def tag(self, name: str) -> TagSettings:
         """The settings of DEVICE.TAG."""

@@ -110,9 +110,8 @@ def spellings(*inside_units: str) -> str:
     return ", ".join(name for unit in inside_units for name in _SPELLINGS[unit])
 
 
-def parse_quantity(text: object, *inside_units: str) -> tuple[float, str]:
-    """The value of a quantity such as "19 t", and which of `inside_units` it is in."""
-    usual = _SPELLINGS[inside_units[0]][0]
+def split_quantity(text: object, usual: str) -> tuple[float, str]:
+    """The number and the unit as written. `usual` is the unit that a message offers."""
     match = _QUANTITY.fullmatch(_plain(str(text))) if isinstance(text, str | int | float) else None
     if match is None:
         raise ValueError(f'{text!r} is not a quantity; write a number and a unit, like "1.5 {usual}"')
@@ -121,10 +120,18 @@ def parse_quantity(text: object, *inside_units: str) -> tuple[float, str]:
         raise ValueError(f"{text!r} is ambiguous; write the number with a decimal point and no separators")
     if not unit:
         raise ValueError(f'the unit is missing; write it like "{number} {usual}"')
+    if not math.isfinite(float(number)):
+        raise ValueError(f"{text!r} is too large")
+    return float(number), unit
+
+
+def parse_quantity(text: object, *inside_units: str) -> tuple[float, str]:
+    """The value of a quantity such as "19 t", and which of `inside_units` it is in."""
+    number, unit = split_quantity(text, _SPELLINGS[inside_units[0]][0])
     found = conversion(unit, *inside_units)
     if found.unit not in inside_units:
         raise ValueError(f"{unit!r} is the wrong kind of unit; use one like {spellings(*inside_units)}")
-    value = found.inside(float(number))
+    value = found.inside(number)
     if not math.isfinite(value):
         raise ValueError(f"{text!r} is too large")
     return value, found.unit

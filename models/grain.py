@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Literal, TypeVar, get_args
 
 import numpy as np
 
 from models.arrays import Array
+
+Use = Literal["seed", "commercial", "feed"]
+_SEED_AIR = 43.0  # degC, the lowest of the shipped limits
 
 _Values = TypeVar("_Values", float, Array)
 
@@ -68,6 +71,13 @@ class Grain:
     resistance_a: float
     resistance_b: float
     usual_removal: float  # points of moisture that a dryer usually takes out
+    bushel: float  # kg
+    hottest_air: tuple[tuple[Use, float], ...]  # degC
+
+    def hottest_air_for(self, use: Use | None) -> float:
+        """A use with no figure of its own gets that of the next more tender one."""
+        allowed = get_args(Use)[: get_args(Use).index(use or "feed") + 1]
+        return max((limit for each, limit in self.hottest_air if each in allowed), default=_SEED_AIR)
 
     def air_resistance(self, velocity: float) -> float:
         """Pa per metre of clean grain at `velocity` m3/(s m2): a Q^2 / ln(1 + b Q) (ASABE)."""

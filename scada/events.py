@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+Kind = Literal["system", "link", "quality", "control", "state", "alarm", "command", "access"]
+
 
 @dataclass(frozen=True, slots=True)
 class Event:
@@ -10,9 +12,14 @@ class Event:
 
     time: float
     name: str
-    kind: Literal["system", "link", "quality", "control", "command"]
+    kind: Kind
     message: str
     warning: bool = False
     who: str = ""
     old: str = ""
     new: str = ""
+
+
+def one_line(text: str) -> str:
+    """What a person typed, without anything that could forge a line of a log, drive a terminal or fail to encode."""
+    return text if text.isprintable() else "".join(each if each.isprintable() else " " for each in text)

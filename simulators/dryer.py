@@ -18,6 +18,7 @@ from simulators.surroundings import Conditions, Surroundings
 
 _LONGEST_STEP = 60.0
 _AIR_PER_HOLDUP = 4.4e-4  # kg/s of drying air per kg of grain
+_PLUGGED_SHARE = 0.4
 _BIOMASS_MOISTURE = 15.0
 # kg of water per kJ of net heat, from the fuels' hydrogen: CH4, C3H8, C12H23, and 0.56 kg per 17 MJ.
 _COMBUSTION_WATER = {"natural-gas": 4.5e-5, "propane": 3.5e-5, "oil": 2.9e-5, "biomass": 3.3e-5}
@@ -30,6 +31,7 @@ class SimulatedDryer:
     instruments: Instruments
     surroundings: Callable[[float], Conditions]
     time: float = 0.0
+    _shown_air_setpoint: float = math.nan
 
     def step(self, seconds: float) -> None:
         plant, plc = self.plant, self.plc
@@ -39,9 +41,9 @@ class SimulatedDryer:
             plant.conditions = self.surroundings(self.time)
             exhaust = plant.exhaust.temperature if plant.exhaust.dry else plant.conditions.ambient_temperature
             strokes = plc.scan(seconds / parts, exhaust)
-            plant.step(seconds / parts, fan=plc.fan_on, flame=plc.burner_on)
+            plant.step(seconds / parts, fan=plc.fan_on and plc.inputs.air_proved, flame=plc.burner_on)
             for _ in range(strokes):
-                plant.stroke()
+                plant.stroke(share=_PLUGGED_SHARE if plc.inputs.gate_plugged else 1.0)
             self.instruments.step(seconds / parts)
 
     def read(self, role: str) -> float:
@@ -53,7 +55,20 @@ class SimulatedDryer:
             "discharge_count": plc.discharge_count,
             "remote": plc.inputs.remote,
             "burner_on": plc.burner_on,
+            "drying_air_setpoint": self.plant.air_setpoint,
+            "start_request": plc.start_request,
+            "stop_request": plc.stop_request,
+            "running": plc.running,
+            "fan_on": plc.fan_on,
+            "grain_level_low": not plc.inputs.grain_level_ok,
+            "take_away_full": plc.inputs.take_away_full,
+            "tripped": plc.tripped,
+            "fire": plc.fire,
+            "flame_fault": plc.flame_fault,
+            "air_fault": plc.air_fault,
         }
+        if role == "drying_air_setpoint":
+            self._shown_air_setpoint = self.plant.air_setpoint
         return float(in_plc[role]) if role in in_plc else self.instruments.read(role)
 
     def write(self, role: str, value: float) -> None:
@@ -61,6 +76,10 @@ class SimulatedDryer:
             self.plc.setpoint = value
         elif role == "heartbeat":
             self.plc.heartbeat = value
+        elif role in {"start_request", "stop_request"}:
+            setattr(self.plc, role, bool(value))
+        elif abs(value - self._shown_air_setpoint) > 0.04 and self.plc.accepts_air_setpoint(value):
+            self.plant.air_setpoint = value
 
 
 def simulate_dryer(site: Site, name: str) -> SimulatedDryer:
@@ -87,8 +106,10 @@ def simulate_dryer(site: Site, name: str) -> SimulatedDryer:
         dry_air_flow=wanted.air_flow / volume if wanted.air_flow else _AIR_PER_HOLDUP * dryer.holdup,
         burner=_burner(dryer.fuel, metering),
     )
-    plant = Plant(design, mean, wanted.drying_air_temperature or (110.0 if maize else 75.0))
-    plc = Plc(gate, settle(plant, gate, dryer.target_moisture / 100))
+    plant = Plant(
+        design, mean, wanted.drying_air_temperature or min(110.0 if maize else 75.0, dryer.air_limits(grain)[1])
+    )
+    plc = Plc(gate, settle(plant, gate, dryer.target_moisture / 100), longest_standstill=dryer.gate.firing_cap)
     instruments = Instruments(plant, metering, set(dryer.signals), wanted.seed)
     return SimulatedDryer(plant, plc, instruments, Surroundings(mean, wanted.load_spread / 100, wanted.seed).at)
 

@@ -15,9 +15,12 @@ class Faults:
     def inject(self, fault: Fault) -> None:
         self._script.append(fault)
 
-    def advance(self, time: float) -> None:
+    def advance(self, time: float) -> list[Fault]:
+        """Returns those that have begun since the last call."""
+        begun = [fault for fault in self._script if fault.at <= time and fault not in self.active]
         self._script = [fault for fault in self._script if time < fault.at + fault.lasts]
         self.active = [fault for fault in self._script if fault.at <= time]
+        return sorted(begun, key=lambda fault: fault.at)
 
     def find(self, kind: str, targets: Collection[str]) -> Fault | None:
         return next((fault for fault in self.active if fault.kind == kind and fault.target in targets), None)

@@ -81,7 +81,7 @@ class Instruments:
             case "electric_energy":
                 return self._electric_energy
         sensor, value = _SENSORS[role], self._sensed[role]
-        return self._random.gauss(value, sensor.noise + sensor.relative_noise * abs(value))
+        return round(self._random.gauss(value, sensor.noise + sensor.relative_noise * abs(value)), 12)  # 0 is reached
 
     def _power(self) -> float:
         return _STANDBY_POWER + _FAN_POWER * self._plant.drying_air.dry

@@ -57,8 +57,8 @@ class Plant:
         self.last_stroke = self.column.top_up(conditions.inlet_moisture_wb, conditions.ambient_temperature)
         self.fresh_air = self.drying_air = self.exhaust = self._returned = Stream()
 
-    def stroke(self, *, refill: bool = True) -> Portion:
-        self.last_stroke = self.column.discharge(self.design.stroke_mass)
+    def stroke(self, *, refill: bool = True, share: float = 1.0) -> Portion:
+        self.last_stroke = self.column.discharge(share * self.design.stroke_mass)
         self.totals.grain_out += self.last_stroke
         if refill:
             now = self.conditions

@@ -1,8 +1,12 @@
-"""The logic that the real PLC is expected to have: gate timer, limits, interlocks and heartbeat fallback."""
+"""The logic that the real PLC is expected to have: sequence, gate timer, interlocks and heartbeat fallback."""
 
 from dataclasses import dataclass
 
 from models.gate import Gate
+
+_PURGE = 60.0  # s of air before the burner may light
+_COOL_DOWN = 1200.0
+_AIR_LIMITS = (20.0, 150.0)
 
 
 @dataclass
@@ -13,10 +17,12 @@ class PlcInputs:
     burner_switch: bool = True
     fan_switch: bool = True
     air_proved: bool = True
+    flame_proved: bool = True
     grain_level_ok: bool = True
     take_away_full: bool = False
     fire: bool = False
     gate_jammed: bool = False
+    gate_plugged: bool = False
 
 
 class Plc:
@@ -28,13 +34,19 @@ class Plc:
         heartbeat_timeout: float = 10.0,
         hold_period: float = 600.0,
         exhaust_trip: float = 110.0,
+        longest_standstill: float = 600.0,
     ) -> None:
+        """It starts in the middle of a run. The burner goes out once grain has stood for `longest_standstill`."""
         self.inputs = PlcInputs()
         self.local_holding_time = self.holding_time = self.setpoint = local_holding_time
         self.heartbeat = 0.0
         self.heartbeat_timeout = heartbeat_timeout
         self.discharge_count = 0
-        self.tripped = False
+        self.running = True
+        self.start_request = self.stop_request = False
+        self.fire = self.flame_fault = self.air_fault = False
+        self._purge_left = self._cooling_left = self._held_for = 0.0
+        self._longest_standstill = longest_standstill
         self._gate = gate
         self._hold_period = hold_period
         self._exhaust_trip = exhaust_trip
@@ -43,23 +55,39 @@ class Plc:
         self._since_stroke = 0.0
 
     @property
+    def tripped(self) -> bool:
+        return self.fire or self.flame_fault or self.air_fault
+
+    @property
     def fan_on(self) -> bool:
-        return self.inputs.fan_switch and not self.tripped
+        return self.inputs.fan_switch and not self.fire and (self.running or self._cooling_left > 0)
 
     @property
     def burner_on(self) -> bool:
-        inputs = self.inputs
-        return self.fan_on and inputs.burner_switch and inputs.air_proved and inputs.grain_level_ok
+        return self._may_work and self.inputs.burner_switch and self._held_for <= self._longest_standstill
 
     @property
     def discharging(self) -> bool:
-        return (
-            self.fan_on and self.inputs.grain_level_ok and not (self.inputs.take_away_full or self.inputs.gate_jammed)
-        )
+        return self._may_work and not (self.inputs.take_away_full or self.inputs.gate_jammed)
+
+    @property
+    def _may_work(self) -> bool:
+        return self.running and self.fan_on and self._purge_left <= 0 and self.inputs.grain_level_ok
+
+    def accepts_air_setpoint(self, temperature: float) -> bool:
+        return self.inputs.remote and _AIR_LIMITS[0] <= temperature <= _AIR_LIMITS[1]
+
+    def start(self) -> None:
+        if not (self.running or self.tripped or self._cooling_left > 0):
+            self.running, self._purge_left = True, _PURGE
+
+    def stop(self) -> None:
+        if self.running:
+            self.running, self._cooling_left = False, _COOL_DOWN
 
     def reset_trip(self) -> None:
-        """The button on the panel. No network request reaches it."""
-        self.tripped = self.inputs.fire
+        """The button on the panel. No network request reaches it, and it starts nothing."""
+        self.fire, self.flame_fault, self.air_fault = self.inputs.fire, False, False
 
     def restart(self) -> None:
         """It loses its counter and what it was told. A trip is wired to outlast this."""
@@ -68,7 +96,7 @@ class Plc:
 
     def scan(self, seconds: float, exhaust_temperature: float) -> int:
         """Advances the timers, and returns how many strokes fell due."""
-        self.tripped |= self.inputs.fire or exhaust_temperature > self._exhaust_trip
+        self._sequence(seconds, exhaust_temperature)
         self._silence = 0.0 if self.heartbeat != self._seen_heartbeat else self._silence + seconds
         self._seen_heartbeat = self.heartbeat
         if not self.inputs.remote or self._silence > self.heartbeat_timeout + self._hold_period:
@@ -85,3 +113,21 @@ class Plc:
         strokes, self._since_stroke = divmod(self._since_stroke, self.holding_time)
         self.discharge_count += int(strokes)
         return int(strokes)
+
+    def _sequence(self, seconds: float, exhaust_temperature: float) -> None:
+        inputs = self.inputs
+        self._purge_left, self._cooling_left = max(self._purge_left - seconds, 0), max(self._cooling_left - seconds, 0)
+        self._held_for = self._held_for + seconds if inputs.take_away_full else 0.0
+        if self.stop_request:
+            self.stop()
+        elif self.start_request and inputs.remote:
+            self.start()
+        self.start_request = self.stop_request = False  # taken or not, so that none can act later
+
+        self.fire |= inputs.fire or exhaust_temperature > self._exhaust_trip
+        self.air_fault |= self.running and self.fan_on and self._purge_left <= 0 and not inputs.air_proved
+        self.flame_fault |= self.burner_on and not (inputs.flame_proved or self.air_fault)
+        if self.tripped:
+            self.stop()
+        if self.fire:  # the one thing that ends a cool-down early
+            self._cooling_left = 0.0

@@ -16,18 +16,23 @@ from drivers.clock import Clock
 from drivers.scaling import to_raw
 from simulators.dryer import SimulatedDryer, simulate_dryer
 from simulators.faults import Faults
+from simulators.plc import Plc
 
 _TICK = 0.25
 _SLOWEST_HEARTBEAT = 3.0  # real seconds: a fast clock does not make the network faster
 # The PLC input that each fault of a dryer moves, and its state during the fault.
 _CONTACTS = {
     "jammed-gate": ("gate_jammed", True),
+    "plugged-gate": ("gate_plugged", True),
+    "flame-out": ("flame_proved", False),
+    "air-loss": ("air_proved", False),
     "local": ("remote", False),
     "burner-off": ("burner_switch", False),
     "take-away-full": ("take_away_full", True),
     "low-level": ("grain_level_ok", False),
     "fire": ("fire", True),
 }
+_BUTTONS = {"panel-start": Plc.start, "panel-stop": Plc.stop, "panel-reset": Plc.reset_trip}
 
 
 class _Server(Protocol):
@@ -94,11 +99,14 @@ class Rig:
             if ROLES[role].kind == "output":
                 dryer.write(role, self._site.tag(tag).from_raw.inside(self.raws[tag]))
         now, before = self._clock.monotonic(), self.faults.active
-        self.faults.advance(now - self._started)
+        begun = self.faults.advance(now - self._started)
         for fault in (*before, *self.faults.active):
             if fault.kind in _CONTACTS:
                 contact, state = _CONTACTS[fault.kind]
                 setattr(self.dryers[fault.target].plc.inputs, contact, state == (fault in self.faults.active))
+        for fault in begun:
+            if fault.kind in _BUTTONS:
+                _BUTTONS[fault.kind](self.dryers[fault.target].plc)
         for name, dryer in self.dryers.items():
             self._step(name, dryer, now - self._time)
         self._time = now

@@ -28,6 +28,33 @@ def _moment(text: str) -> float:
 _SPEED = _within(float, 1, 1000)
 
 
+def _user_actions(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(title="actions", metavar="ACTION", dest="action", required=True)
+    roles = ("viewer", "operator", "engineer")
+
+    def action(name: str, does: str, example: str, *, named: bool = True) -> argparse.ArgumentParser:
+        sub = actions.add_parser(
+            name, help=does, description=does, epilog=f"example: dryer user {name} site.toml {example}"
+        )
+        sub.add_argument("site", type=Path, metavar="SITE", help="the site file")
+        if named:
+            sub.add_argument("name", metavar="NAME", help="of the account")
+        return sub
+
+    action("list", "show the accounts, with their logins and tokens", "", named=False)
+    add = action("add", "make an account; the password is asked for, or read from a pipe", "ann --role operator")
+    add.add_argument("--role", choices=roles, required=True)
+    add.add_argument("--no-password", action="store_true", help="for an account that uses only tokens or links")
+    action("password", "set a new password, and end the account's logins", "ann")
+    action("role", "change an account's role", "ann engineer").add_argument("role", choices=roles)
+    action("remove", "remove an account, with its logins and tokens", "ann")
+    token = action("token", "print a new API token, with the account's role", "ann --label office")
+    token.add_argument("--label", default="unnamed", help="what it is for")
+    action("link", "print a link that logs in once, within an hour", "ann")
+    revoke = action("revoke", "end a login, token or link", "3", named=False)
+    revoke.add_argument("number", type=int, metavar="NUMBER", help="as `dryer user list` shows it")
+
+
 def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="dryer",
@@ -50,6 +77,8 @@ def make_parser() -> argparse.ArgumentParser:
     demo.add_argument("--port", type=_within(int, 0, 65535), default=8080, metavar="P", help="of the page (8080)")
     demo.add_argument("--data-dir", type=Path, metavar="D", help="keep the history here (otherwise it is deleted)")
     demo.add_argument("--speed", type=_SPEED, default=10, metavar="N", help="simulated seconds per second (10)")
+
+    demo.add_argument("--scenario", type=Path, metavar="FILE", help="faults to inject; see docs/simulator.md")
 
     init = command("init", "write a commented site file", "site.toml", site=False)
     init.add_argument("site", type=Path, nargs="?", default=Path("site.toml"), metavar="SITE", help="where (site.toml)")
@@ -101,6 +130,14 @@ def make_parser() -> argparse.ArgumentParser:
     change.add_argument("--mode", choices=("monitor", "manual", "auto"))
     change.add_argument("--target", type=float, metavar="PERCENT", help="outlet moisture, wet basis")
     change.add_argument("--holding-time", type=float, metavar="SECONDS", help="for manual mode")
+
+    change.add_argument("--drying-air", metavar="TEMPERATURE", help='the set-point, such as "105 degC" or "220 degF"')
+    change.add_argument("--request", choices=("start", "stop"), help="ask the PLC for it")
+
+    _user_actions(
+        command("user", "manage accounts, logins and API tokens", "add site.toml ann --role operator", site=False)
+    )
+    command("notify", "send a test notification; exit 1 if it does not get out", "site.toml")
 
     sample = command(
         "sample",

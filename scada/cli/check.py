@@ -1,13 +1,20 @@
 """`dryer check`."""
 
+import math
 from argparse import Namespace
 
 from config.load import load_site
 from config.remarks import remarks
+from scada.dryer.site_limits import site_limits
+from scada.outputs.notifier import receivers
+from scada.web.server import tls_context
 
 
 def main(arguments: Namespace) -> None:
     site = load_site(arguments.site)
+    limits = site_limits(site, arguments.site)
+    tls_context(site.http)
+    called = receivers(site.notifications) if site.notifications else []
     print(f"Site {site.site.name} is valid.")
     for name, device in site.devices.items():
         print(f"  device {name}: {len(device.tags)} tags at {device.url}, every {device.poll:g} s")
@@ -22,5 +29,12 @@ def main(arguments: Namespace) -> None:
             slowest, fastest = (3.6 * gate.flow(time) for time in (gate.max_holding_time, gate.min_holding_time))
             facts.append(f"{gate.stroke_mass:.3g} kg a stroke, {slowest:.3g} to {fastest:.3g} t/h")
         print(f"  dryer {name}: {', '.join(facts)}")
+    for limit in limits:
+        bounds = (("below", limit.low), ("above", limit.high))
+        beyond = " or ".join(f"{side} {limit.shown.text(value)}" for side, value in bounds if math.isfinite(value))
+        print(f"  alarm {limit.definition.title}: {limit.tag} {beyond}, for {limit.definition.delay:g} s")
+    for receiver in called:
+        print(f"  notifications go to receiver {receiver.name}")
+    print(f"  times are shown in {site.site.zone.key}")
     for remark in remarks(site):
         print(f"  note: {remark}")

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from config.load import build_site, starter_site
 from config.problems import UserError
+from config.scenario import Fault, load_scenario
 from config.site import Site
 from drivers.clock import Clock
 from scada.cli.service import require_loopback, run_until_stopped
@@ -34,8 +35,11 @@ def main(arguments: Namespace) -> None:
         folder = arguments.data_dir or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dryer-demo-")))
         site = _demo_site(folder)
         require_loopback(site.devices, _SOURCE, "the demo talks to its simulator only")
+        script = load_scenario(arguments.scenario, site) if arguments.scenario else []
+        # The demo's account must not outlive it in a folder that is kept.
+        accounts = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dryer-demo-")))
         print(f"Simulating the last {_PAST // 3600} hours...", flush=True)
-        run_until_stopped(_demo(site, listener, Clock(0, _claim(folder)), arguments.speed))
+        run_until_stopped(_demo(site, listener, Clock(0, _claim(folder)), arguments.speed, script, accounts))
 
 
 def _demo_site(folder: Path) -> Site:
@@ -69,7 +73,9 @@ def _claim(folder: Path) -> float:
     return max(time.time() - _PAST, (last or 0) + _PAST_STEP)
 
 
-async def _demo(site: Site, listener: socket.socket, clock: Clock, speed: float) -> None:
+async def _demo(
+    site: Site, listener: socket.socket, clock: Clock, speed: float, script: list[Fault], accounts: Path
+) -> None:
     rig = Rig(site, clock)
     async with rig.serving(), Runtime.opened(site, clock) as runtime:
         for _ in range(_PAST // _PAST_STEP):
@@ -77,8 +83,15 @@ async def _demo(site: Site, listener: socket.socket, clock: Clock, speed: float)
             await rig.catch_up()
             await runtime.cycle()
         runtime.recorder.flush()
-        app = make_app(runtime, ensure_token(site.site.data_dir), simulated=True)
+        app = make_app(runtime, ensure_token(site.site.data_dir), simulated=True, accounts=accounts)
+        access, url = app.state.access, local_url(*listener.getsockname()[:2])
+        link = access.credentials.issue("demo", access.users.add("demo", "demo", "engineer", None), "link", "demo")
+        for fault in script:
+            rig.faults.inject(fault.model_copy(update={"at": rig.elapsed + fault.at}))
         clock.set_speed(speed)
         await runtime.cycle()  # so that the first visitor finds readings that are fresh at this speed
-        print(f"The demo is at {local_url(*listener.getsockname()[:2])} (Ctrl-C stops it)", flush=True)
+        print(
+            f"The demo is at {url} (Ctrl-C stops it)\nTo act as well as look, log in once: {url}/#login={link}",
+            flush=True,
+        )
         await runtime.run(simulator=rig.run, web=lambda: serve(app, listener))

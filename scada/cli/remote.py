@@ -1,5 +1,8 @@
 """Giving a command to the `dryer run` of a site, from the same computer."""
 
+import hashlib
+import re
+import ssl
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -17,17 +20,36 @@ class RunningDryer:
         site = load_site(path, without=(*OUTPUTS, "devices"))
         self.name = choose_dryer(site, name, path)
         self._path = path
-        self._url = local_url(*site.http.address)
+        self._url = local_url(*site.http.address, tls=bool(site.http.certificate))
         self._token = read_token(site.site.data_dir)
+        self._trust = _pinned(site.http.certificate) if site.http.certificate else {}
 
     def send(self, method: str, route: str, body: dict[str, Any] | None = None) -> Any:
-        url = f"{self._url}/api/v1/dryers/{quote(self.name)}/{route}"
+        return self._ask(method, f"dryers/{quote(self.name)}/{route}", body)
+
+    def state(self) -> Any:
+        return self._ask("GET", "site", None)["dryers"][self.name]
+
+    def _ask(self, method: str, route: str, body: dict[str, Any] | None) -> Any:
         headers = {"Authorization": f"Bearer {self._token}"}
         try:
-            response = urllib3.request(method, url, json=body, headers=headers, retries=False, timeout=10)
+            with urllib3.PoolManager(retries=False, timeout=10, **self._trust) as pool:
+                response = pool.request(method, f"{self._url}/api/v1/{route}", json=body, headers=headers)
             answer = response.json()
+        except urllib3.exceptions.SSLError as error:
+            raise UserError(f"{self._url} does not show http.certificate; if it is new, restart `dryer run`") from error
         except (urllib3.exceptions.HTTPError, ValueError) as error:
             raise UserError(f"no dryer-scada answers at {self._url}; start `dryer run {self._path}`") from error
         if response.status >= 300:
             raise UserError(f"refused: {answer.get('detail', response.status)}")
         return answer
+
+
+def _pinned(certificate: Path) -> dict[str, Any]:
+    """The server is known by its certificate, which need not name the loopback address."""
+    try:
+        first = re.findall(r"-----BEGIN CERT.*?END CERTIFICATE-----", certificate.read_text("latin-1"), re.DOTALL)[0]
+        digest = hashlib.sha256(ssl.PEM_cert_to_DER_cert(first)).hexdigest()
+    except (OSError, IndexError, ValueError) as error:
+        raise UserError(f"http.certificate: {certificate} cannot be read as a PEM certificate") from error
+    return {"cert_reqs": "CERT_NONE", "assert_fingerprint": digest}

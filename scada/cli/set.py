@@ -1,21 +1,44 @@
 """`dryer set`."""
 
+import time
 from argparse import Namespace
 
+from config.problems import UserError
+from config.units import parse_quantity
 from scada.cli.remote import RunningDryer
 
 
-def main(arguments: Namespace) -> None:
+def main(arguments: Namespace) -> int:
     dryer = RunningDryer(arguments.site, arguments.dryer)
+    try:
+        air = None if arguments.drying_air is None else parse_quantity(arguments.drying_air, "degC")[0]
+    except ValueError as error:
+        raise UserError(f"--drying-air: {error}") from error
     settings = {
         "mode": arguments.mode,
         "grain": arguments.grain,
         "target_moisture": arguments.target,
         "holding_time": arguments.holding_time,
+        "drying_air_setpoint": air,
     }
-    state = dryer.send("POST", "settings", settings)
-    print(f"{dryer.name} is in {state['mode']}, drying {state['grain']} to {state['target_moisture_percent']:g} %.")
-    if state["obstacle"]:
-        print(state["obstacle"])
-    if arguments.mode == "auto" and not state["ready_for_auto"]:
-        print("The controller is still learning this dryer: watch the outlet until a column of grain has passed.")
+    if not arguments.request or any(value is not None for value in settings.values()):
+        state = dryer.send("POST", "settings", settings)
+        print(f"{dryer.name} is in {state['mode']}, drying {state['grain']} to {state['target_moisture_percent']:g} %.")
+        if state["obstacle"]:
+            print(state["obstacle"])
+        if arguments.mode == "auto" and not state["ready_for_auto"]:
+            print("The controller is still learning this dryer: watch the outlet until a column of grain has passed.")
+    taken = air is None or _await_outcome(dryer, "drying_air_setpoint")
+    if arguments.request and (taken or arguments.request == "stop"):
+        dryer.send("POST", "requests", {"request": arguments.request})
+        taken &= _await_outcome(dryer, arguments.request)
+    return 0 if taken else 1
+
+
+def _await_outcome(dryer: RunningDryer, what: str) -> bool:
+    while True:
+        request = next((each for each in dryer.state()["requests"] if each["what"] == what), None)
+        if request is None or request["outcome"] != "waiting":
+            print(request["message"] if request else "The site was restarted before the PLC answered.")
+            return bool(request and request["outcome"] == "taken")
+        time.sleep(0.2)

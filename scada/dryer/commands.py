@@ -1,84 +1,106 @@
-"""The one gate that every command passes: is it allowed, is it in range, and who gave it."""
+"""The one gate that every command passes: may they, is it in range, and who gave it."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
+from typing import Protocol
 
-from pydantic import BaseModel, ConfigDict, Field
-
-from config.dryer import TARGET_LIMITS, Mode
-from config.roles import ROLES
 from config.section import suggest
-from scada.dryer.control import DryerControl
-from scada.dryer.samples import LARGEST_DIFFERENCE, LARGEST_OFFSET, Sample
+from scada.alarms.board import Alarm, AlarmBoard
+from scada.dryer.checks import check_settings, checked_sample, controlled, why_not
+from scada.dryer.orders import RefusedError, Settings
+from scada.dryer.samples import LARGEST_OFFSET, Sample
 from scada.dryer.unit import DryerUnit
-from scada.events import Event
+from scada.events import Event, Kind
+from scada.people import Caller, ForbiddenError, Role
+from scada.sequence.requests import Request, What
 from scada.signals.moisture import Point
 
-
-class RefusedError(Exception):
-    """The command changed nothing; the message says why."""
+SHELVING_LIMITS = (60.0, 12 * 3600.0)
 
 
-class _Command(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, strict=True)
-
-
-class SampleMark(_Command):
-    point: Point
-
-
-class SampleResult(_Command):
-    moisture: float = Field(description="% wet basis")
-
-
-class Settings(_Command):
-    """A change to a dryer's settings. What is left out stays as it is."""
-
-    mode: Mode | None = None
-    grain: str | None = Field(None, max_length=64)
-    target_moisture: float | None = Field(None, description="% wet basis")
-    holding_time: float | None = Field(None, description="Seconds; for manual mode")
+class Time(Protocol):
+    def monotonic(self) -> float: ...
+    def utc(self) -> float: ...
 
 
 class CommandGate:
     """`record` is given each command's audit event, refusals included."""
 
     def __init__(
-        self, dryers: Mapping[str, DryerUnit], utc: Callable[[], float], record: Callable[[Event], None]
+        self, dryers: Mapping[str, DryerUnit], board: AlarmBoard, clock: Time, record: Callable[[Event], None]
     ) -> None:
         self._dryers = dryers
-        self._utc = utc
+        self._board = board
+        self._clock = clock
         self._record = record
 
-    def change(self, who: str, name: str, settings: Settings) -> None:
+    def admit(self, caller: Caller, needs: Role, asked: str) -> None:
+        """Raises ForbiddenError, which is audited, unless the caller has the role."""
+        if not caller.may(needs):
+            message = f"that needs the role {needs}, and {caller.name} is {caller.role}"
+            self._record(
+                Event(self._clock.utc(), "system", "command", f"Refused: {message}.", True, caller.name, "", asked)
+            )
+            raise ForbiddenError(message)
+
+    def change(self, caller: Caller, name: str, settings: Settings) -> None:
         """Applies all of the settings or none."""
-        with self._attempt(who, name, settings.model_dump_json(exclude_none=True)) as (dryer, control):
-            _check(dryer, control, settings)
-        loop = control.loop
+        with self._attempt(caller, name, settings.model_dump_json(exclude_none=True)):
+            dryer = self._dryer(name)
+            check_settings(dryer, settings)
+        control = controlled(dryer)
+        loop, audit = control.loop, partial(self._changed, caller, name)
         if settings.grain is not None:
-            self._audit(who, name, "Grain", control.grain, settings.grain)
+            audit("Grain", control.grain, settings.grain)
             dryer.change_grain(settings.grain)
         if settings.mode is not None:
-            self._audit(who, name, "Mode", loop.mode, settings.mode)
+            audit("Mode", loop.mode, settings.mode)
+            if settings.mode != loop.mode:
+                dryer.requests.latest.pop("holding_time", None)
             loop.change_mode(settings.mode)
         if settings.target_moisture is not None:
-            self._audit(who, name, "Target moisture", f"{loop.target:g} %", f"{settings.target_moisture:g} %")
+            audit("Target moisture", f"{loop.target:g} %", f"{settings.target_moisture:g} %")
             loop.target = settings.target_moisture
-        if settings.holding_time is not None:
+        if (seconds := settings.holding_time) is not None:
             old = "the one in force" if loop.manual_holding_time is None else f"{loop.manual_holding_time:.1f} s"
-            self._audit(who, name, "Manual holding time", old, f"{settings.holding_time:.1f} s")
-            loop.manual_holding_time = settings.holding_time
+            audit("Manual holding time", old, f"{seconds:.1f} s")
+            loop.manual_holding_time = seconds
+            stroke = dryer.snapshot.holding_time or 0.0  # a PLC may take it only at its next stroke
+            asked, advice = f"the holding time of {seconds:g} s", dryer.decision.advice
+            if seconds > loop.firing_cap and (advice is None or advice.firing):
+                seconds, asked = (
+                    loop.firing_cap,
+                    f"{loop.firing_cap:g} s, the longest holding time while the burner fires",
+                )
+            dryer.requests.ask("holding_time", seconds, asked, caller.name, self._clock.utc(), longer=stroke)
+        if (air := settings.drying_air_setpoint) is not None:
+            shown, held = dryer.display().of("degC"), dryer.snapshot.good("drying_air_setpoint")
+            audit("Drying-air set-point", "unknown" if held is None else shown.text(held), shown.text(air))
+            asked = f"the set-point of {shown.text(air)}"
+            dryer.requests.ask("drying_air_setpoint", air, asked, caller.name, self._clock.utc())
 
-    def mark_sample(self, who: str, name: str, point: Point) -> Sample:
-        with self._attempt(who, name, f"mark a sample at the {point}") as (_, control):
-            sample = control.mark_sample(point, self._utc())
-        self._record(Event(sample.utc, name, "command", f"Sample {sample.number} was taken at the {point}.", who=who))
+    def request(self, caller: Caller, name: str, what: What) -> Request:
+        """Asks the PLC to start or to stop."""
+        with self._attempt(caller, name, what):
+            dryer = self._dryer(name)
+            if reason := why_not(dryer, what):
+                raise RefusedError(reason)
+        state = dryer.sequence.state if dryer.sequence.known else None
+        self._audit(caller, name, f"The PLC was asked to {what}.", state or "unknown", what)
+        return dryer.requests.ask(what, 1, f"the {what}", caller.name, self._clock.utc())
+
+    def mark_sample(self, caller: Caller, name: str, point: Point) -> Sample:
+        with self._attempt(caller, name, f"mark a sample at the {point}"):
+            sample = controlled(self._dryer(name)).mark_sample(point, self._clock.utc())
+        self._audit(caller, name, f"Sample {sample.number} was taken at the {point}.")
         return sample
 
-    def enter_result(self, who: str, name: str, number: int, moisture: float) -> str:
+    def enter_result(self, caller: Caller, name: str, number: int, moisture: float, note: str = "") -> str:
         """Returns what the result did, in a sentence."""
-        with self._attempt(who, name, f"sample {number}: {moisture:g} %") as (_, control):
-            sample = _checked_sample(control, number, moisture, self._utc())
+        with self._attempt(caller, name, f"sample {number}: {moisture:g} %"):
+            control = controlled(self._dryer(name))
+            sample = checked_sample(control, number, moisture, self._clock.utc())
         sensor = control.sensors[sample.point]
         old = sensor.offset
         control.enter_result(sample, moisture)
@@ -91,61 +113,77 @@ class CommandGate:
             message += (
                 ", which is its limit, so have the sensor checked." if abs(sensor.offset) == LARGEST_OFFSET else "."
             )
-        self._record(
-            Event(self._utc(), name, "command", message, who=who, old=f"{old:+.2f}", new=f"{sensor.offset:+.2f}")
-        )
+        self._audit(caller, name, message, f"{old:+.2f}", f"{sensor.offset:+.2f}", note)
         return message
 
+    def acknowledge(self, caller: Caller, key: str, note: str = "") -> Alarm:
+        """Harmless to repeat: two people may answer the same alarm."""
+        with self._attempt(caller, key.partition(".")[0], f"acknowledge {key}"):
+            alarm = self._alarm(key)
+        if (old := alarm.status) in {"unacknowledged", "returned"}:
+            self._board.acknowledge(alarm, caller.name, note)
+            self._audit_alarm(caller, alarm, f"Acknowledged: {alarm.sentence}", old, alarm.status, note)
+        return alarm
+
+    def shelve(self, caller: Caller, key: str, seconds: float, note: str) -> Alarm:
+        with self._attempt(caller, key.partition(".")[0], f"shelve {key} for {seconds:g} s"):
+            alarm = self._alarm(key)
+            if alarm.definition.priority == "critical":
+                raise RefusedError("a critical alarm cannot be shelved")
+            if not SHELVING_LIMITS[0] <= seconds <= SHELVING_LIMITS[1]:
+                raise RefusedError("an alarm can be shelved for a minute to 12 hours")
+            if not note:
+                raise RefusedError("say why it is shelved")
+        message = f"Shelved for {seconds / 60:.0f} minutes: {alarm.definition.title}."
+        self._audit_alarm(caller, alarm, message, alarm.status, "shelved", note)
+        self._board.shelve(alarm, self._clock.monotonic() + seconds, caller.name, note)
+        return alarm
+
+    def unshelve(self, caller: Caller, key: str) -> Alarm:
+        with self._attempt(caller, key.partition(".")[0], f"unshelve {key}"):
+            alarm = self._alarm(key)
+        if alarm.shelved:
+            self._board.unshelve(alarm)
+            message = f"Taken off the shelf: {alarm.definition.title}."
+            self._audit_alarm(caller, alarm, message, "shelved", alarm.status)
+        return alarm
+
+    def _dryer(self, name: str) -> DryerUnit:
+        if name not in self._dryers:
+            raise RefusedError(f"there is no dryer {name[:64]!r}; {suggest(name[:64], self._dryers)}")
+        return self._dryers[name]
+
+    def _alarm(self, key: str) -> Alarm:
+        if key not in self._board.alarms:
+            raise RefusedError(f"there is no alarm {key[:130]!r}; {suggest(key[:130], self._board.alarms)}")
+        return self._board.alarms[key]
+
     @contextmanager
-    def _attempt(self, who: str, name: str, asked: str) -> Iterator[tuple[DryerUnit, DryerControl]]:
-        dryer = self._dryers.get(name)
+    def _attempt(self, caller: Caller, name: str, asked: str) -> Iterator[None]:
+        self.admit(caller, "operator", asked[:300])
         try:
-            if dryer is None:
-                raise RefusedError(f"there is no dryer {name[:64]!r}; {suggest(name[:64], self._dryers)}")
-            if dryer.control is None:
-                raise RefusedError(f"{name} is only recorded; `dryer check` says what control needs")
-            yield dryer, dryer.control
+            yield
         except RefusedError as refusal:
-            self._record(
-                Event(self._utc(), name if dryer else "system", "command", f"Refused: {refusal}.", True, who, new=asked)
-            )
+            source = name if name in self._dryers else "system"
+            message = f"Refused: {refusal}."
+            self._record(Event(self._clock.utc(), source, "command", message, True, caller.name, new=asked[:300]))
             raise
 
-    def _audit(self, who: str, name: str, what: str, old: str, new: str) -> None:
-        message = f"{what} changed from {old} to {new}."
-        self._record(Event(self._utc(), name, "command", message, who=who, old=old, new=new))
+    def _changed(self, caller: Caller, name: str, what: str, old: str, new: str) -> None:
+        self._audit(caller, name, f"{what} changed from {old} to {new}.", old, new)
 
+    def _audit(
+        self,
+        caller: Caller,
+        name: str,
+        message: str,
+        old: str = "",
+        new: str = "",
+        note: str = "",
+        kind: Kind = "command",
+    ) -> None:
+        message += f" Note: {note}" if note else ""
+        self._record(Event(self._clock.utc(), name, kind, message, False, caller.name, old, new))
 
-def _checked_sample(control: DryerControl, number: int, moisture: float, utc: float) -> Sample:
-    waiting, role = control.samples.waiting(utc), ROLES["outlet_moisture"]
-    if number not in waiting:
-        raise RefusedError(f"sample {number} is not waiting for a result; those that are: {list(waiting) or 'none'}")
-    if not role.low <= moisture <= role.high:
-        raise RefusedError(f"a moisture must be from {role.low:g} to {role.high:g} %")
-    sample = waiting[number]
-    if sample.sensed is not None:
-        shown = sample.sensed + control.sensors[sample.point].offset
-        if abs(moisture - shown) > LARGEST_DIFFERENCE:
-            raise RefusedError(
-                f"{moisture:g} % is too far from the sensor's {shown:.1f} %; check the entry, then the sensor"
-            )
-    return sample
-
-
-def _check(dryer: DryerUnit, control: DryerControl, settings: Settings) -> None:
-    loop = control.loop
-    if settings.grain is not None and settings.grain not in control.grains:
-        raise RefusedError(f"there is no grain {settings.grain!r}; {suggest(settings.grain, control.grains)}")
-    if settings.mode not in {None, "monitor"} and not dryer.can_write:
-        raise RefusedError(f"{settings.mode} needs the signals holding_time_setpoint and remote in the site file")
-    low, high = TARGET_LIMITS
-    if settings.target_moisture is not None and not low <= settings.target_moisture <= high:
-        raise RefusedError(f"the target must be from {low:g} to {high:g} %")
-    if settings.holding_time is not None:
-        if (settings.mode or loop.mode) != "manual":
-            raise RefusedError("a holding time can be set only in manual mode")
-        gate = loop.gate
-        if gate.limit(settings.holding_time) != settings.holding_time:
-            raise RefusedError(
-                f"the holding time must be from {gate.min_holding_time:g} to {gate.max_holding_time:g} s"
-            )
+    def _audit_alarm(self, caller: Caller, alarm: Alarm, message: str, old: str, new: str, note: str = "") -> None:
+        self._audit(caller, alarm.definition.source, message, old, new, note, "alarm")

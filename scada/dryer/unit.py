@@ -1,21 +1,27 @@
-"""One dryer's logic: signals, control and energy, scanned together."""
+"""One dryer's logic: signals, sequence, control, energy and alarm checks, scanned together."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, get_args
 
+from config.display import Display, UnitSystem
 from config.dryer import Mode
 from config.site import Site
 from drivers.reading import Block, Layout, Quality, Reading
+from scada.alarms.definition import Finding
+from scada.alarms.dryer_checks import DryerChecks, Facts
 from scada.control.advising import PROFILE_DEPTHS
 from scada.control.loop import Decision
 from scada.dryer.control import DryerControl
 from scada.energy.account import EnergyAccount
 from scada.energy.indexes import INDEXES
 from scada.events import Event
+from scada.sequence.requests import Requests
+from scada.sequence.states import STATES, Sequence
 from scada.signals.accumulated import Accumulated
 from scada.signals.binding import Signals
 from scada.signals.snapshot import Snapshot
+from scada.signals.strokes import StrokeWatch
 
 _MODES: tuple[Mode, ...] = get_args(Mode)
 _PROFILE = [f"column_moisture_{tenth}" for tenth in range(len(PROFILE_DEPTHS))]
@@ -29,6 +35,7 @@ _STATES |= {"inlet_moisture_offset": "%", "outlet_moisture_offset": "%"}
 class Scan:
     block: Block
     events: list[Event]
+    findings: list[Finding]
 
 
 class DryerUnit:
@@ -37,6 +44,7 @@ class DryerUnit:
     def __init__(self, site: Site, name: str) -> None:
         self.name = name
         self.settings = dryer = site.dryers[name]
+        self._site = site
         self._grains = site.known_grains
         self._signals = Signals(site, name)
         self.control = None
@@ -44,16 +52,38 @@ class DryerUnit:
             mode = dryer.initial_mode if self.can_write else "monitor"
             self.control = DryerControl(site, name, self._signals.conditioning.sensors, mode)
         self.decision = Decision(None, None)
+        self.sequence = Sequence()
+        self.strokes = StrokeWatch(dryer.holdup)
+        polls = (site.devices[tag.partition(".")[0]].poll for tag in dryer.signals.get("remote", ()))
+        self.requests = Requests(max(polls, default=1.0))
+        self.snapshot = Snapshot(0.0, {})
+        self._checks = DryerChecks(name, dryer)
         self._energy = self._new_account()
         self._accumulated = Accumulated(self._signals.conditioning.counters, dryer.signals, self._signals.units)
         self.remarks: dict[str, str] = {}
         units = self._signals.units | self._accumulated.units | (_STATES | _ESTIMATES if self.control else {})
-        units |= {name: index.unit for name, index in INDEXES.items()}
+        units |= {name: index.unit for name, index in INDEXES.items()} | {"state": ""}
         self.layout = Layout("dryer", name, tuple(units), tuple(units.values()))
 
     @property
     def grain(self) -> str:
         return self.control.grain if self.control else self.settings.grain
+
+    @property
+    def target(self) -> float | None:
+        return self.control.loop.target if self.control else self.settings.target_moisture
+
+    def air_limits(self, grain: str | None = None) -> tuple[float, float]:
+        return self.settings.air_limits(self._grains[grain or self.grain])
+
+    def display(self, units: UnitSystem | None = None) -> Display:
+        return self._site.display(self.name, self.grain, units)
+
+    @property
+    def discharging(self) -> bool:
+        """Whether the gate should be stroking, as far as is known."""
+        lit = self.sequence.state == "starting" and not self.sequence.unlit_for
+        return lit or self.sequence.state in {"drying", None}
 
     @property
     def can_write(self) -> bool:
@@ -65,7 +95,7 @@ class DryerUnit:
         return self.decision.setpoint if self.control and self.control.loop.mode != "monitor" else None
 
     def scan(self, read: Callable[[str], Reading], now: float, utc: float) -> Scan:
-        snapshot = self._signals.snapshot(read, now, utc)
+        self.snapshot = snapshot = self._signals.snapshot(read, now, utc)
         readings = {
             **snapshot.readings,
             **self._energy.update(snapshot, utc),
@@ -87,7 +117,10 @@ class DryerUnit:
             before, self.decision = self.decision, self.control.step(snapshot)
             readings |= self._control_readings(self.control, snapshot, utc)
             events += [Event(utc, self.name, "control", *news) for news in self._news(self.control, before)]
-        return Scan(Block.of(self.layout, utc, (readings[tag] for tag in self.layout.tags)), events)
+        events += self._follow_plc(snapshot, utc)
+        readings["state"] = self._state_reading(utc)
+        block = Block.of(self.layout, utc, (readings[tag] for tag in self.layout.tags))
+        return Scan(block, events, self._checks.findings(self._facts(snapshot)))
 
     def change_grain(self, name: str) -> None:
         if self.control and name != self.grain:
@@ -96,16 +129,48 @@ class DryerUnit:
 
     def save(self, now: float, utc: float) -> dict[str, Any]:
         """What a restart needs, as JSON."""
-        return {"utc": utc, "counters": self._accumulated.save(now), "control": self.control and self.control.save(utc)}
+        control = self.control and self.control.save(utc)
+        return {"utc": utc, "counters": self._accumulated.save(now), "control": control, "checks": self._checks.save()}
 
     def restore(self, saved: dict[str, Any], now: float, utc: float) -> None:
         # A clock that has gone back says nothing of the time between, so a day is allowed for.
         self._accumulated.restore(saved["counters"], now - (utc - saved["utc"] if utc >= saved["utc"] else 86_400))
+        if "checks" in saved:
+            self._checks.restore(saved["checks"])
         if self.control and saved["control"]:
             self.control.restore(saved["control"], utc)
             self._energy = self._new_account()
             if not self.can_write:
                 self.control.loop.change_mode("monitor")
+
+    def _follow_plc(self, snapshot: Snapshot, utc: float) -> Iterator[Event]:
+        sequence, before = self.sequence, self.sequence.state
+        sequence.step(snapshot)
+        self.strokes.update(snapshot, discharging=self.discharging)
+        if before and sequence.state and sequence.state != before:
+            message = f"The dryer is {sequence.state}{': ' if sequence.cause else ''}{sequence.cause}."
+            yield Event(utc, self.name, "state", message, sequence.state == "tripped", "", before, sequence.state)
+        for request in self.requests.step(snapshot, sequence):
+            missed = request.outcome != "taken"
+            yield Event(utc, self.name, "command", request.message, missed, request.who, "waiting", request.outcome)
+
+    def _state_reading(self, utc: float) -> Reading:
+        if self.sequence.known and self.sequence.state:
+            return Reading(float(STATES.index(self.sequence.state)), utc)
+        return Reading.bad(utc, "no signal shows whether the dryer is running")
+
+    def _facts(self, snapshot: Snapshot) -> Facts:
+        return Facts(
+            snapshot,
+            self.sequence,
+            self.strokes,
+            self.decision,
+            self._grains[self.grain],
+            self.display(),
+            self.target if self.settings.kind == "mixed-flow" else None,
+            self.control.controller.sheet.gate.stroke_mass if self.control else None,
+            stop_asked=self.requests.asked_to_stop(snapshot.time - self.sequence.unlit_for),
+        )
 
     def _new_account(self) -> EnergyAccount:
         gate = self.settings.gate

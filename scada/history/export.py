@@ -50,7 +50,7 @@ def rollup_rows(store: Store, layouts: dict[int, Layout], first_ms: int, last_ms
                         repr(float(each[row, piece]))
                         for each in (rollups.mean, rollups.lowest, rollups.highest, rollups.last)
                     )
-                    yield [stamp(start / 1000), stamp(end / 1000), tag, _text(unit), str(count), *numbers]
+                    yield [stamp(start / 1000), stamp(end / 1000), as_text(tag), as_text(unit), str(count), *numbers]
 
 
 def event_rows(store: Store, first_ms: int, last_ms: int) -> Rows:
@@ -60,10 +60,10 @@ def event_rows(store: Store, first_ms: int, last_ms: int) -> Rows:
         seq = events[-1][0]
         for _, event in events:
             if first_ms <= 1000 * event.time <= last_ms:
-                texts = map(_text, (event.message, event.who, event.old, event.new))
+                texts = map(as_text, (event.message, event.who, event.old, event.new))
                 yield [stamp(event.time), event.name, event.kind, str(int(event.warning)), *texts]
 
 
-def _text(text: str) -> str:
+def as_text(text: str) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text

@@ -1,6 +1,7 @@
 """The thread that writes to the store, so that no disk can delay the control scan."""
 
 import logging
+import shutil
 import sqlite3
 import threading
 from collections import deque
@@ -34,6 +35,8 @@ class Recorder:
     def __init__(self, folder: Path, retention: Retention, report: Callable[[str], None]) -> None:
         self.fault: str | None = None
         self.damage: str | None = None
+        self.free_bytes: int | None = None
+        self.store_bytes: int | None = None
         self._folder = folder
         self._retention = retention
         self._report = report
@@ -94,6 +97,8 @@ class Recorder:
     def flush(self) -> None:
         with self._writing:
             try:
+                with suppress(OSError):
+                    self.free_bytes = shutil.disk_usage(self._folder).free
                 if found := self._found_damage:
                     self._found_damage = None
                     self._opened().check()  # the reader may have had the file that was already set aside
@@ -101,6 +106,7 @@ class Recorder:
                 while self._write_some():
                     pass
                 self._retention.tidy(self._opened())
+                self.store_bytes = self._opened().used_bytes()
             except Exception as error:  # whatever it is, the thread goes on and says so
                 self._failed(error)
 

@@ -16,6 +16,7 @@ from scada.events import Event
 from scada.history.rollups import Rollups
 from scada.history.samples import Samples
 from scada.history.schema import connect
+from scada.history.search import Search
 
 FILE_NAME = "history.sqlite"
 _MERGE_VALUES = 200_000
@@ -139,10 +140,11 @@ class Store:
     def events_after(self, seq: int, most: int) -> list[tuple[int, Event]]:
         return self._events("WHERE seq > ? ORDER BY seq LIMIT ?", seq, most)
 
-    def latest_events(self, most: int) -> list[tuple[int, Event]]:
-        return self._events("ORDER BY seq DESC LIMIT ?", most)
+    def latest_events(self, most: int, search: Search | None = None) -> list[tuple[int, Event]]:
+        condition, parameters = (search or Search()).as_sql()
+        return self._events(f"WHERE {condition} ORDER BY seq DESC LIMIT ?", *parameters, most)
 
-    def _events(self, clause: str, *parameters: int) -> list[tuple[int, Event]]:
+    def _events(self, clause: str, *parameters: object) -> list[tuple[int, Event]]:
         rows = self._db.execute(f"SELECT seq, {_EVENT_COLUMNS} FROM events {clause}", parameters)
         return [
             (seq, Event(time_ms / 1000, name, kind, message, bool(warning), *audit))

@@ -54,6 +54,7 @@ class Forwarder:
     ) -> None:
         self.fault: str | None = None
         self.refusals = 0
+        self.oldest_unsent: float | None = None
         self._settings = settings
         self._site = site
         self._open_store = open_store
@@ -91,6 +92,7 @@ class Forwarder:
         """Sends one batch, and says whether more are waiting."""
         cursor = store.state(self._cursor_key) or {"samples": 0, "events": 0}
         runs = store.samples_after(cursor["samples"], _BATCH)
+        self.oldest_unsent = float(runs[0][2].times[0]) / 1000 if runs else None
         events = store.events_after(cursor["events"], _BATCH)
         lines = [event_line(self._site, seq, event) for seq, event in events]
         newest = self._newest(store, runs[-1][0]) if runs else []

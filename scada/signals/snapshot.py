@@ -33,6 +33,9 @@ class Snapshot:
         reading = self.readings.get(role)
         return reading.value if reading and reading.quality is Quality.GOOD else None
 
+    def usable(self, role: str) -> float | None:
+        return self.readings[role].usable if role in self.readings else None
+
     @property
     def holding_time(self) -> float | None:
         """The one in force. Where the PLC does not report it, its set-point stands in."""

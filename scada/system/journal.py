@@ -1,11 +1,12 @@
 """Where the running system puts what it has to tell: the history, and for events also the log."""
 
 import logging
+from dataclasses import replace
 
 from config.site import Site
 from drivers.clock import Clock
 from drivers.reading import Block
-from scada.events import Event
+from scada.events import Event, one_line
 from scada.history.recorder import Recorder
 from scada.history.retention import Retention
 from scada.outputs.forwarder import cursor_key
@@ -25,6 +26,8 @@ class Journal:
         self.recorder.add_block(block)
 
     def event(self, event: Event) -> None:
+        message, who, old, new = map(one_line, (event.message, event.who, event.old, event.new))
+        event = replace(event, message=message, who=who, old=old, new=new)
         self.recorder.add_event(event)
         by = f" ({event.who})" if event.who else ""
         _log.log(logging.WARNING if event.warning else logging.INFO, "%s: %s%s", event.name, event.message, by)

@@ -1,4 +1,4 @@
-"""Carrying each scan's heartbeat and holding time to a dryer's PLC."""
+"""Carrying each scan's heartbeat, holding time and requests to a dryer's PLC."""
 
 import asyncio
 import math
@@ -9,6 +9,7 @@ from drivers.device import Device, WriteError
 from drivers.reading import Quality
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
+from scada.sequence.requests import ROLE, Request
 from scada.system.journal import Journal
 from scada.tags import TagTable
 
@@ -49,12 +50,34 @@ class PlcWriter:
             self._beats = (self._beats + 1) % _HEARTBEAT_CYCLE
             # Not read back: some PLCs clear the register as their way of watching it.
             await self._write("heartbeat", self._beats % 2 if device.is_flag(tag) else self._beats, read_back=False)
+        requests = self._dryer.requests
+        for request in requests.unsent():
+            await self._send_request(request)
+        for role in sorted(requests.withdraw):  # the PLC should have cleared it, but a start must never lie in wait
+            if await self._write(role, 0, read_back=False):
+                requests.withdraw.discard(role)
         wanted = self._dryer.setpoint
         if wanted is None:
             self._written = None
             self.faults.pop("holding_time_setpoint", None)
         elif self._clock.monotonic() >= self._retry_at:
             await self._send_setpoint(wanted)
+
+    async def _send_request(self, request: Request) -> None:
+        device, tag = self._place(ROLE[request.what])
+
+        def still_wanted() -> bool:
+            in_time = request.outcome == "waiting" and not request.failure
+            request.sent = in_time and (request.what == "stop" or self._is_remote())
+            return request.sent
+
+        try:
+            # The scan judges whether it was taken: a PLC clears a request bit, and puts back a set-point it refuses.
+            if not await device.write(tag, request.value, read_back=False, only_if=still_wanted):
+                request.failure = request.failure or "it is not in remote"
+        except WriteError as error:
+            if not request.sent:  # else it may have taken effect all the same
+                request.failure = str(error)
 
     async def _send_setpoint(self, wanted: float) -> None:
         device, tag = self._place("holding_time_setpoint")
@@ -73,9 +96,12 @@ class PlcWriter:
 
     def _still_allowed(self) -> bool:
         """A poll or a command may have come since the scan."""
+        return self._dryer.setpoint is not None and self._is_remote()
+
+    def _is_remote(self) -> bool:
         readings = [self._tags.reading(tag, self._clock.monotonic()) for tag in self._dryer.settings.signals["remote"]]
         says = [bool(reading.value) for reading in readings if reading.quality is Quality.GOOD]
-        return self._dryer.setpoint is not None and 2 * sum(says) > len(says)
+        return 2 * sum(says) > len(says)
 
     def _on_a_step(self, seconds: float, device: Device, tag: str) -> float:
         """The nearest value that the tag can hold, without leaving the gate's limits."""

@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import time
 from collections.abc import Iterator
 
 from config.devices import ModbusDevice, OpcUaDevice
@@ -19,6 +20,9 @@ class Poller:
     ) -> None:
         self.device = device
         self.polled = asyncio.Event()
+        self.polls = self.failed_polls = 0
+        self.answered: float | None = None
+        self.reply_time: float | None = None
         self._settings = settings
         self._clock = clock
         self._tags = tags
@@ -37,7 +41,13 @@ class Poller:
                 await self.poll()
 
     async def poll(self) -> None:
+        asked = time.monotonic()
         block = await self.device.poll()
+        self.polls += 1
+        if self.device.fault:
+            self.failed_polls += 1
+        else:
+            self.answered, self.reply_time = block.time, time.monotonic() - asked
         patience = 2 * self._settings.poll + self._clock.allowance(self._settings.timeout + 1)
         self._tags.update(block, self._clock.monotonic() + patience)
         self.polled.set()

@@ -12,11 +12,15 @@ from config.site import Site
 from drivers.clock import Clock
 from drivers.protocols import make_drivers
 from scada.dryer.commands import CommandGate
+from scada.dryer.site_limits import site_limits
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
 from scada.history.folder import hold_folder
 from scada.history.store import Store
 from scada.outputs.forwarder import Forwarder
+from scada.outputs.notifier import Notifier
+from scada.system import alarm_watch
+from scada.system.health import SCAN_OVERDUE, Health
 from scada.system.journal import Journal
 from scada.system.plc_writer import PlcWriter
 from scada.system.polling import Poller
@@ -24,7 +28,6 @@ from scada.system.supervision import Supervisor, watch_clock
 from scada.tags import TagTable
 
 _SCAN_PERIOD = 0.5  # the heartbeat follows the scan, and must change at least once a second
-_SCAN_OVERDUE = 3.0
 _SAVE_PERIOD = 60.0
 _FIRST_POLL_PATIENCE = 0.5
 _STOP_PATIENCE = 1.5
@@ -38,12 +41,18 @@ class Runtime:
         self.journal = Journal(site, clock)
         self.journal.system("Started.", warning=False)
         self.recorder = self.journal.recorder
-        self.forwarder = site.influxdb and Forwarder(
-            site.influxdb, site.site.name, self.reading_store, self.journal.system
+        self.forwarder = (
+            None
+            if site.influxdb is None
+            else Forwarder(site.influxdb, site.site.name, self.reading_store, self.journal.system)
         )
-        saved = self.recorder.open([f"dryer {name}" for name in site.dryers])
+        self.notifier = (
+            None
+            if site.notifications is None
+            else Notifier(site.notifications, site.site.name, site.http.public_url or "", self.journal.system)
+        )
+        saved = self.recorder.open([alarm_watch.STATE_KEY, *(f"dryer {name}" for name in site.dryers)])
         self.dryers = {name: self._resumed(name, saved.get(f"dryer {name}")) for name in site.dryers}
-        self.commands = CommandGate(self.dryers, clock.utc, self._commanded)
         self.devices = make_drivers(site.devices, clock)
         self._pollers = {
             name: Poller(device, site.devices[name], clock, self.tags, self.journal)
@@ -53,7 +62,22 @@ class Runtime:
             name: PlcWriter(dryer, self.devices, self.tags, clock, self.journal) for name, dryer in self.dryers.items()
         }
         self._supervisor = Supervisor(self.journal.system)
-        self._scanned_at = dict.fromkeys(self.dryers, -math.inf)
+        self.health = Health(
+            site,
+            clock,
+            self.tags,
+            self.dryers,
+            self._pollers,
+            self._writers,
+            self._supervisor,
+            self.recorder,
+            self.forwarder,
+            self.notifier,
+        )
+        self._watch = alarm_watch.AlarmWatch(site, site_limits(site), self.health, self.tags, clock, self.journal)
+        self._watch.restore(saved.get(alarm_watch.STATE_KEY))
+        self.alarms = self._watch.board
+        self.commands = CommandGate(self.dryers, self.alarms, clock, self._commanded)
         self._saved_at = dict.fromkeys(self.dryers, -math.inf)
         for dryer in self.dryers.values():
             self.tags.add(dryer.layout, clock.utc())
@@ -65,11 +89,10 @@ class Runtime:
         async with AsyncExitStack() as stack:
             stack.enter_context(hold_folder(site.site.data_dir))
             runtime = cls(site, clock)
-            if runtime.forwarder:
-                runtime.forwarder.start()
-                stack.callback(runtime.forwarder.stop, _STOP_PATIENCE)
-            runtime.recorder.start()
-            stack.callback(runtime.recorder.stop, _STOP_PATIENCE)
+            for thread in (runtime.forwarder, runtime.recorder, runtime.notifier):
+                if thread:
+                    thread.start()
+                    stack.callback(thread.stop, _STOP_PATIENCE)
             stack.push_async_callback(runtime._close)
             yield runtime
 
@@ -88,6 +111,7 @@ class Runtime:
             for name, writer in self._writers.items():
                 start(f"scan {name}", partial(self._keep_scanning, name))
                 start(f"write {name}", writer.run)
+            start("alarms", self._watch.run)
             start("clock", partial(watch_clock, self.clock, self.journal.system))
             for name, job in more_jobs.items():
                 start(name, job)
@@ -108,31 +132,10 @@ class Runtime:
         for name, writer in self._writers.items():
             self._scan(name)
             await writer.send()
+        self._watch.look()
 
-    @property
-    def scanning(self) -> bool:
-        overdue = self.clock.monotonic() - self.clock.allowance(_SCAN_OVERDUE)
-        return all(scanned >= overdue for scanned in self._scanned_at.values())
-
-    def faults(self) -> list[str]:
-        """What is wrong with the system itself just now."""
-        faults = [f"Link to {name} is down: {device.fault}." for name, device in self.devices.items() if device.fault]
-        faults += [f"{name}: {fault}" for name, writer in self._writers.items() for fault in writer.faults.values()]
-        faults += [
-            f"{name}: {role}: {remark}."
-            for name, dryer in self.dryers.items()
-            for role, remark in dryer.remarks.items()
-        ]
-        faults += self._supervisor.recent_crashes()
-        if self.recorder.damage:
-            faults.append(self.recorder.damage)
-        if not self.scanning:
-            faults.append("The control scan is not running.")
-        if self.recorder.fault:
-            faults.append(f"History cannot be written: {self.recorder.fault}.")
-        if self.forwarder and self.forwarder.fault:
-            faults.append(f"InfluxDB {self.forwarder.fault}.")
-        return faults
+    def record(self, event: Event) -> None:
+        self.journal.event(event)
 
     def _resumed(self, name: str, state: dict[str, Any] | None) -> DryerUnit:
         dryer = DryerUnit(self.site, name)
@@ -152,11 +155,12 @@ class Runtime:
     def _scan(self, name: str) -> None:
         now = self.clock.monotonic()
         scan = self.dryers[name].scan(partial(self.tags.reading, now=now), now, self.clock.utc())
-        self.tags.update(scan.block, now + self.clock.allowance(_SCAN_OVERDUE))
+        self.tags.update(scan.block, now + self.clock.allowance(SCAN_OVERDUE))
         self.journal.block(scan.block)
         for event in scan.events:
             self.journal.event(event)
-        self._scanned_at[name] = now
+        self._watch.scanned(self.dryers[name], scan.findings)
+        self.health.scanned_at[name] = now
         if now - self._saved_at[name] >= _SAVE_PERIOD:
             self._save(name)
 
@@ -172,5 +176,6 @@ class Runtime:
     async def _close(self) -> None:
         for name in self.dryers:
             self._save(name)
+        self._watch.save_changes()
         self.journal.system("Stopped.", warning=False)
         await asyncio.gather(*(device.close() for device in self.devices.values()))

@@ -1,31 +1,78 @@
-"""Who may look and who may act."""
+"""Who is calling: a browser with its login cookie, or a program with a bearer token."""
 
-import secrets
+import hashlib
+import hmac
+from collections.abc import Awaitable, Callable
+from pathlib import Path
 from typing import Annotated
 
-from fastapi import Depends, HTTPException
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from fastapi import Depends, HTTPException, Request
+from fastapi.concurrency import run_in_threadpool
+from fastapi.security import HTTPBearer
 
-from scada.web.token import FILE_NAME
+from scada.accounts.credentials import Credentials
+from scada.accounts.users import Users
+from scada.events import Event
+from scada.people import OPERATOR_TOKEN, Caller, Role
+from scada.web.system import System
 
-_Credentials = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+CSRF_HEADER = "X-CSRF-Token"
+ANONYMOUS = Caller("", "viewer")
+_BEARER = HTTPBearer(auto_error=False)
+
+
+def csrf_token(login: str) -> str:
+    """Only a page of ours can learn it, and it says nothing of the cookie."""
+    return hmac.new(login.encode(), b"csrf", hashlib.sha256).hexdigest()
+
+
+def _same(one: str, other: str) -> bool:
+    return hmac.compare_digest(one.encode(), other.encode())
 
 
 class Access:
-    def __init__(self, token: str, *, anonymous_read: bool) -> None:
-        self._token = token.encode()
-        self._anonymous_read = anonymous_read
+    def __init__(self, system: System, token: str, folder: Path) -> None:
+        """`folder` holds the accounts."""
+        self.users = Users(folder, self.audit)
+        self.credentials = Credentials(folder, self.audit)
+        # Cookies do not tell ports apart, and one computer may serve several sites.
+        self.cookie = f"dryer-{hashlib.sha256(bytes(folder)).hexdigest()[:8]}"
+        self._system = system
+        self._token = token
 
-    async def viewer(self, credentials: _Credentials) -> None:
-        if not self._anonymous_read:
-            self._check(credentials, ", or set http.anonymous_read = true")
+    def audit(self, who: str, message: str, old: str = "", new: str = "", warning: bool = False) -> None:
+        self._system.record(Event(self._system.clock.utc(), "system", "access", message, warning, who, old, new))
 
-    async def operator(self, credentials: _Credentials) -> str:
-        """The name that the audit log gives the caller."""
-        self._check(credentials, "")
-        return FILE_NAME
+    async def identify(self, request: Request) -> Caller | None:
+        """The accounts are asked each time, so that a revocation counts at once."""
+        if bearer := await _BEARER(request):
+            if _same(bearer.credentials, self._token):
+                return Caller(OPERATOR_TOKEN, "operator")
+            return await run_in_threadpool(self.credentials.identify, bearer.credentials, "token")
+        if not (login := request.cookies.get(self.cookie)):
+            return None
+        caller = await run_in_threadpool(self.credentials.identify, login, "login")
+        if caller and request.method != "GET" and not _same(request.headers.get(CSRF_HEADER, ""), csrf_token(login)):
+            raise HTTPException(403, f"send the csrf_token of GET /api/v1/login as {CSRF_HEADER}, or reload the page")
+        return caller
 
-    def _check(self, credentials: HTTPAuthorizationCredentials | None, other_cure: str) -> None:
-        if credentials is None or not secrets.compare_digest(credentials.credentials.encode(), self._token):
-            cure = f"send the contents of {FILE_NAME}, from the data folder, as a bearer token{other_cure}"
+    async def known(self, request: Request, _: Annotated[object, Depends(_BEARER)] = None) -> Caller:
+        """For commands. The gate checks the role."""
+        if (caller := await self.identify(request)) is None:
+            cure = f"log in, or send a bearer token: one from `dryer user token`, or the contents of {OPERATOR_TOKEN}"
             raise HTTPException(401, cure, {"WWW-Authenticate": "Bearer"})
+        return caller
+
+    async def viewer(self, request: Request, _: Annotated[object, Depends(_BEARER)] = None) -> Caller:
+        if self._system.site.http.anonymous_read:
+            return await self.identify(request) or ANONYMOUS
+        return await self.known(request)
+
+    def at_least(self, role: Role) -> Callable[..., Awaitable[Caller]]:
+        """A low role is turned away, and audited, before its request is even parsed."""
+
+        async def admitted(request: Request, caller: Annotated[Caller, Depends(self.known)]) -> Caller:
+            self._system.commands.admit(caller, role, f"{request.method} {request.url.path[:200]}")
+            return caller
+
+        return admitted

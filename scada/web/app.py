@@ -1,65 +1,68 @@
 """The FastAPI application."""
 
 import sqlite3
-from collections.abc import Awaitable, Callable
 from importlib.metadata import version
+from pathlib import Path
 
 from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
-from scada.dryer.commands import RefusedError
+from config.problems import UserError
+from scada.accounts.schema import AccountsUnavailableError
+from scada.dryer.orders import RefusedError
+from scada.events import one_line
+from scada.people import ForbiddenError
 from scada.web.access import Access
+from scada.web.account_routes import account_routes
 from scada.web.command_routes import command_routes
+from scada.web.guard import Guard
+from scada.web.history_routes import history_routes
+from scada.web.live import Live
+from scada.web.login_routes import login_routes
+from scada.web.readers import Readers
 from scada.web.reading_routes import reading_routes
-from scada.web.views import System
+from scada.web.system import System
 
-_LARGEST_BODY = 16_384
-_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'",
-    "X-Content-Type-Options": "nosniff",
-    "Cache-Control": "no-cache",
-}
+_STATUS = {ForbiddenError: 403, RefusedError: 409, UserError: 409, AccountsUnavailableError: 503}
 
 
-def make_app(system: System, token: str, *, simulated: bool = False) -> FastAPI:
+def make_app(system: System, token: str, *, simulated: bool = False, accounts: Path | None = None) -> FastAPI:
+    """`accounts` is their folder, if that is not the data folder. Set `state.closing` to end the live streams."""
     # FastAPI's own documentation pages load scripts from the internet.
     app = FastAPI(title="dryer-scada", version=version("dryer-scada"), docs_url=None, redoc_url=None)
-    access = Access(token, anonymous_read=system.site.http.anonymous_read)
-
-    @app.middleware("http")
-    async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
-        # FastAPI reads a body whole before it asks who sent it.
-        if "transfer-encoding" in request.headers or int(request.headers.get("content-length", 0)) > _LARGEST_BODY:
-            return JSONResponse({"detail": f"send a Content-Length of at most {_LARGEST_BODY} bytes"}, 413)
-        response = await answer(request)
-        response.headers.update(_HEADERS)
-        return response
-
-    @app.exception_handler(RefusedError)
-    async def refused(_: Request, error: RefusedError) -> JSONResponse:
-        return JSONResponse({"detail": str(error)}, 409)
-
-    @app.exception_handler(sqlite3.Error)
-    async def unreadable(_: Request, error: sqlite3.Error) -> JSONResponse:
-        return JSONResponse({"detail": f"the history cannot be read: {error}"}, 503)
-
-    @app.exception_handler(RequestValidationError)
-    async def malformed(_: Request, error: RequestValidationError) -> JSONResponse:
-        # The default handler echoes the input, and fails on NaN.
-        problems = (f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors())
-        return JSONResponse({"detail": "; ".join(problems)}, 422)
+    app.state.access = access = Access(system, token, accounts or system.site.site.data_dir)
+    live, readers = Live(system, access, simulated=simulated), Readers(system)
+    app.state.closing = live.closing
+    app.add_middleware(Guard, public_url=system.site.http.public_url)
+    for kind in (*_STATUS, sqlite3.Error, RequestValidationError):
+        app.add_exception_handler(kind, _explain)
 
     @app.get("/healthz", responses={503: {"description": "The control scan is not advancing"}})
     async def health(response: Response) -> dict[str, str]:
-        """Whether the control scan is advancing. It needs no token."""
-        response.status_code = 200 if system.scanning else 503
-        return {"status": "ok" if system.scanning else "stalled"}
+        """Whether the control scan is advancing. It needs no login."""
+        response.status_code = 200 if system.health.scanning else 503
+        return {"status": "ok" if system.health.scanning else "stalled"}
 
-    app.include_router(
-        reading_routes(system, simulated=simulated), prefix="/api/v1", dependencies=[Depends(access.viewer)]
-    )
-    app.include_router(command_routes(system, access), prefix="/api/v1")
+    for looking in (
+        reading_routes(system, simulated=simulated),
+        history_routes(system, access, readers),
+        live.routes(),
+    ):
+        app.include_router(looking, prefix="/api/v1", dependencies=[Depends(access.viewer)])
+    for guarded in (command_routes(system, access), account_routes(access), login_routes(access, system.site.http)):
+        app.include_router(guarded, prefix="/api/v1")
     app.mount("/", StaticFiles(packages=[("scada.web", "static")], html=True))
     return app
+
+
+async def _explain(_: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, RequestValidationError):
+        # The default handler echoes the input, and fails on NaN.
+        status, detail = 422, "; ".join(f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors())
+    elif isinstance(error, sqlite3.Error):
+        status, detail = 503, f"the history cannot be read: {error}"
+    else:
+        status, detail = next(code for kind, code in _STATUS.items() if isinstance(error, kind)), str(error)
+    return JSONResponse({"detail": one_line(detail)}, status)

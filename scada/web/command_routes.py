@@ -4,29 +4,53 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends
 
-from scada.dryer.commands import SampleMark, SampleResult, Settings
-from scada.web import views
+from scada.dryer.orders import Acknowledgement, RunRequest, SampleMark, SampleResult, Settings, Shelving
+from scada.people import Caller
+from scada.web import dryer_views, views
 from scada.web.access import Access
+from scada.web.system import System
 
 
-def command_routes(system: views.System, access: Access) -> APIRouter:
+def command_routes(system: System, access: Access) -> APIRouter:
     router = APIRouter(responses={409: {"description": "Refused; `detail` says why"}})
-    caller = Depends(access.operator)
+    operator, gate, clock = Depends(access.at_least("operator")), system.commands, system.clock
 
     @router.post("/dryers/{name}/settings")
-    async def change_settings(name: str, settings: Settings, who: Annotated[str, caller]) -> views.DryerView:
-        """Changes all of the given settings, or none."""
-        system.commands.change(who, name, settings)
-        return views.dryer_view(system.dryers[name], system.clock.utc())
+    async def change_settings(name: str, settings: Settings, who: Annotated[Caller, operator]) -> dryer_views.DryerView:
+        """Changes all of the given settings, or none. `requests` then tells whether the PLC takes a set-point."""
+        gate.change(who, name, settings)
+        return dryer_views.dryer_view(system.dryers[name], clock.utc())
+
+    @router.post("/dryers/{name}/requests")
+    async def start_or_stop(name: str, order: RunRequest, who: Annotated[Caller, operator]) -> dryer_views.RequestView:
+        """Asks the PLC, once. The outcome appears under `requests` in /site."""
+        return dryer_views.request_view(gate.request(who, name, order.request))
 
     @router.post("/dryers/{name}/samples")
-    async def mark_sample(name: str, mark: SampleMark, who: Annotated[str, caller]) -> views.SampleView:
+    async def mark_sample(name: str, mark: SampleMark, who: Annotated[Caller, operator]) -> dryer_views.SampleView:
         """Marks the moment at which a bench sample is taken."""
-        return views.sample_view(system.commands.mark_sample(who, name, mark.point))
+        return dryer_views.sample_view(gate.mark_sample(who, name, mark.point))
 
     @router.put("/dryers/{name}/samples/{number}")
-    async def enter_result(name: str, number: int, result: SampleResult, who: Annotated[str, caller]) -> dict[str, str]:
+    async def enter_result(
+        name: str, number: int, result: SampleResult, who: Annotated[Caller, operator]
+    ) -> dict[str, str]:
         """Enters a marked sample's result. `message` says what it did."""
-        return {"message": system.commands.enter_result(who, name, number, result.moisture)}
+        return {"message": gate.enter_result(who, name, number, result.moisture, result.note)}
+
+    @router.post("/alarms/{key}/acknowledgement")
+    async def acknowledge(
+        key: str, who: Annotated[Caller, operator], order: Acknowledgement | None = None
+    ) -> views.AlarmView:
+        return views.alarm_view(gate.acknowledge(who, key, order.note if order else ""), clock)
+
+    @router.put("/alarms/{key}/shelf")
+    async def shelve(key: str, order: Shelving, who: Annotated[Caller, operator]) -> views.AlarmView:
+        """Silences an alarm for a time. A critical one cannot be shelved."""
+        return views.alarm_view(gate.shelve(who, key, order.seconds, order.note), clock)
+
+    @router.delete("/alarms/{key}/shelf")
+    async def unshelve(key: str, who: Annotated[Caller, operator]) -> views.AlarmView:
+        return views.alarm_view(gate.unshelve(who, key), clock)
 
     return router

@@ -1,18 +1,27 @@
-"""The routes that only look. Those that read the store are not async, so FastAPI runs them in a thread."""
+"""The routes that show the present."""
 
-import math
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Query
+from fastapi import APIRouter, Query
+from typing_extensions import TypedDict
 
-from config.section import suggest
-from drivers.reading import stamp
-from scada.history.trend import trend
+from config.display import UnitSystem
 from scada.tags import TagView, tag_view
 from scada.web import views
+from scada.web.diagnostics import Diagnostics
+from scada.web.system import System, shown_as
 
 
-def reading_routes(system: views.System, *, simulated: bool) -> APIRouter:
+class ShownView(TypedDict):
+    """shown = value x factor + shift."""
+
+    label: str
+    factor: float
+    shift: float
+    digits: int | None
+
+
+def reading_routes(system: System, *, simulated: bool) -> APIRouter:
     router = APIRouter()
     tags, clock = system.tags, system.clock
 
@@ -25,39 +34,22 @@ def reading_routes(system: views.System, *, simulated: bool) -> APIRouter:
     @router.get("/site")
     async def get_site() -> views.SiteView:
         """Each dryer's settings and state, and what is wrong with the system."""
-        return views.SiteView(
-            name=system.site.site.name,
-            time=stamp(clock.utc()),
-            simulated=simulated,
-            speed=clock.speed,
-            faults=system.faults(),
-            dryers={name: views.dryer_view(dryer, clock.utc()) for name, dryer in system.dryers.items()},
-        )
+        return views.site_view(system, simulated=simulated)
 
-    @router.get("/trend")
-    def get_trend(
-        tag: Annotated[list[str], Query(max_length=20)],
-        seconds: Annotated[float, Query(ge=60, le=400 * 86_400)] = 6 * 3600,
-        points: Annotated[int, Query(ge=2, le=2000)] = 360,
-    ) -> views.TrendView:
-        """Means of stored tags over the last `seconds`; null where there was no current value."""
-        for name in tag:
-            if name not in tags:
-                raise HTTPException(404, f"there is no tag {name[:130]!r}; {suggest(name[:130], tags)}")
-        step = seconds / points
-        if seconds > 48 * 3600 and step < 300:
-            raise HTTPException(422, "beyond 48 hours a step must be at least 300 s; ask for fewer points")
-        start = (math.floor(clock.utc() / step) + 1 - points) * step  # a fixed grid keeps old points still
-        units = {name: tags.unit(name) for name in tag}
-        with system.reading_store() as store:
-            values = trend(store, units, start, step, points)
-        times = [start + (point + 0.5) * step for point in range(points)]
-        return views.TrendView(step_s=step, times_s=times, units=units, values=values)
+    @router.get("/alarms")
+    async def get_alarms(everything: Annotated[bool, Query(alias="all")] = False) -> list[views.AlarmView]:
+        """Those that stand or are shelved, the most pressing first; with `all`, every one that is watched."""
+        alarms = system.alarms.alarms.values() if everything else system.alarms.standing()
+        return [views.alarm_view(alarm, clock) for alarm in alarms]
 
-    @router.get("/events")
-    def get_events(limit: Annotated[int, Query(ge=1, le=1000)] = 100) -> list[views.EventView]:
-        """The latest events, newest first."""
-        with system.reading_store() as store:
-            return [views.event_view(event) for _, event in store.latest_events(limit)]
+    @router.get("/diagnostics")
+    async def get_diagnostics() -> Diagnostics:
+        return system.health.diagnostics()
+
+    @router.get("/display")
+    async def get_display(units: UnitSystem | None = None) -> dict[str, ShownView]:
+        """How the console shows each tag. Bushels are of the grain in the dryer just now."""
+        shown = ((tag, shown_as(system, tag, units)) for tag in tags)
+        return {tag: ShownView(label=a.label, factor=a.factor, shift=a.shift, digits=a.digits) for tag, a in shown}
 
     return router

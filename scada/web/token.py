@@ -6,17 +6,17 @@ import secrets
 from pathlib import Path
 
 from config.problems import UserError
+from scada.people import OPERATOR_TOKEN
 
-FILE_NAME = "operator.token"
 _SHORTEST = 32
 
 
 def read_token(folder: Path) -> str:
     try:
-        return (folder / FILE_NAME).read_text("utf-8-sig").strip()
+        return (folder / OPERATOR_TOKEN).read_text("utf-8-sig").strip()
     except (OSError, UnicodeDecodeError) as error:
         raise UserError(
-            f"{folder / FILE_NAME}: cannot be read; `dryer run` makes it, and only its user may read it"
+            f"{folder / OPERATOR_TOKEN}: cannot be read; `dryer run` makes it, and only its user may read it"
         ) from error
 
 
@@ -25,7 +25,7 @@ def ensure_token(folder: Path) -> str:
 
     On a full disk the token is kept in memory: nobody can give commands, but control starts.
     """
-    path = folder / FILE_NAME
+    path = folder / OPERATOR_TOKEN
     if not path.exists() or len(read_token(folder)) < _SHORTEST:
         token = secrets.token_urlsafe(32)
         try:

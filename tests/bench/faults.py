@@ -149,7 +149,7 @@ async def run(folder):
             revived = await asyncio.gather(
                 *(watcher.back_after(f"unit{n}", start + DEAD_FOR) for n in range(len(LINKS)))
             )
-            crashes = [fault for fault in runtime.faults() if "crashed" in fault]
+            crashes = [fault for fault in runtime.health.faults() if "crashed" in fault]
             running.cancel()
             await asyncio.wait([running])
 

@@ -32,7 +32,7 @@ async def run(folder):
         async with top.client() as client:
             trend = (await client.get(f"/api/v1/trend?tag=main.outlet_moisture&seconds={29 * 86_400}&points=29")).json()
         days = [mean for mean in trend["values"]["main.outlet_moisture"] if mean]
-        faults = top.runtime.faults()
+        faults = top.runtime.health.faults()
     table(["Day", "Memory with the simulator, MB", "Against day 3", "Largest data folder / its 32 MB cap"], rows)
     print(f"\nDays in the trend: {len(days)} of 29, from {min(days):.2f} to {max(days):.2f} %. Faults: {faults}")
 

@@ -120,4 +120,7 @@ def test_a_site_that_cannot_write_is_told_so():
     tables = starter()
     assert list(remarks(site_of(tables))) == []
     del tables["dryers"]["main"]["signals"]["remote"]
-    assert list(remarks(site_of(tables))) == ["dryers.main.signals: no holding time is written without remote"]
+    assert list(remarks(site_of(tables))) == [
+        "dryers.main.signals: no holding time is written without remote",
+        "dryers.main.signals: without remote, drying_air_setpoint and start_request cannot be used",
+    ]

@@ -76,8 +76,7 @@ async def test_a_dead_link_is_one_event_and_control_resumes_from_the_plcs_fallba
     assert top.dryer.plc.holding_time == local
     await top.run(10)
     assert top.dryer.plc.holding_time == pytest.approx(local, rel=0.01)
-    async with top.client() as client:
-        events = (await client.get("/api/v1/events")).json()
+    events = await top.get("events", kind=["link", "quality"])
     assert [event["message"][:7] for event in events if event["name"] == "io"] == ["Link up", "Link do", "Link up"]
 
 
@@ -104,10 +103,10 @@ async def test_the_heartbeat_stops_with_the_scan_and_returns_with_it(top, monkey
     with monkeypatch.context() as patch:
         patch.setattr(top.runtime.dryers["main"], "scan", crash)
         last = top.rig.raws["io.heartbeat"]
-        await until(lambda: not top.runtime.scanning)
+        await until(lambda: not top.runtime.health.scanning)
         assert top.rig.raws["io.heartbeat"] == last
         assert top.reading("main.outlet_moisture").quality is Quality.STALE
-        assert "The task 'scan main' crashed and was restarted: RuntimeError('a bug')" in top.runtime.faults()
+        assert "The task 'scan main' crashed and was restarted: RuntimeError('a bug')" in top.runtime.health.faults()
         async with top.client(None) as client:
             assert (await client.get("/healthz")).status_code == 503
     await until(lambda: top.rig.raws["io.heartbeat"] != last)

@@ -54,7 +54,7 @@ async def test_no_link_fault_gives_a_wrong_number_and_control_resumes_after_each
                     assert hot.value is None or (kind == "garbled-reply" and abs(hot.value - 110) < 2), kind
                 await top.set(mode="manual", holding_time=100 + number)
                 await until_cycles(top, lambda n=number: top.dryer.plc.holding_time == 100 + n)
-            assert top.runtime.faults() == []
+            assert top.runtime.health.faults() == []
 
 
 async def test_a_serial_adapter_that_vanishes_is_reopened_when_it_returns(tmp_path):
@@ -138,7 +138,7 @@ async def test_a_redundant_sensor_that_disagrees_is_voted_out_and_named(top):
     top.rig.raws["io.second"] = 60
     await top.run(60)
     assert top.reading("main.drying_air_temperature")[::2] == (pytest.approx(110, abs=1), Quality.GOOD)
-    assert top.runtime.faults() == ["main: drying_air_temperature: io.second is voted out: it disagrees."]
+    assert top.runtime.health.faults() == ["main: drying_air_temperature: io.second is voted out: it disagrees."]
     await top.run(200)
     assert (await top.messages())[-1] == "drying_air_temperature: its tags agree again."
 
@@ -147,7 +147,7 @@ async def test_a_redundant_sensor_that_is_stuck_at_a_likely_value_is_noticed(top
     await top.run(1200, step=10)
     top.inject("stuck-sensor", "io.third", 5000)
     await top.run(900, step=10)
-    assert top.runtime.faults() == ["main: drying_air_temperature: io.third is voted out: it seems stuck."]
+    assert top.runtime.health.faults() == ["main: drying_air_temperature: io.third is voted out: it seems stuck."]
 
 
 async def test_totals_stay_right_through_wraps_and_a_restart_of_the_plc(top):

@@ -47,14 +47,36 @@ def test_a_setpoint_is_ignored_in_local_or_outside_the_limits(plc, remote, setpo
 def test_fire_stops_everything_and_latches(plc):
     run(plc, 1, exhaust=130)
     assert (run(plc, 300), plc.burner_on, plc.fan_on) == (0, False, False)
+    plc.start_request = True
+    run(plc, 100)
     plc.reset_trip()
+    assert (run(plc, 100), plc.fan_on) == (0, False)  # neither the reset nor the old request starts it
+    plc.start()
+    run(plc, 61)
     assert plc.burner_on
+
+
+def test_only_a_fire_ends_a_cool_down_early(plc):
+    plc.stop_request = True
+    run(plc, 5)
+    plc.start_request = True
+    assert (run(plc, 600), plc.running, plc.burner_on, plc.fan_on) == (0, False, False, True)
+    run(plc, 1, exhaust=130)
+    plc.reset_trip()
+    assert not plc.fan_on
+
+
+def test_grain_does_not_stand_in_the_heat_for_long(plc):
+    plc.inputs.take_away_full = True
+    run(plc, 601)
+    assert (plc.burner_on, plc.fan_on) == (False, True)
 
 
 @pytest.mark.parametrize(
     ("contact", "state", "burning", "stroking"),
     [
-        ("air_proved", False, False, True),
+        ("air_proved", False, False, False),
+        ("flame_proved", False, False, False),
         ("grain_level_ok", False, False, False),
         ("take_away_full", True, True, False),
     ],

@@ -18,6 +18,7 @@ class BenchTop:
     def __init__(self, rig, runtime):
         self.rig, self.runtime = rig, runtime
         self.dryer = rig.dryers["main"]
+        self.app = make_app(runtime, TOKEN)
 
     async def run(self, seconds, step=5):
         for _ in range(round(seconds / step)):
@@ -31,8 +32,7 @@ class BenchTop:
         )
 
     async def messages(self):
-        async with self.client() as client:
-            return [event["message"] for event in reversed((await client.get("/api/v1/events")).json())]
+        return [event["message"] for event in reversed(await self.get("events"))]
 
     def reading(self, tag):
         return self.runtime.tags.reading(tag, self.runtime.clock.monotonic())
@@ -40,17 +40,32 @@ class BenchTop:
     def client(self, token=TOKEN):
         headers = {"Authorization": f"Bearer {token}"} if token else {}
         self.runtime.recorder.flush()
-        transport = httpx.ASGITransport(make_app(self.runtime, TOKEN))
+        transport = httpx.ASGITransport(self.app)
         return httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1", headers=headers)
 
-    async def set(self, **settings):
+    @property
+    def state(self):
+        return self.runtime.dryers["main"].sequence.state
+
+    @property
+    def alarms(self):
+        return {alarm.definition.key: alarm.status for alarm in self.runtime.alarms.standing()}
+
+    async def send(self, method, route, **body):
         async with self.client() as client:
-            return await client.post("/api/v1/dryers/main/settings", json=settings)
+            return await client.request(method, f"/api/v1/{route}", json=body)
+
+    async def get(self, route, **parameters):
+        async with self.client() as client:
+            return (await client.get(f"/api/v1/{route}", params=parameters)).json()
+
+    async def set(self, **settings):
+        return await self.send("POST", "dryers/main/settings", **settings)
 
 
 @asynccontextmanager
-async def bench_top(tables, folder, far_ends=None):
-    site, clock = site_of(tables, folder), Clock(0, 1_790_000_000)
+async def bench_top(tables, folder, far_ends=None, start=1_790_000_000):
+    site, clock = site_of(tables, folder), Clock(0, start)
     rig = Rig(site, clock, far_ends=far_ends)
     async with rig.serving(), Runtime.opened(site, clock) as runtime:
         top = BenchTop(rig, runtime)

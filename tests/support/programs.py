@@ -16,7 +16,9 @@ from tests.support.waiting import PATIENCE, wait_for
 
 DRYER = [sys.executable, "-m", "scada.cli"]
 # Below the range that the kernel gives to outgoing connections, so that none takes a port before its server.
-_PORTS = iter(random.Random(os.getpid()).sample(range(20_000, 32_000), 5000))
+# Each pytest worker has ports of its own.
+_WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]) % 4
+_PORTS = iter(random.Random(os.getpid()).sample(range(20_000 + _WORKER, 32_000, 4), 3000))
 
 
 def program(name, package):
@@ -60,7 +62,7 @@ class Started:
 
     @property
     def url(self):
-        return self.wait_for_output(r"is at (http://\S+)")[1]
+        return self.wait_for_output(r"is at (https?://\S+)")[1]
 
     def stop(self, number=signal.SIGTERM):
         self.process.send_signal(number)

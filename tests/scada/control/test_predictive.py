@@ -156,10 +156,10 @@ def test_with_the_burner_off_it_holds_the_grain_and_resumes_afterwards():
 
 
 def test_a_pause_of_the_gate_under_heat_is_reported_and_made_up_for():
-    def take_away_full(time, plant, line, trial):
-        plant.plc.inputs.take_away_full = 8 * HOUR <= time < 8.5 * HOUR
+    def jam(time, plant, line, trial):
+        plant.plc.inputs.gate_jammed = 8 * HOUR <= time < 8.5 * HOUR
 
-    trial = Trial(replace(STEADY, plant="thompson"), take_away_full)
+    trial = Trial(replace(STEADY, plant="thompson"), jam)
     assert "not stroking" in trial.at(8.45).reason
     assert trial.holding_times(8.5, 9).mean() < 0.8 * trial.holding_times(0, 8).mean()
     assert trial.outcome.rms_between(8, 16) < 0.4

@@ -36,12 +36,12 @@ async def test_a_full_disk_is_an_alarm_and_what_waited_is_written_afterwards(tmp
             recorder._store._db.execute("PRAGMA max_page_count = 1")
         await top.run(500)
         await assert_control_goes_on(top)
-        assert top.runtime.faults() == ["History cannot be written: database or disk is full."]
+        assert top.runtime.health.faults() == ["History cannot be written: database or disk is full."]
         with recorder._writing:
             recorder._store._db.execute("PRAGMA max_page_count = 100000")
         recorder.flush()
         assert "0 values were lost" in (await top.messages())[-1]
-        assert top.runtime.faults() == []
+        assert top.runtime.health.faults() == []
     assert stored_polls(tmp_path) == 105
 
 
@@ -74,7 +74,7 @@ async def test_a_damaged_store_is_kept_and_a_new_one_begun(tmp_path, spoilt):
     path.write_bytes(data)
     async with bench_top(tables, tmp_path) as top:
         await assert_control_goes_on(top)
-        assert "kept as history-damaged-1.sqlite" in top.runtime.faults()[0]
+        assert "kept as history-damaged-1.sqlite" in top.runtime.health.faults()[0]
     assert (path.parent / "history-damaged-1.sqlite").read_bytes() == data
     assert stored_polls(tmp_path) == 5
 
@@ -88,4 +88,4 @@ async def test_a_run_that_fails_its_checksum_is_passed_over_and_told(tmp_path):
         async with top.client() as client:
             trend = (await client.get("/api/v1/trend?tag=main.target_moisture&seconds=600&points=2")).json()
         assert trend["values"]["main.target_moisture"][-1] == 15
-        assert "checksum" in top.runtime.faults()[0]
+        assert "checksum" in top.runtime.health.faults()[0]

@@ -7,10 +7,8 @@ SETTINGS = "/api/v1/dryers/main/settings"
 
 
 @pytest.fixture
-async def top(tmp_path, request):
-    tables = on_one_device("modbus+tcp")
-    tables["http"]["anonymous_read"] = getattr(request, "param", False)
-    async with bench_top(tables, tmp_path) as top:
+async def top(tmp_path):
+    async with bench_top(on_one_device("modbus+tcp"), tmp_path) as top:
         yield top
 
 
@@ -22,20 +20,6 @@ async def test_tags_have_value_unit_quality_and_time(top):
     assert tags["io.drying_air_temperature"] == tags["main.drying_air_temperature"] == hot
     withheld = {"value": None, "unit": "kJ/kg", "quality": "bad", "time": time}
     assert tags["main.specific_heat"] == withheld | {"reason": "too little has been measured yet"}
-
-
-@pytest.mark.parametrize("top", [False, True], indirect=True, ids=["closed", "anonymous reading"])
-@pytest.mark.parametrize("token", [None, "wrong"])
-async def test_a_stranger_may_at_most_look(top, token):
-    async with top.client(token) as client:
-        paths = (await client.get("/openapi.json")).json()["paths"]
-        assert SETTINGS.replace("main", "{name}") in paths
-        for path, methods in paths.items():
-            for method in methods:
-                reply = await client.request(method, path.format(name="main", number=1), json={"mode": "auto"})
-                may_look = path == "/healthz" or (method == "get" and top.runtime.site.http.anonymous_read)
-                assert (path, reply.status_code != 401) == (path, may_look)
-    assert top.runtime.dryers["main"].control.loop.mode == "monitor"
 
 
 @pytest.mark.parametrize(

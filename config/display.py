@@ -1,0 +1,84 @@
+"""The units that people are shown. Everything else stays in the inside units."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from config.units import conversion
+
+UnitSystem = Literal["si", "us"]
+
+# For each kind of quantity: the unit and its decimals in SI, then in US units.
+_KINDS = {
+    "degC": (("degC", 1), ("degF", 1)),
+    "kg": (("kg", 1), ("lb", 1)),
+    "kg/s": (("kg/h", 0), ("lb/h", 0)),
+    "m": (("m", 2), ("ft", 1)),
+    "m3": (("m3", 1), ("ft3", 0)),
+    "m3/s": (("m3/h", 0), ("cfm", 0)),
+    "Pa": (("Pa", 0), ("inH2O", 2)),
+    "kW": (("kW", 1), ("kW", 1)),
+    "kJ": (("kWh", 1), ("kWh", 1)),
+    "kJ/kg": (("kJ/kg", 0), ("Btu/lb", 0)),
+    "grain": (("t", 2), ("bu", 0)),
+    "grain flow": (("t/h", 2), ("bu/h", 0)),
+    "heat flow": (("kW", 0), ("MMBtu/h", 2)),
+    "barometer": (("hPa", 0), ("inHg", 2)),
+    "gas flow": (("m3/h", 1), ("ft3/h", 0)),
+    "liquid": (("L", 0), ("gal", 1)),
+    "liquid flow": (("L/h", 1), ("gal/h", 1)),
+}
+_BY_NAME = (
+    (r"throughput|wanted_flow|(dried|damp)_capacity(_standard)?", "kg/s", "grain flow"),
+    (r"discharged_mass(_accumulated)?", "kg", "grain"),
+    (r"heat_input", "kW", "heat flow"),
+    (r"barometric_pressure", "Pa", "barometer"),
+    (r"fuel_flow", "m3/s", "gas flow"),
+)
+_LABELS = str.maketrans({"3": "³", "2": "₂"})
+
+
+class Shown(NamedTuple):
+    """shown = inside x factor + shift. `digits` is None where nothing is known of the quantity."""
+
+    label: str
+    factor: float = 1.0
+    shift: float = 0.0
+    digits: int | None = None
+
+    def number(self, inside: float) -> float:
+        return inside * self.factor + self.shift
+
+    def text(self, inside: float) -> str:
+        number = self.number(inside)
+        return f"{number:{'g' if self.digits is None else f'.{self.digits}f'}} {self.label}".rstrip()
+
+
+@dataclass(frozen=True, slots=True)
+class Display:
+    """`bushel` is the kg in one, of the grain concerned."""
+
+    units: UnitSystem
+    bushel: float = 25.4
+    liquid_fuel: bool = False
+
+    def of(self, kind: str) -> Shown:
+        """`kind` is an inside unit, or one of the special kinds above."""
+        if kind not in _KINDS:
+            return Shown(kind, digits=1 if kind in {"%", "s"} else None)
+        unit, digits = _KINDS[kind][self.units == "us"]
+        if unit.startswith("bu"):
+            return Shown(unit, (3600 if unit == "bu/h" else 1) / self.bushel, 0.0, digits)
+        found = conversion(unit)
+        return Shown(
+            unit.replace("deg", "°").translate(_LABELS), 1 / found.factor, -found.shift / found.factor + 0.0, digits
+        )
+
+    def of_dryer_tag(self, name: str, unit: str) -> Shown:
+        if self.liquid_fuel and name.startswith("fuel_") and unit.startswith("m3"):
+            return self.of("liquid" if unit == "m3" else "liquid flow")
+        kinds = (kind for pattern, inside, kind in _BY_NAME if unit == inside and re.fullmatch(pattern, name))
+        return self.of(next(kinds, unit))
+
+    def text(self, inside: float, kind: str) -> str:
+        return self.of(kind).text(inside)

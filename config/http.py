@@ -1,0 +1,39 @@
+"""The web server's settings."""
+
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import field_validator, model_validator
+
+from config.section import Section, url_with
+
+
+class HttpSettings(Section):
+    listen: str = "127.0.0.1:8080"
+    anonymous_read: bool = False
+    certificate: Path | None = None
+    key: Path | None = None
+    public_url: Annotated[str, url_with("https", "http")] | None = None
+
+    @field_validator("listen")
+    @classmethod
+    def _is_host_and_port(cls, listen: str) -> str:
+        host, _, port = listen.rpartition(":")
+        if not host or "/" in host or not port.isdecimal() or int(port) > 65535:
+            raise ValueError(f'{listen!r} is not HOST:PORT; write it like "127.0.0.1:8080"')
+        return listen
+
+    @model_validator(mode="after")
+    def _has_both_files(self) -> Self:
+        if (self.certificate is None) != (self.key is None):
+            raise ValueError("TLS needs both certificate and key; they may name the same file")
+        return self
+
+    @property
+    def address(self) -> tuple[str, int]:
+        host, _, port = self.listen.rpartition(":")
+        return host.strip("[]"), int(port)
+
+    def anchored(self, folder: Path) -> Self:
+        files = {"certificate": self.certificate, "key": self.key}
+        return self.model_copy(update={key: folder / path.expanduser() for key, path in files.items() if path})

@@ -1,0 +1,21 @@
+"""The definitions of the alarms that need no configuration."""
+
+import tomllib
+from functools import cache
+from importlib import resources
+from typing import Any
+
+from scada.alarms.definition import Definition
+
+
+@cache
+def _tables() -> dict[str, dict[str, Any]]:
+    return tomllib.loads(resources.files("scada.alarms").joinpath("catalogue.toml").read_text("utf-8"))
+
+
+@cache
+def built_in(source: str, kind: str, subject: str = "", **changes: Any) -> Definition:
+    """`subject` is the role or device of an alarm that there can be several of."""
+    table = _tables()[kind] | changes
+    table["title"] = table["title"].format(subject.replace("_", " ") if kind != "link" else subject or source)
+    return Definition(source, f"{kind}-{subject}".replace(" ", "") if subject else kind, **table)

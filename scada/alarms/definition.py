@@ -1,0 +1,47 @@
+"""What an alarm is, and what a check finds."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, get_args
+
+from config.alarms import Priority
+
+PRIORITIES: tuple[Priority, ...] = get_args(Priority)
+
+
+@dataclass(frozen=True, slots=True)
+class Definition:
+    """`source` is a dryer, a device or "system". Delays are in seconds.
+
+    `can_trip` marks a possible cause of a trip, and so a candidate for first out.
+    """
+
+    source: str
+    kind: str
+    priority: Priority
+    title: str
+    advice: str
+    delay: float = 0.0
+    clear_delay: float = 5.0
+    deadband: float = 0.0
+    can_trip: bool = False
+
+    @property
+    def key(self) -> str:
+        return f"{self.source}.{self.kind}"
+
+
+class Finding(NamedTuple):
+    """`excess` is above 0 beyond the limit, and None when it cannot be told: the alarm then stays as it is.
+
+    A finding that is `suppressed` does not apply just now, for the reason given.
+    """
+
+    definition: Definition
+    excess: float | None
+    detail: str = ""
+    suppressed: str = ""
+
+
+def flag(condition: object) -> float | None:
+    """The excess of a condition that is true, false or unknown."""
+    return None if condition is None else 1.0 if condition else -1.0

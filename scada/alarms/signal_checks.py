@@ -1,0 +1,73 @@
+"""Alarms on the signals themselves. What a dead link explains is left to the link's one alarm."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+
+from config.alarms import State
+from config.roles import ROLES
+from config.site import Site
+from drivers.reading import Quality, Reading
+from scada.alarms.catalogue import built_in
+from scada.alarms.definition import Finding, flag
+
+# Without these, control or a safety alarm is blind. The loss of any other only spoils the accounts.
+_VITAL = {"outlet_moisture", "drying_air_temperature", "exhaust_air_temperature", "holding_time", "discharge_count"}
+
+
+def sensor_findings(
+    name: str,
+    signals: Mapping[str, list[str]],
+    readings: Mapping[str, Reading],
+    remarks: Mapping[str, str],
+    dead: Collection[str],
+    state: State | None = None,
+) -> Iterator[Finding]:
+    """`remarks` are the votes'; `dead` are the devices that give nothing."""
+    for role, tags in signals.items():
+        if ROLES[role].kind == "output":
+            continue
+        reading, remark = readings[role], remarks.get(role, "")
+        cut_off = all(tag.partition(".")[0] in dead for tag in tags)
+        vital = role in _VITAL or ROLES[role].kind == "flag"
+        # In an idle dryer chutes are empty and meters drift below zero. Only the watch for fire must go on.
+        idle = (
+            state in {"stopped", "cooling", "tripped"}
+            and ROLES[role].kind != "flag"
+            and role != "exhaust_air_temperature"
+        )
+        suppressed = f"the dryer is {state}" if idle else ""
+        # A moisture that only lacks its temperature is that thermometer's alarm.
+        failed = reading.quality is not Quality.GOOD and not reading.reason.startswith("not compensated")
+        # Sensors that all disagree leave the role without a good reading, which is the graver of the two.
+        yield Finding(
+            built_in(name, "sensor", role, priority="high" if vital else "low"),
+            None if cut_off else flag(failed),
+            reading.reason,
+            suppressed,
+        )
+        if len(tags) > 1:
+            yield Finding(
+                built_in(name, "disagreement", role),
+                None if cut_off else flag(remark and not failed),
+                remark,
+                suppressed,
+            )
+
+
+class LinkChecks:
+    """Units that share a gateway or a serial line, and are all silent, are one alarm."""
+
+    def __init__(self, site: Site) -> None:
+        self._links: dict[object, list[str]] = defaultdict(list)
+        for name, device in site.devices.items():
+            self._links[device.link].append(name)
+
+    def findings(self, dead: Mapping[str, str]) -> Iterator[Finding]:
+        """`dead` gives each dead device's fault."""
+        for names in self._links.values():
+            whole = len(names) > 1 and all(name in dead for name in names)
+            if len(names) > 1:
+                yield Finding(built_in("system", "link", ", ".join(names)), flag(whole), dead.get(names[0], ""))
+            for name in names:
+                shared = "its whole link is down" if whole else ""
+                yield Finding(built_in(name, "link"), flag(name in dead), dead.get(name, ""), shared)

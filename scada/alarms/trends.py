@@ -1,0 +1,64 @@
+"""The memories behind alarms that compare a value with its own past."""
+
+from collections import deque
+
+_RISE_WINDOW = 120.0
+_AIR_WINDOW = 900.0
+_LEARNING = 1800.0
+_MEMORY = 12 * 3600.0
+
+
+class Rise:
+    """How far a value stands above its lowest in the last `window` seconds."""
+
+    def __init__(self, window: float) -> None:
+        self._window = window
+        self._lows: deque[tuple[float, float]] = deque()
+
+    def update(self, time: float, value: float | None) -> float | None:
+        while self._lows and self._lows[0][0] < time - self._window:
+            self._lows.popleft()
+        if value is None:
+            return None
+        while self._lows and self._lows[-1][1] >= value:
+            self._lows.pop()
+        self._lows.append((time, value))
+        return value - self._lows[0][1]
+
+
+class ExhaustRise:
+    """The exhaust's rise in two minutes, less what hotter drying air explains."""
+
+    def __init__(self) -> None:
+        self._exhaust, self._air = Rise(_RISE_WINDOW), Rise(_AIR_WINDOW)
+
+    def update(self, time: float, exhaust: float | None, air: float | None) -> float | None:
+        rise, explained = self._exhaust.update(time, exhaust), self._air.update(time, air)
+        return None if rise is None else rise - 0.5 * (explained or 0.0)
+
+
+class Usual:
+    """A value's mean over some hours, known after half an hour."""
+
+    def __init__(self, mean: float = 0.0, seconds: float = 0.0) -> None:
+        self.mean, self.seconds = mean, seconds
+
+    @property
+    def value(self) -> float | None:
+        return self.mean if self.seconds >= _LEARNING else None
+
+    def learn(self, value: float, seconds: float) -> None:
+        self.seconds = min(self.seconds + seconds, _MEMORY)
+        if self.seconds > 0:
+            self.mean += (value - self.mean) * min(seconds / self.seconds, 1.0)
+
+
+class RecentRange:
+    """The lowest and highest that a setting has been while the process may still be following it."""
+
+    def __init__(self) -> None:
+        self._until: dict[float, float] = {}
+
+    def update(self, time: float, value: float, lasts: float) -> tuple[float, float]:
+        self._until = {old: until for old, until in self._until.items() if until > time} | {value: time + lasts}
+        return min(self._until), max(self._until)

@@ -1,0 +1,79 @@
+"""Whether a dryer can take a command. Each check raises RefusedError with the reason."""
+
+from config.dryer import TARGET_LIMITS
+from config.roles import ROLES
+from config.section import suggest
+from scada.dryer.control import DryerControl
+from scada.dryer.orders import RefusedError, Settings
+from scada.dryer.samples import LARGEST_DIFFERENCE, Sample
+from scada.dryer.unit import DryerUnit
+from scada.sequence.requests import ALLOWED_IN, ROLE, What
+
+_NO_START = {
+    "tripped": "a trip can be reset only at the panel",
+    "cooling": "the cool-down must finish first",
+}
+
+
+def controlled(dryer: DryerUnit) -> DryerControl:
+    if dryer.control is None:
+        raise RefusedError(f"{dryer.name} is only recorded; `dryer check` says what control needs")
+    return dryer.control
+
+
+def why_not(dryer: DryerUnit, what: What) -> str:
+    """Why the PLC cannot be asked for this just now; empty if it can. A stop is refused only where it is pointless."""
+    needs = [ROLE[what]] if what == "stop" else [ROLE[what], "remote"]
+    if missing := [role for role in needs if role not in dryer.settings.signals]:
+        return f"the site file binds no {' or '.join(missing)} signal"
+    state = dryer.sequence.state if dryer.sequence.known else None
+    if what in ALLOWED_IN and state and state not in ALLOWED_IN[what]:
+        return (what == "start" and _NO_START.get(state)) or f"the dryer is {state} already"
+    if what != "stop" and not (remote := dryer.snapshot.good("remote")):
+        return "the PLC cannot be read" if remote is None else "the PLC is switched to local"
+    return "the dryer's state cannot be read" if what == "start" and state is None else ""
+
+
+def check_settings(dryer: DryerUnit, settings: Settings) -> None:
+    control = controlled(dryer)
+    loop = control.loop
+    if settings.grain is not None and settings.grain not in control.grains:
+        raise RefusedError(f"there is no grain {settings.grain!r}; {suggest(settings.grain, control.grains)}")
+    if settings.mode not in {None, "monitor"} and not dryer.can_write:
+        raise RefusedError(f"{settings.mode} needs the signals holding_time_setpoint and remote in the site file")
+    low, high = TARGET_LIMITS
+    if settings.target_moisture is not None and not low <= settings.target_moisture <= high:
+        raise RefusedError(f"the target must be from {low:g} to {high:g} %")
+    mode = settings.mode or loop.mode
+    if settings.holding_time is not None:
+        if mode != "manual":
+            raise RefusedError("a holding time can be set only in manual mode")
+        gate = loop.gate
+        if gate.limit(settings.holding_time) != settings.holding_time:
+            raise RefusedError(
+                f"the holding time must be from {gate.min_holding_time:g} to {gate.max_holding_time:g} s"
+            )
+    if settings.drying_air_setpoint is not None:
+        reason = "monitor mode writes no set-point" if mode == "monitor" else why_not(dryer, "drying_air_setpoint")
+        if reason:
+            raise RefusedError(reason)
+        low, high = dryer.air_limits(settings.grain)
+        if not low <= settings.drying_air_setpoint <= high:
+            shown = dryer.display().of("degC")
+            raise RefusedError(f"the drying air must be from {shown.text(low)} to {shown.text(high)}")
+
+
+def checked_sample(control: DryerControl, number: int, moisture: float, utc: float) -> Sample:
+    waiting, role = control.samples.waiting(utc), ROLES["outlet_moisture"]
+    if number not in waiting:
+        raise RefusedError(f"sample {number} is not waiting for a result; those that are: {list(waiting) or 'none'}")
+    if not role.low <= moisture <= role.high:
+        raise RefusedError(f"a moisture must be from {role.low:g} to {role.high:g} %")
+    sample = waiting[number]
+    if sample.sensed is not None:
+        shown = sample.sensed + control.sensors[sample.point].offset
+        if abs(moisture - shown) > LARGEST_DIFFERENCE:
+            raise RefusedError(
+                f"{moisture:g} % is too far from the sensor's {shown:.1f} %; check the entry, then the sensor"
+            )
+    return sample

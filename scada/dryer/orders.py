@@ -1,0 +1,51 @@
+"""The commands that people can give, as they arrive."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from config.dryer import Mode
+from scada.events import one_line
+from scada.signals.moisture import Point
+
+Note = Annotated[str, Field(max_length=200), AfterValidator(lambda text: one_line(text).strip())]
+
+
+class RefusedError(Exception):
+    """The command changed nothing; the message says why."""
+
+
+class Order(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, strict=True)
+
+
+class SampleMark(Order):
+    point: Point
+
+
+class SampleResult(Order):
+    moisture: float = Field(description="% wet basis")
+    note: Note = ""
+
+
+class Settings(Order):
+    """A change to a dryer's settings. What is left out stays as it is."""
+
+    mode: Mode | None = None
+    grain: str | None = Field(None, max_length=64)
+    target_moisture: float | None = Field(None, description="% wet basis")
+    holding_time: float | None = Field(None, description="Seconds; for manual mode")
+    drying_air_setpoint: float | None = Field(None, description="degC")
+
+
+class RunRequest(Order):
+    request: Literal["start", "stop"]
+
+
+class Acknowledgement(Order):
+    note: Note = ""
+
+
+class Shelving(Order):
+    seconds: float = Field(description="From 60 to 43200")
+    note: Note = Field(description="Why; it cannot be empty")

@@ -1,0 +1,1 @@
+"""Following the PLC through start, drying and stop, and asking it for changes."""

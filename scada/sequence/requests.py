@@ -1,0 +1,112 @@
+"""What people have asked of the PLC, and whether it took it. A request is sent once, and never waits for a link."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from config.alarms import State
+from scada.sequence.states import Sequence
+from scada.signals.snapshot import Snapshot
+
+What = Literal["start", "stop", "drying_air_setpoint", "holding_time"]
+Outcome = Literal["waiting", "taken", "not-taken"]
+
+# The holding time has no entry, because the control loop carries it.
+ROLE: dict[What, str] = {"start": "start_request", "stop": "stop_request", "drying_air_setpoint": "drying_air_setpoint"}
+ALLOWED_IN: dict[What, set[State]] = {"start": {"stopped"}, "stop": {"starting", "drying", "paused"}}
+_SHOWN_BY: dict[What, set[State]] = {"start": ALLOWED_IN["stop"], "stop": {"cooling", "stopped"}}
+_PATIENCE = 15.0
+_LEAST_SCANS = 30  # a fast clock does not make the network faster
+_SETTLING = 3.0  # s that a set-point must stand, because a PLC that refuses one puts its own back
+_TOLERANCE = 0.51  # what a register of whole units may round away
+
+
+@dataclass(slots=True)
+class Request:
+    """`asked` names it for people. `patience` is in seconds."""
+
+    number: int
+    what: What
+    value: float
+    asked: str
+    who: str
+    utc: float
+    patience: float
+    outcome: Outcome = "waiting"
+    message: str = "Waiting for the PLC."
+    sent: bool = False
+    failure: str = ""
+    since: float | None = None
+    scans: int = 0
+
+
+class Requests:
+    """The latest request of each kind. `withdraw` holds the roles whose request bit is to be cleared."""
+
+    def __init__(self, poll: float) -> None:
+        self.latest: dict[What, Request] = {}
+        self.withdraw: set[str] = set()
+        self._poll = poll
+        self._number = 0
+
+    def ask(self, what: What, value: float, asked: str, who: str, utc: float, *, longer: float = 0.0) -> Request:
+        start = self.latest.get("start")
+        if what == "stop" and start and start.outcome == "waiting":
+            start.failure = "a stop was asked for"
+        self._number += 1
+        self.withdraw.discard(ROLE.get(what, ""))
+        request = Request(self._number, what, value, asked, who, utc, _PATIENCE + 2 * self._poll + longer)
+        self.latest[what] = request
+        return request
+
+    def unsent(self) -> list[Request]:
+        return [each for each in self._waiting() if each.what in ROLE and not (each.sent or each.failure)]
+
+    def asked_to_stop(self, time: float) -> bool:
+        """Whether a stop of ours explains a flame that went out at `time`."""
+        stop = self.latest.get("stop")
+        return stop is not None and stop.since is not None and abs(time - stop.since) <= 2 * stop.patience
+
+    def step(self, snapshot: Snapshot, sequence: Sequence) -> Iterator[Request]:
+        """Yields those that have just been settled."""
+        for request in self._waiting():
+            request.since = snapshot.time if request.since is None else request.since
+            request.scans += 1
+            waited = snapshot.time - request.since
+            if request.what == "holding_time" and snapshot.good("remote") == 0:
+                request.failure = "it is switched to local"
+            if self._is_shown(request, snapshot, sequence, waited):
+                request.outcome, request.message = "taken", f"The PLC took {request.asked}."
+            elif request.failure or (waited > request.patience and request.scans > _LEAST_SCANS):
+                why = request.failure or _why_not(request, snapshot, sequence)
+                request.outcome, request.message = "not-taken", f"The PLC was not seen to take {request.asked}: {why}."
+            else:
+                continue
+            if request.sent and request.what in _SHOWN_BY:
+                self.withdraw.add(ROLE[request.what])
+            yield request
+
+    def _waiting(self) -> list[Request]:
+        return [each for each in self.latest.values() if each.outcome == "waiting"]
+
+    def _is_shown(self, request: Request, snapshot: Snapshot, sequence: Sequence, waited: float) -> bool:
+        if request.what in _SHOWN_BY:
+            return request.sent and sequence.known and sequence.state in _SHOWN_BY[request.what]
+        # The read-back of a set-point shows only that it arrived; the holding time in force shows that it is used.
+        in_force = request.what == "holding_time" and "holding_time" in snapshot.readings
+        settled = in_force or (waited > _SETTLING + 2 * self._poll and request.scans > _LEAST_SCANS / 3)
+        held = _held(request, snapshot)
+        arrived = request.sent or (request.what == "holding_time" and not request.failure)
+        return arrived and settled and held is not None and abs(held - request.value) <= _TOLERANCE
+
+
+def _held(request: Request, snapshot: Snapshot) -> float | None:
+    return snapshot.holding_time if request.what == "holding_time" else snapshot.good(request.what)
+
+
+def _why_not(request: Request, snapshot: Snapshot, sequence: Sequence) -> str:
+    if snapshot.good("remote") == 0:
+        return "it is switched to local"
+    if request.what in _SHOWN_BY:
+        return f"the dryer is still {sequence.state}" if sequence.known else "its state cannot be read"
+    return "it cannot be read" if _held(request, snapshot) is None else "it has kept another value"

@@ -1,0 +1,102 @@
+"""The dryer's state, as a table that follows the PLC. Nothing here decides what the dryer does."""
+
+import math
+from typing import Literal, get_args
+
+from config.alarms import State
+from scada.signals.snapshot import Snapshot
+
+STATES: tuple[State, ...] = get_args(State)
+
+# What the PLC's signals add up to. `fans` is fans without flame, where no `running` signal tells why.
+Sign = Literal["trip", "idle", "run-down", "fans", "held", "unlit", "warming", "hot"]
+
+_ANY_STATE: dict[Sign, State] = {
+    "trip": "tripped",
+    "idle": "stopped",
+    "run-down": "cooling",
+    "held": "paused",
+    "warming": "starting",
+    "hot": "drying",
+}
+TRANSITIONS: dict[State, dict[Sign, State]] = {
+    "stopped": _ANY_STATE | {"fans": "starting", "unlit": "starting"},
+    "starting": _ANY_STATE | {"fans": "starting", "unlit": "starting"},
+    "drying": _ANY_STATE | {"fans": "cooling", "unlit": "paused", "warming": "drying"},
+    "paused": _ANY_STATE | {"fans": "paused", "unlit": "paused"},
+    "cooling": _ANY_STATE | {"fans": "cooling", "unlit": "starting"},
+    "tripped": _ANY_STATE | {"fans": "cooling", "unlit": "starting"},
+}
+
+TRIP_CAUSES = {"fire": "fire", "air_fault": "loss of air", "flame_fault": "loss of flame"}
+_HOLDS = {"grain_level_low": "the grain level is low", "take_away_full": "the take-away is full"}
+_FLAGS = ("running", "fan_on", "burner_on", "tripped", *TRIP_CAUSES, *_HOLDS)
+_NEAR_SETPOINT = 10.0  # K
+_WARM_UP, _LONGEST_WARM_UP = 600.0, 1800.0  # s; the first is for air that cannot be held against a set-point
+_FLAME_LIFT = 8.0  # K above ambient
+
+
+class Sequence:
+    """`state` is the last one seen, and `known` says whether it can be seen now. `cause` is of a pause or trip."""
+
+    def __init__(self) -> None:
+        self.state: State | None = None
+        self.known = False
+        self.cause = ""
+        self.unlit_for = 0.0
+        self.has_fired = False
+        self._lit_at = -math.inf
+        self._unlit_at: float | None = None
+
+    def step(self, snapshot: Snapshot) -> None:
+        flags = {role: snapshot.good(role) for role in _FLAGS if role in snapshot.readings}
+        sign = self._sign(snapshot, flags)
+        self.known = sign is not None
+        if sign is not None:
+            self.state = TRANSITIONS[self.state or "stopped"][sign]
+            causes = {"tripped": TRIP_CAUSES, "paused": _HOLDS}.get(self.state, {})
+            unexplained = "the burner is off" if self.state == "paused" else ""
+            self.cause = " and ".join(text for role, text in causes.items() if flags.get(role)) or unexplained
+
+    def _sign(self, snapshot: Snapshot, flags: dict[str, float | None]) -> Sign | None:
+        flame = self._watch_flame(snapshot, flags)
+        if any(flags.get(role) for role in ("tripped", *TRIP_CAUSES)):
+            return "trip"
+        running, fans = flags.get("running"), flags.get("fan_on")
+        unread = {role for role, value in flags.items() if value is None}
+        if (flame is None and running is None) or unread & {"running", "burner_on", "tripped"}:
+            return None
+        if not flame and not running:
+            return "idle" if not fans and running == 0 else self._without_flame(flags)
+        if any(flags.get(role) for role in _HOLDS):
+            return "held"
+        return "unlit" if flame is False else "hot" if self._is_hot(snapshot) else "warming"
+
+    def _without_flame(self, flags: dict[str, float | None]) -> Sign:
+        if flags.get("running") == 0:
+            return "run-down"
+        # With no run signal, a dryer that went out on an interlock is waiting, not stopped.
+        waiting = self.state in {"drying", "paused"} and flags.get("fan_on") != 0
+        if waiting and any(flags.get(role) for role in _HOLDS):
+            return "held"
+        return "fans" if flags.get("fan_on") else "idle"
+
+    def _watch_flame(self, snapshot: Snapshot, flags: dict[str, float | None]) -> bool | None:
+        flame = None if flags.get("burner_on") is None else bool(flags["burner_on"])
+        hot, ambient = snapshot.good("drying_air_temperature"), snapshot.good("ambient_temperature")
+        if "burner_on" not in flags and hot is not None and ambient is not None:
+            flame = hot > ambient + _FLAME_LIFT * (0.6 if self._unlit_at is None else 1.0)
+        if flame:
+            self._unlit_at, self.has_fired = None, True
+        elif flame is False:
+            self._lit_at = snapshot.time
+            self._unlit_at = snapshot.time if self._unlit_at is None else self._unlit_at
+        self.unlit_for = 0.0 if self._unlit_at is None else snapshot.time - self._unlit_at
+        return flame
+
+    def _is_hot(self, snapshot: Snapshot) -> bool:
+        burning = snapshot.time - self._lit_at
+        air, setpoint = snapshot.good("drying_air_temperature"), snapshot.good("drying_air_setpoint")
+        if air is None or setpoint is None:
+            return burning >= _WARM_UP
+        return air >= setpoint - _NEAR_SETPOINT or burning >= _LONGEST_WARM_UP

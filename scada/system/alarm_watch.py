@@ -1,0 +1,101 @@
+"""The site's alarm board, fed by the scans and by the system's own health, saved, and announced."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import Any
+
+from config.site import Site
+from drivers.clock import Clock
+from scada.alarms.board import Alarm, AlarmBoard
+from scada.alarms.calling import Calling, Occasion
+from scada.alarms.definition import PRIORITIES, Finding
+from scada.alarms.limits import Limit
+from scada.alarms.signal_checks import LinkChecks, sensor_findings
+from scada.dryer.unit import DryerUnit
+from scada.events import one_line
+from scada.outputs.notifier import Notice, Notifier
+from scada.system.health import Health
+from scada.system.journal import Journal
+from scada.tags import TagTable
+
+STATE_KEY = "alarms"
+_PERIOD = 0.5
+_OCCASIONS = {"new": "", "unanswered": "Still unanswered: ", "cleared": "Cleared: "}
+
+
+class AlarmWatch:
+    def __init__(
+        self, site: Site, limits: list[Limit], health: Health, tags: TagTable, clock: Clock, journal: Journal
+    ) -> None:
+        self.board = AlarmBoard()
+        self._site = site
+        self._limits = limits
+        self._health = health
+        self._tags = tags
+        self._clock = clock
+        self._journal = journal
+        self._links = LinkChecks(site)
+        self._calling = site.notifications and Calling(site.notifications)
+        self._saved_changes = 0
+        self._dead: dict[str, str] = {}
+
+    def restore(self, saved: dict[str, Any] | None) -> None:
+        try:
+            if saved:
+                self.board.restore(saved, self._clock.monotonic(), self._clock.utc())
+        except (LookupError, TypeError, AttributeError) as error:
+            self._journal.system(f"The saved alarms are damaged ({error!r}); those that stand will be raised again.")
+
+    def save_changes(self) -> None:
+        if self.board.changes != self._saved_changes:
+            self._saved_changes = self.board.changes
+            self._journal.recorder.set_state(STATE_KEY, self.board.save(self._clock.monotonic(), self._clock.utc()))
+
+    def scanned(self, dryer: DryerUnit, findings: list[Finding]) -> None:
+        signals, snapshot = dryer.settings.signals, dryer.snapshot
+        self._update(
+            [
+                *findings,
+                *sensor_findings(
+                    dryer.name, signals, snapshot.readings, dryer.remarks, self._dead, dryer.sequence.state
+                ),
+            ]
+        )
+        for event in self.board.find_first_out(
+            dryer.name, self._clock.utc(), tripped=dryer.sequence.state == "tripped"
+        ):
+            self._journal.event(event)
+
+    async def run(self) -> None:
+        """A task of its own, so that it can tell of a scan that has stalled."""
+        async for _ in self._clock.every(_PERIOD):
+            self.look()
+
+    def look(self) -> None:
+        self._dead = self._health.dead_devices()
+        self._update([*self._links.findings(self._dead), *self._health.findings(), *self._limit_findings()])
+        self.save_changes()
+        if self._calling and (notifier := self._health.notifier):
+            self._call(self._calling, notifier)
+
+    def _update(self, findings: Iterable[Finding]) -> None:
+        for event in self.board.update(findings, self._clock.monotonic(), self._clock.utc()):
+            self._journal.event(event)
+
+    def _limit_findings(self) -> Iterator[Finding]:
+        for limit in self._limits:
+            state = self._health.dryers[limit.dryer].sequence.state if limit.dryer else None
+            yield limit.finding(self._tags.reading(limit.tag, self._clock.monotonic()), state)
+
+    def _call(self, calling: Calling, notifier: Notifier) -> None:
+        for alarm, occasion in calling.due(self.board.alarms.values(), self._clock.monotonic()):
+            notifier.post(self._notice(alarm, occasion))
+
+    def _notice(self, alarm: Alarm, occasion: Occasion) -> Notice:
+        """It carries its time, because it may be delivered late."""
+        definition, cleared = alarm.definition, occasion == "cleared"
+        when = datetime.fromtimestamp(self._clock.utc() if cleared else alarm.raised_utc or 0, self._site.site.zone)
+        lead = f"{_OCCASIONS[occasion]}{definition.source}: "
+        what = f"{definition.title}." if cleared else f"{alarm.sentence} {definition.advice}"
+        body = f"{lead}{what} ({definition.priority}, {when:%a %H:%M %Z})"
+        return Notice(one_line(lead + definition.title), one_line(body), PRIORITIES.index(definition.priority), cleared)

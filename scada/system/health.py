@@ -1,0 +1,135 @@
+"""How the system itself is doing: as a list of faults, as alarm findings, and as diagnostics."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from config.site import Site
+from drivers.clock import Clock
+from drivers.reading import Quality, stamp
+from scada.alarms.catalogue import built_in
+from scada.alarms.definition import Finding, flag
+from scada.dryer.unit import DryerUnit
+from scada.history.recorder import Recorder
+from scada.outputs.forwarder import Forwarder
+from scada.outputs.notifier import Notifier
+from scada.system.plc_writer import PlcWriter
+from scada.system.polling import Poller
+from scada.system.supervision import Supervisor
+from scada.tags import TagTable
+from scada.web.diagnostics import Diagnostics, DiskView, InfluxView, LinkView, NotifierView
+
+SCAN_OVERDUE = 3.0
+_LEAST_FREE = 100_000_000  # bytes
+_LONGEST_BACKLOG = 600.0
+
+
+@dataclass
+class Health:
+    site: Site
+    clock: Clock
+    tags: TagTable
+    dryers: Mapping[str, DryerUnit]
+    pollers: Mapping[str, Poller]
+    writers: Mapping[str, PlcWriter]
+    supervisor: Supervisor
+    recorder: Recorder
+    forwarder: Forwarder | None
+    notifier: Notifier | None
+    scanned_at: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def scanning(self) -> bool:
+        overdue = self.clock.monotonic() - self.clock.allowance(SCAN_OVERDUE)
+        return all(self.scanned_at.get(name, -math.inf) >= overdue for name in self.dryers)
+
+    def dead_devices(self) -> dict[str, str]:
+        """With their faults. One that answers, but with nothing good in any of its tags, is as dead."""
+        dead = {}
+        for name, poller in self.pollers.items():
+            flaws, count = self.tags.latest(name).flaws, len(poller.device.layout.tags)
+            if poller.device.fault:
+                dead[name] = poller.device.fault
+            elif len(flaws) == count > 1 and all(flaw.quality is Quality.BAD for flaw in flaws.values()):
+                dead[name] = f"it answers, but every tag is bad ({flaws[0].reason})"
+        return dead
+
+    def faults(self) -> list[str]:
+        """What is wrong with the system itself just now, without an alarm's delay."""
+        devices = ((name, poller.device) for name, poller in self.pollers.items())
+        faults = [f"Link to {name} is down: {device.fault}." for name, device in devices if device.fault]
+        faults += [f"{name}: {fault}" for name, writer in self.writers.items() for fault in writer.faults.values()]
+        faults += [
+            f"{name}: {role}: {remark}."
+            for name, dryer in self.dryers.items()
+            for role, remark in dryer.remarks.items()
+        ]
+        faults += self.supervisor.recent_crashes()
+        if self.recorder.damage:
+            faults.append(self.recorder.damage)
+        if not self.scanning:
+            faults.append("The control scan is not running.")
+        if self.recorder.fault:
+            faults.append(f"History cannot be written: {self.recorder.fault}.")
+        if self.forwarder and self.forwarder.fault:
+            faults.append(f"InfluxDB {self.forwarder.fault}.")
+        return faults
+
+    def findings(self) -> Iterator[Finding]:
+        def told(kind: str, trouble: str | None, source: str = "system") -> Finding:
+            return Finding(built_in(source, kind), flag(bool(trouble)), (trouble or "").removesuffix("."))
+
+        crashes, free = self.supervisor.recent_crashes(), self.recorder.free_bytes
+        yield told("program", "".join(crashes[:1]) if self.scanning else "the control scan is not running")
+        nearly_full = free is not None and free < _LEAST_FREE
+        yield told("disk", self.recorder.fault or (f"{(free or 0) / 1e6:.0f} MB are free" if nearly_full else ""))
+        yield told("damage", self.recorder.damage)
+        if self.forwarder:
+            behind = self._backlog()
+            slow = f"by {behind / 60:.0f} minutes" if behind > self.clock.allowance(_LONGEST_BACKLOG) else ""
+            yield told("backlog", (self.forwarder.fault and f"it {self.forwarder.fault}") or slow)
+        if self.notifier:
+            yield told("notifications", self.notifier.fault)
+        for name, dryer in self.dryers.items():
+            trouble = dryer.decision.obstacle or "".join(list(self.writers[name].faults.values())[:1])
+            finding = told("not-in-control", trouble, name)
+            if dryer.sequence.state not in {"starting", "drying", "paused", None}:
+                finding = finding._replace(suppressed=f"the dryer is {dryer.sequence.state}")
+            if dryer.can_write:  # a PLC that cannot be read is the link's alarm
+                yield finding if dryer.snapshot.good("remote") is not None else finding._replace(excess=None)
+
+    def diagnostics(self) -> Diagnostics:
+        recorder, forwarder, notifier = self.recorder, self.forwarder, self.notifier
+        return Diagnostics(
+            scanning=self.scanning,
+            faults=self.faults(),
+            links={name: self._link(name, poller) for name, poller in self.pollers.items()},
+            disk=DiskView(
+                fault=recorder.fault or recorder.damage,
+                free_bytes=recorder.free_bytes,
+                store_bytes=recorder.store_bytes,
+                max_store_bytes=self.site.history.max_size,
+            ),
+            influxdb=None
+            if forwarder is None
+            else InfluxView(fault=forwarder.fault, backlog_s=self._backlog(), refusals=forwarder.refusals),
+            notifications=None if notifier is None else NotifierView(fault=notifier.fault, sent=notifier.sent),
+        )
+
+    def _backlog(self) -> float:
+        oldest = self.forwarder.oldest_unsent if self.forwarder else None
+        return 0.0 if oldest is None else max(self.clock.utc() - oldest, 0.0)
+
+    def _link(self, name: str, poller: Poller) -> LinkView:
+        settings, block = self.site.devices[name], self.tags.latest(name)
+        return LinkView(
+            address=str(settings.link),
+            fault=poller.device.fault,
+            poll_s=settings.poll,
+            polls=poller.polls,
+            failed_polls=poller.failed_polls,
+            reply_s=poller.reply_time,
+            answered=None if poller.answered is None else stamp(poller.answered),
+            tags=len(block.values),
+            tags_not_good=len(block.flaws),
+        )

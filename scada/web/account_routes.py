@@ -1,0 +1,108 @@
+"""Managing accounts, which is for engineers. The routes are not async, so FastAPI runs them in a thread."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Depends, Path
+from pydantic import Field
+from typing_extensions import TypedDict
+
+from drivers.reading import stamp
+from scada.accounts.credentials import Kind
+from scada.accounts.users import User
+from scada.dryer.orders import Order, RefusedError
+from scada.people import Caller, Role
+from scada.web.access import Access
+from scada.web.login_routes import Password
+
+_Number = Annotated[int, Path(ge=0, lt=2**53)]
+
+
+class NewUser(Order):
+    name: str = Field(max_length=100)
+    role: Role
+    password: Password | None = None
+
+
+class UserChange(Order):
+    role: Role | None = None
+    password: Password | None = None
+
+
+class NewCredential(Order):
+    kind: Literal["token", "link"]
+    label: str = Field(max_length=100)
+
+
+class UserView(TypedDict):
+    number: int
+    name: str
+    role: Role
+    has_password: bool
+
+
+class CredentialView(TypedDict):
+    number: int
+    user: str
+    kind: Kind
+    label: str
+    made: str
+    expires: str | None
+
+
+def _view(user: User) -> UserView:
+    return UserView(number=user.number, name=user.name, role=user.role, has_password=user.password is not None)
+
+
+def account_routes(access: Access) -> APIRouter:
+    engineer = Depends(access.at_least("engineer"))
+    router, users, credentials = APIRouter(dependencies=[engineer]), access.users, access.credentials
+
+    def other_than(caller: Caller, number: int) -> User:
+        """So that the last engineer cannot shut everybody out."""
+        if (user := users.numbered(number)).name == caller.name:
+            raise RefusedError("you cannot remove your own account or change its role")
+        return user
+
+    @router.get("/users")
+    def list_users() -> list[UserView]:
+        return [_view(user) for user in users.all()]
+
+    @router.post("/users")
+    def add_user(new: NewUser, caller: Annotated[Caller, engineer]) -> UserView:
+        return _view(users.add(caller.name, new.name, new.role, new.password))
+
+    @router.put("/users/{number}")
+    def change_user(number: _Number, change: UserChange, caller: Annotated[Caller, engineer]) -> UserView:
+        user = other_than(caller, number) if change.role else users.numbered(number)
+        users.change(caller.name, user, change.role, change.password)
+        return _view(users.numbered(number))
+
+    @router.delete("/users/{number}", status_code=204)
+    def remove_user(number: _Number, caller: Annotated[Caller, engineer]) -> None:
+        users.remove(caller.name, other_than(caller, number))
+
+    @router.post("/users/{number}/credentials")
+    def issue(number: _Number, new: NewCredential, caller: Annotated[Caller, engineer]) -> dict[str, str]:
+        """`secret` is shown this once."""
+        return {"secret": credentials.issue(caller.name, users.numbered(number), new.kind, new.label)}
+
+    @router.get("/credentials")
+    def list_credentials() -> list[CredentialView]:
+        """The logins, tokens and links that work just now."""
+        return [
+            CredentialView(
+                number=each.number,
+                user=each.user,
+                kind=each.kind,
+                label=each.label,
+                made=stamp(each.made),
+                expires=None if each.expires is None else stamp(each.expires),
+            )
+            for each in credentials.all()
+        ]
+
+    @router.delete("/credentials/{number}", status_code=204)
+    def revoke(number: _Number, caller: Annotated[Caller, engineer]) -> None:
+        credentials.revoke(caller.name, number)
+
+    return router

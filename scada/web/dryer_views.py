@@ -1,0 +1,122 @@
+"""A dryer as the HTTP interface shows it."""
+
+from typing import Literal
+
+from typing_extensions import TypedDict
+
+from config.alarms import State
+from config.dryer import TARGET_LIMITS, Mode
+from drivers.reading import stamp
+from scada.dryer.checks import why_not
+from scada.dryer.samples import Sample
+from scada.dryer.unit import DryerUnit
+from scada.sequence.requests import ROLE, Outcome, Request, What
+from scada.signals.moisture import Point
+
+
+class SampleView(TypedDict):
+    number: int
+    point: Point
+    time: str
+
+
+class ForecastView(TypedDict):
+    ahead_s: float
+    outlet_moisture_percent: float
+
+
+class RequestView(TypedDict):
+    number: int
+    what: What
+    outcome: Outcome
+    message: str
+    who: str
+    time: str
+
+
+class DryerView(TypedDict):
+    """`state` is null while it cannot be seen. `unavailable` says why the PLC cannot be asked for something."""
+
+    kind: Literal["mixed-flow", "bin"]
+    grain: str
+    grains: list[str]
+    state: State | None
+    state_cause: str
+    mode: Mode | None
+    modes: list[Mode]
+    target_moisture_percent: float | None
+    target_limits_percent: tuple[float, float]
+    moisture_band_percent: float
+    reason: str
+    obstacle: str
+    ready_for_auto: bool
+    profile_percent: list[float]
+    cooling_share: float
+    forecast: list[ForecastView]
+    next_stroke_s: float | None
+    waiting_samples: list[SampleView]
+    requests: list[RequestView]
+    unavailable: dict[What, str]
+    min_holding_time_s: float | None
+    max_holding_time_s: float | None
+    max_firing_holding_time_s: float | None
+    drying_air_limits_degc: tuple[float, float]
+    energy_window_s: float
+    standard_moistures_percent: tuple[float, float] | None
+
+
+def sample_view(sample: Sample) -> SampleView:
+    return SampleView(number=sample.number, point=sample.point, time=stamp(sample.utc))
+
+
+def request_view(request: Request) -> RequestView:
+    return RequestView(
+        number=request.number,
+        what=request.what,
+        outcome=request.outcome,
+        message=request.message,
+        who=request.who,
+        time=stamp(request.utc),
+    )
+
+
+def _next_stroke(dryer: DryerUnit) -> float | None:
+    """Below 0 when it is overdue. It is known only once a stroke has been counted."""
+    strokes, holding_time = dryer.strokes, dryer.snapshot.holding_time
+    if not (strokes.counted and strokes.seen_one and holding_time and dryer.discharging) or strokes.waited is None:
+        return None
+    return holding_time - strokes.waited
+
+
+def dryer_view(dryer: DryerUnit, utc: float) -> DryerView:
+    control, advice, settings, sequence = dryer.control, dryer.decision.advice, dryer.settings, dryer.sequence
+    loop = control.loop if control else None
+    waiting = "Waiting for the holding time in force." if loop else "This dryer is recorded, not controlled."
+    return DryerView(
+        kind=settings.kind,
+        grain=dryer.grain,
+        grains=list(control.grains) if control else [],
+        state=sequence.state if sequence.known else None,
+        state_cause=sequence.cause if sequence.known else "",
+        mode=loop.mode if loop else None,
+        modes=[] if not loop else ["monitor", "manual", "auto"] if dryer.can_write else ["monitor"],
+        target_moisture_percent=loop.target if loop else None,
+        target_limits_percent=TARGET_LIMITS,
+        moisture_band_percent=settings.alarms.moisture_band,
+        reason=advice.reason if advice else waiting,
+        obstacle=dryer.decision.obstacle,
+        ready_for_auto=bool(advice and advice.ready),
+        profile_percent=list(advice.profile) if advice else [],
+        cooling_share=settings.cooling_share,
+        forecast=[ForecastView(ahead_s=s, outlet_moisture_percent=m) for s, m in (advice.forecast if advice else ())],
+        next_stroke_s=_next_stroke(dryer),
+        waiting_samples=[sample_view(each) for each in control.samples.waiting(utc).values()] if control else [],
+        requests=[request_view(each) for each in dryer.requests.latest.values()],
+        unavailable={what: reason for what in ROLE if (reason := why_not(dryer, what))},
+        min_holding_time_s=loop.gate.min_holding_time if loop else None,
+        max_holding_time_s=loop.gate.max_holding_time if loop else None,
+        max_firing_holding_time_s=loop.firing_cap if loop else None,
+        drying_air_limits_degc=dryer.air_limits(),
+        energy_window_s=settings.energy.window,
+        standard_moistures_percent=settings.energy.standard_moistures(dryer.grain),
+    )

@@ -1,0 +1,43 @@
+// An alarm as the banner and the list show it, and what can be done to it.
+
+import { call, may } from "./api.js";
+import { ask, attempt, choices, noteField } from "./dialog.js";
+import { button, h } from "./dom.js";
+import { capital, lately } from "./format.js";
+import { live } from "./live.js";
+
+const SHAPES = { critical: "■", high: "▲", low: "●" }; // colour is never the only cue
+const SHELVES = [["900", "15 minutes"], ["3600", "1 hour"], ["14400", "4 hours"], ["43200", "12 hours"]];
+const route = (alarm, part) => `alarms/${encodeURIComponent(alarm.key)}/${part}`;
+
+export const waiting = (alarm) => ["unacknowledged", "returned"].includes(alarm.status);
+export const badge = (alarm) => h("span.priority", { class: alarm.priority }, `${SHAPES[alarm.priority]} ${capital(alarm.priority)}`);
+export const acknowledge = (alarm) => attempt(call("POST", route(alarm, "acknowledgement"), {}));
+
+export function headline(alarm) {
+  const several = Object.keys(live.site.dryers).length > 1 && alarm.source in live.site.dryers;
+  return `${several ? `${alarm.source}: ` : ""}${alarm.title}`;
+}
+
+export function standing(alarm) {
+  const since = alarm.raised ? `Raised ${lately(alarm.raised)}` : "";
+  const note = alarm.note ? `: ${alarm.note}` : "";
+  if (alarm.shelved_until) return `Shelved by ${alarm.who} until ${lately(alarm.shelved_until)}, ${alarm.active ? "still active" : "not active now"}${note}`;
+  return { acknowledged: `${since}, acknowledged by ${alarm.who}${note}`, returned: `${since}, cleared since` }[alarm.status] ?? since;
+}
+
+export const acknowledgeButton = (alarm) => waiting(alarm) && may("operator")
+  && button("Acknowledge", () => acknowledge(alarm), { key: alarm.key, class: "primary", disabled: live.offline });
+
+export function shelfButton(alarm) {
+  if (!may("operator") || alarm.priority === "critical") return null;
+  const props = { key: alarm.key, disabled: live.offline };
+  if (alarm.shelved_until) return button("Unshelve", () => attempt(call("DELETE", route(alarm, "shelf"))), props);
+  return button("Shelve…", () => ask({
+    title: `Shelve: ${alarm.title}`,
+    about: "It will make no sound and call nobody meanwhile. Afterwards it comes back by itself.",
+    fields: [choices("For how long", "seconds", SHELVES, "3600"), noteField("Why", true)],
+    verb: "Shelve",
+    act: async ({ seconds, note }) => void await call("PUT", route(alarm, "shelf"), { seconds: Number(seconds), note }),
+  }), props);
+}

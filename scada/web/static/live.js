@@ -1,0 +1,73 @@
+// What the server last said, and whether it is still speaking.
+
+import { get, learnLogin, me } from "./api.js";
+
+const SILENCE = 4500; // ms; a frame is due every second
+
+export const live = { site: null, alarms: [], tags: {}, display: {}, units: null, heard: null, offline: false };
+export const listeners = new Set();
+export const redraw = () => listeners.forEach((listener) => listener());
+export const now = () => Date.parse(live.site.time) / 1000;
+export const locked = () => !me.name && !me.anonymous_read;
+
+let stream = null;
+let lastSign = performance.now();
+let displayFor = "";
+
+export function chooseUnits(units) {
+  localStorage.setItem("units", units);
+  connect();
+}
+
+async function take(frame, source) {
+  const units = localStorage.getItem("units") ?? frame.site.units;
+  // A bushel's weight goes with the grain, and a restart may bring other tags.
+  const needed = JSON.stringify([units, Object.values(frame.site.dryers).map((dryer) => dryer.grain)]);
+  if (needed !== displayFor) [live.display, live.units, displayFor] = [await get("display", { units }), units, needed];
+  if (source !== stream) return;
+  lastSign = performance.now();
+  Object.assign(live, frame, { heard: Date.now(), offline: false });
+  redraw();
+}
+
+export async function connect() {
+  stream?.close();
+  const attempt = (stream = { close() {} });
+  lastSign = performance.now();
+  displayFor = "";
+  try {
+    await learnLogin(get("login"));
+  } catch {
+    live.offline = true;
+    return redraw();
+  }
+  if (attempt !== stream) return undefined;
+  if (locked()) {
+    Object.assign(live, { site: null, alarms: [], tags: {}, offline: false });
+    return redraw();
+  }
+  const source = (stream = new EventSource("api/v1/live"));
+  source.onmessage = (event) => take(JSON.parse(event.data), source).catch(console.error);
+  source.onerror = () => {
+    source.close();
+    live.offline = true;
+    lastSign = performance.now() - SILENCE + 1000;
+    redraw();
+  };
+  return undefined;
+}
+
+// A cut cable raises no error, and a phone that wakes has missed everything. So silence itself is the sign.
+function watch() {
+  const silent = live.heard && Date.now() - live.heard > SILENCE;
+  if (live.offline || !locked()) {
+    if (performance.now() - lastSign > SILENCE) {
+      live.offline = true;
+      connect();
+    }
+    live.offline ||= Boolean(silent && live.site);
+  }
+  if (live.offline) redraw();
+}
+setInterval(watch, 500);
+document.addEventListener("visibilitychange", watch);

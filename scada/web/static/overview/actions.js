@@ -1,0 +1,71 @@
+// A dryer's settings, each with its button, and what the PLC made of the last requests.
+
+import { may, me } from "../api.js";
+import { toast } from "../dialog.js";
+import { button, h } from "../dom.js";
+import { capital, current, lately } from "../format.js";
+import { listeners, live, now } from "../live.js";
+import * as commands from "./commands.js";
+import { STATES } from "./verdict.js";
+
+const SIGNS = { waiting: "…", taken: "✓", "not-taken": "✗" };
+const SHOWN_FOR = { waiting: Infinity, taken: 600, "not-taken": 3600 };
+const told = new Map();
+
+// Whatever page is open by then, whoever asked is told the outcome.
+listeners.add(() => {
+  for (const [name, dryer] of Object.entries(live.site?.dryers ?? {})) {
+    for (const { what, number, outcome, message, who, time } of dryer.requests) {
+      const [key, state] = [`${name} ${what}`, `${number} ${outcome}`];
+      const news = told.get(key) !== state && (told.has(key) || now() - Date.parse(time) / 1000 < 3 * Math.max(live.site.speed, 1));
+      if (news && who === me.name && outcome !== "waiting") toast(message, outcome !== "taken");
+      told.set(key, state);
+    }
+  }
+});
+
+function outcome(dryer, ...kinds) {
+  const last = dryer.requests.filter((each) => kinds.includes(each.what)).sort((a, b) => b.number - a.number)[0];
+  return last && now() - Date.parse(last.time) / 1000 < SHOWN_FOR[last.outcome] * Math.max(live.site.speed, 1)
+    && h("p.outcome", { class: last.outcome }, `${SIGNS[last.outcome]} ${last.message}`);
+}
+
+function row(label, value, verb, onclick, { why = "", below = null } = {}) {
+  return h("li",
+    h("div", h("span.soft", label), h("b", value)),
+    may("operator") && verb && button(verb, onclick, { disabled: Boolean(why) || live.offline, "aria-label": `${verb.replace("…", "")} ${label.toLowerCase()}` }),
+    may("operator") && why && h("small", `${capital(why)}.`),
+    below);
+}
+
+function running(name, dryer) {
+  const what = ["stopped", "cooling", "tripped"].includes(dryer.state) ? "start" : "stop";
+  const wired = !dryer.unavailable[what]?.startsWith("the site file");
+  return row("Dryer", STATES[dryer.state] ?? "Not known", wired && `${capital(what)}…`, () => commands.request(name, what),
+    { why: wired && dryer.unavailable[what], below: outcome(dryer, "start", "stop") });
+}
+
+function settings(name, dryer) {
+  const air = `${name}.drying_air_setpoint`;
+  return [
+    row("Mode", capital(dryer.mode), "Change", () => commands.changeMode(name)),
+    row("Target", `${dryer.target_moisture_percent.toFixed(1)} %`, "Change", () => commands.changeTarget(name)),
+    row("Holding time", current(`${name}.holding_time`), dryer.modes.includes("manual") && "Set", () => commands.changeHoldingTime(name),
+      { below: outcome(dryer, "holding_time") }),
+    air in live.tags && row("Drying air", current(air, 0), "Set", () => commands.changeAir(name), {
+      why: dryer.mode === "monitor" ? "monitor mode writes no set-point" : dryer.unavailable.drying_air_setpoint,
+      below: outcome(dryer, "drying_air_setpoint"),
+    }),
+    row("Grain", capital(dryer.grain), "Change", () => commands.changeGrain(name)),
+    row("Bench sample", `${dryer.waiting_samples.length || "None"} waiting`, "Take", () => commands.takeSample(name)),
+    dryer.waiting_samples.map((sample) => (
+      row(`Sample ${sample.number}`, `${capital(sample.point)}, ${lately(sample.time)}`, "Enter", () => commands.enterResult(name, sample)))),
+  ];
+}
+
+export function actions(name) {
+  const dryer = live.site.dryers[name];
+  return h("section.card.actions", h("h3", "Settings"),
+    h("ul", running(name, dryer), dryer.mode && settings(name, dryer)),
+    !me.name && h("a.button", { href: "#/login" }, "Log in to make changes"));
+}

@@ -1,0 +1,66 @@
+// The drawing of the column: grain sinks through it, and air crosses it from the left.
+
+import { h } from "../dom.js";
+import { current, good } from "../format.js";
+import { live } from "../live.js";
+
+const [LEFT, WIDTH, TOP, HEIGHT] = [100, 120, 72, 300];
+const [MIDDLE, RIGHT, BOTTOM] = [LEFT + WIDTH / 2, LEFT + WIDTH, TOP + HEIGHT];
+
+const text = (x, y, anchor, kind, content) => h("text", { x, y, "text-anchor": anchor, class: kind }, content);
+const label = (x, y, anchor, name, ...values) => [text(x, y, anchor, "name", name), values.map((value, i) => text(x, y + 18 + 16 * i, anchor, i ? "name" : "number", value))];
+const across = (x, y, kind) => h("path.flow", { class: kind, d: `M${x} ${y}h42m-8 -6l8 6l-8 6` });
+const down = (y, moving) => h("path.flow", { class: moving ? "" : "still", d: `M${MIDDLE} ${y}v24m-6 -8l6 8l6 -8` });
+
+// The darker a layer, the wetter. The bar's length says the same, from the target up.
+function layers(dryer) {
+  const profile = dryer.profile_percent;
+  if (!profile.length) return text(MIDDLE, TOP + HEIGHT / 2, "middle", "name", "not estimated");
+  const driest = Math.min(dryer.target_moisture_percent - 2, ...profile);
+  const share = (moisture) => (moisture - driest) / Math.max(Math.max(...profile) - driest, 6);
+  const step = HEIGHT / profile.length;
+  return profile.map((moisture, i) => [
+    h("rect.layer", { x: LEFT, y: TOP + i * step + 0.5, width: 4 + (WIDTH - 46) * share(moisture), height: step - 1, opacity: (0.35 + 0.5 * share(moisture)).toFixed(2) }),
+    text(RIGHT - 6, TOP + (i + 0.5) * step + 4, "end", "profile", moisture.toFixed(1)),
+  ]);
+}
+
+function gate(name, dryer) {
+  const [left, holding] = [dryer.next_stroke_s, good(`${name}.holding_time`)];
+  const says = left == null ? (["drying", null].includes(dryer.state) ? "not seen yet" : "waiting") : left < -10 ? "overdue" : `in ${Math.max(Math.round(left), 0)} s`;
+  const done = left == null || !holding ? 0 : Math.min(Math.max(1 - left / holding, 0), 1);
+  return [
+    h("rect.gate", { x: LEFT, y: BOTTOM + 4, width: WIDTH, height: 10, rx: 2 }),
+    h("rect.timer", { x: LEFT, y: BOTTOM + 4, width: WIDTH * done, height: 10, rx: 2 }),
+    label(RIGHT + 10, BOTTOM - 2, "start", "Next stroke", says),
+    label(LEFT - 10, BOTTOM - 2, "end", "Holding time", current(`${name}.holding_time`, 0)),
+  ];
+}
+
+export function column(name) {
+  const dryer = live.site.dryers[name];
+  const has = (role) => `${name}.${role}` in live.tags;
+  const value = (role, places) => current(`${name}.${role}`, places);
+  const flame = has("burner_on") ? good(`${name}.burner_on`) : dryer.state === "drying";
+  const blowing = (has("fan_on") ? good(`${name}.fan_on`) : flame) ? "" : "still";
+  const cooling = BOTTOM - HEIGHT * dryer.cooling_share;
+  const moving = dryer.state === "drying";
+  const burner = flame ? "burner on" : flame === null ? "burner: ?" : "burner off";
+  return h("svg.column", { viewBox: "0 0 320 470", role: "img", "aria-label": `The column. Moisture from top to gate: ${dryer.profile_percent.map((each) => each.toFixed(0)).join(", ")} %` },
+    down(8, moving), label(MIDDLE + 18, 14, "start", "Wet grain", value("inlet_moisture")),
+    h("path.wall", { d: `M${MIDDLE - 20} 42h40L${RIGHT} ${TOP - 4}H${LEFT}z` }),
+    h("rect.wall", { x: LEFT, y: TOP, width: WIDTH, height: HEIGHT }),
+    layers(dryer),
+    label(LEFT - 10, TOP + 22, "end", "Drying air", value("drying_air_temperature", 0), has("air_flow") && value("air_flow"), burner),
+    label(RIGHT + 10, TOP + 22, "start", "Exhaust", value("exhaust_air_temperature", 0)),
+    [0, 1, 2].map((i) => TOP + 100 + (i * (cooling - TOP - 125)) / 2).map((y) => [across(LEFT - 52, y, `${blowing} ${flame ? "hot" : ""}`), across(RIGHT + 10, y, blowing)]),
+    dryer.cooling_share > 0 && [
+      h("path.zone", { d: `M6 ${cooling}H${LEFT}M${RIGHT} ${cooling}H314` }),
+      dryer.cooling_share >= 0.15 && [text(LEFT - 10, cooling + 15, "end", "name", `Cool, ${value("ambient_temperature", 0)}`), across(LEFT - 52, cooling + 28, blowing), across(RIGHT + 10, cooling + 28, blowing)],
+    ],
+    gate(name, dryer),
+    h("path.wall", { d: `M${LEFT} ${BOTTOM + 18}H${RIGHT}L${MIDDLE + 14} ${BOTTOM + 52}h-28z` }),
+    down(BOTTOM + 62, moving),
+    label(MIDDLE + 18, BOTTOM + 70, "start", "Dried grain", value("outlet_moisture")),
+    label(MIDDLE - 18, BOTTOM + 70, "end", "Flow", ["drying", "starting", null].includes(dryer.state) ? value("throughput") : "none"));
+}

@@ -1,0 +1,55 @@
+// The one line that says whether a dryer is all right. It says so only on evidence.
+
+import { h } from "../dom.js";
+import { capital, good } from "../format.js";
+import { live } from "../live.js";
+
+export const STATES = { stopped: "Stopped", starting: "Starting", drying: "Drying", paused: "Paused", cooling: "Cooling down", tripped: "Tripped" };
+const NOT_DRYING = {
+  stopped: "The burner is off and no grain is being dried.",
+  starting: "The fans purge the dryer, then the burner lights and the air warms up.",
+  cooling: "The fans run on until the grain is cool. It can be started again after that.",
+  paused: "It goes on by itself when that is put right.",
+  tripped: "It stays off until it is reset at the panel.",
+};
+
+export function offTarget(name) {
+  const dryer = live.site.dryers[name];
+  const error = (good(`${name}.outlet_moisture`) ?? NaN) - (dryer.target_moisture_percent ?? NaN);
+  if (dryer.state !== "drying" || !(Math.abs(error) > dryer.moisture_band_percent)) return "";
+  return error > 0 ? "too wet" : "too dry";
+}
+
+function judge(name) {
+  const dryer = live.site.dryers[name];
+  const own = live.alarms.filter((alarm) => alarm.active && (alarm.source === name || !(alarm.source in live.site.dryers)));
+  const active = own.filter((alarm) => !alarm.shelved_until);
+  const state = STATES[dryer.state] ?? "State not known";
+  const worst = ["critical", "high", "low"].find((priority) => active.some((alarm) => alarm.priority === priority));
+  if (live.offline) return ["unknown", "?", "Not known: no connection"];
+  if (!live.site.scanning) return ["high", "!", "Not known: control has stalled"];
+  if (dryer.state === "tripped") return ["critical", "!", state];
+  if (worst) return [worst, "!", `${state}, with ${active.length === 1 ? "an alarm" : `${active.length} alarms`}`];
+  if (!dryer.state) return ["unknown", "?", state];
+  if (dryer.state !== "drying") return [dryer.state === "paused" ? "low" : "unknown", dryer.state === "paused" ? "!" : "–", state];
+  if (offTarget(name)) return ["low", "!", `Drying, ${offTarget(name)} just now`];
+  if (dryer.obstacle) return ["low", "!", "Drying, but not under control"];
+  if (own.length) return ["unknown", "!", "Drying, with a shelved alarm"];
+  const measured = dryer.target_moisture_percent != null && good(`${name}.outlet_moisture`) != null;
+  return measured ? ["well", "✓", "Drying on target"] : ["unknown", "–", "Drying; outlet moisture not checked"];
+}
+
+function sentence(dryer) {
+  if (!(dryer.state in NOT_DRYING)) return dryer.obstacle || dryer.reason;
+  return `${dryer.state_cause ? `${capital(dryer.state_cause)}. ` : ""}${NOT_DRYING[dryer.state]}`;
+}
+
+export function verdict(name) {
+  const [kind, sign, text] = judge(name);
+  const dryer = live.site.dryers[name];
+  return h("div.verdict",
+    h("span.sign", { class: kind, "aria-hidden": "true" }, sign),
+    h("div",
+      h("h2", text, dryer.mode && h("span.tag.mode", dryer.mode)),
+      h("p.reason", dryer.mode === "auto" || !dryer.mode || dryer.obstacle || dryer.state in NOT_DRYING ? "" : "Advice only: ", sentence(dryer))));
+}

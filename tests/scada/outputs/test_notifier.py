@@ -1,0 +1,70 @@
+import json
+import sys
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+from scada.cli.main import main
+from tests.support.bench_top import bench_top
+from tests.support.sites import on_one_device, write_site
+from tests.support.waiting import until
+
+
+@pytest.fixture
+def receiver():
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            status = server.status
+            if status == 200:
+                server.messages.append(message)
+            self.send_response(status)
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.status, server.messages = 200, []
+        server.url = f"json://ann:secret@127.0.0.1:{server.server_port}/hook"
+        threading.Thread(target=server.serve_forever, args=(0.02,)).start()
+        yield server
+        server.shutdown()
+
+
+async def test_an_alarm_reaches_a_receiver_that_was_down_and_says_what_to_do(tmp_path, receiver):
+    tables = on_one_device("modbus+tcp") | {"notifications": {"urls": [receiver.url]}}
+    tables["site"] |= {"time_zone": "America/Chicago"}
+    tables["alarms"] = {"quiet": {"tag": "io.remote", "above": 0, "priority": "low"}}
+    receiver.status = 503
+    async with bench_top(tables, tmp_path) as top:
+        top.inject("flame-out", "main", 10)
+        await top.run(20)
+        await until(lambda: top.runtime.notifier.fault)
+        await top.run(70)
+        assert "system.notifications" in top.alarms
+        receiver.status = 200
+        await until(lambda: receiver.messages and not top.runtime.notifier.fault)
+        assert "secret" not in json.dumps([await top.messages(), await top.get("diagnostics")])
+    (message,) = receiver.messages
+    assert (message["title"], message["type"]) == ("my-farm: main: Tripped on loss of flame", "failure")
+    assert "Check the fuel supply" in message["message"]
+    assert message["message"].endswith("(critical, Mon 09:13 CDT)")
+
+
+def test_notify_sends_a_test_to_urls_from_the_environment(tmp_path, receiver, monkeypatch):
+    site = str(write_site({"site": {"name": "farm"}}, tmp_path))
+    monkeypatch.setenv("DRYER_NOTIFICATIONS__URLS", f"{receiver.url} {receiver.url}2")
+    assert (main(["notify", site]), [each["title"] for each in receiver.messages]) == (0, ["farm: a test"] * 2)
+    receiver.status = 500
+    assert main(["notify", site]) == 1
+
+
+def test_a_url_that_apprise_cannot_use_or_a_missing_apprise_is_told_at_once(tmp_path, monkeypatch, capsys):
+    site = str(write_site({"site": {"name": "farm"}, "notifications": {"urls": ["nonsense://secret"]}}, tmp_path))
+    assert main(["check", site]) == 2
+    monkeypatch.setitem(sys.modules, "apprise", None)
+    assert main(["check", site]) == 2
+    said = capsys.readouterr().err
+    assert ("cannot use number 1" in said, ".[notify]" in said, "secret" in said) == (True, True, False)
