@@ -38,6 +38,7 @@ class DryerView(TypedDict):
     """`state` is null while it cannot be seen. `unavailable` says why the PLC cannot be asked for something."""
 
     kind: Literal["mixed-flow", "bin"]
+    devices: list[str]
     grain: str
     grains: list[str]
     state: State | None
@@ -94,6 +95,7 @@ def dryer_view(dryer: DryerUnit, utc: float) -> DryerView:
     waiting = "Waiting for the holding time in force." if loop else "This dryer is recorded, not controlled."
     return DryerView(
         kind=settings.kind,
+        devices=sorted({tag.partition(".")[0] for tags in settings.signals.values() for tag in tags}),
         grain=dryer.grain,
         grains=list(control.grains) if control else [],
         state=sequence.state if sequence.known else None,

@@ -1,6 +1,7 @@
-"""What every request passes before anything reads it: size limits and the origin check. Replies gain their headers."""
+"""What every request passes before anything reads it: pacing, size limits and the origin check."""
 
 import asyncio
+import time
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
@@ -10,6 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 LARGEST_BODY = 16_384
 LONGEST_URL = 8192
 _BODY_PATIENCE = 10.0
+_SPACING = 0.005  # s between the starts of two requests, so that a crowd cannot keep the scan from its turn
 _POLICY = "default-src 'self'; base-uri 'none'; form-action 'self'; object-src 'none'; frame-ancestors 'none'"
 _HEADERS = {"Content-Security-Policy": _POLICY, "X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
 
@@ -17,6 +19,7 @@ _HEADERS = {"Content-Security-Policy": _POLICY, "X-Content-Type-Options": "nosni
 class Guard:
     def __init__(self, app: ASGIApp, public_url: str | None) -> None:
         self._app = app
+        self._next_start = 0.0
         self._public_host = urlsplit(public_url).netloc.lower() if public_url else None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -34,6 +37,9 @@ class Guard:
             except TimeoutError:
                 return {"type": "http.disconnect"}
 
+        start = max(self._next_start, time.monotonic())
+        self._next_start = start + _SPACING
+        await asyncio.sleep(start - time.monotonic())
         refusal = self._refusal(scope)
         app = JSONResponse({"detail": refusal[1]}, refusal[0], {"Connection": "close"}) if refusal else self._app
         await app(scope, receive if scope["method"] == "GET" else receive_in_time, send_with_headers)

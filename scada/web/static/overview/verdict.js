@@ -22,7 +22,7 @@ export function offTarget(name) {
 
 function judge(name) {
   const dryer = live.site.dryers[name];
-  const own = live.alarms.filter((alarm) => alarm.active && (alarm.source === name || !(alarm.source in live.site.dryers)));
+  const own = live.alarms.filter((alarm) => alarm.active && [name, "system", ...dryer.devices].includes(alarm.source));
   const active = own.filter((alarm) => !alarm.shelved_until);
   const state = STATES[dryer.state] ?? "State not known";
   const worst = ["critical", "high", "low"].find((priority) => active.some((alarm) => alarm.priority === priority));
