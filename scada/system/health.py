@@ -99,11 +99,12 @@ class Health:
                 yield finding if dryer.snapshot.good("remote") is not None else finding._replace(excess=None)
 
     def diagnostics(self) -> Diagnostics:
+        dead = self.dead_devices()
         recorder, forwarder, notifier = self.recorder, self.forwarder, self.notifier
         return Diagnostics(
             scanning=self.scanning,
             faults=self.faults(),
-            links={name: self._link(name, poller) for name, poller in self.pollers.items()},
+            links={name: self._link(name, poller, dead.get(name)) for name, poller in self.pollers.items()},
             disk=DiskView(
                 fault=recorder.fault or recorder.damage,
                 free_bytes=recorder.free_bytes,
@@ -120,11 +121,11 @@ class Health:
         oldest = self.forwarder.oldest_unsent if self.forwarder else None
         return 0.0 if oldest is None else max(self.clock.utc() - oldest, 0.0)
 
-    def _link(self, name: str, poller: Poller) -> LinkView:
+    def _link(self, name: str, poller: Poller, fault: str | None) -> LinkView:
         settings, block = self.site.devices[name], self.tags.latest(name)
         return LinkView(
             address=str(settings.link),
-            fault=poller.device.fault,
+            fault=fault,
             poll_s=settings.poll,
             polls=poller.polls,
             failed_polls=poller.failed_polls,
