@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, PlainValidator, ValidationError, model_validator
 
-from config.dryer import HeatingValue, parse_heating_value
+from config.fuel import HeatingValue, parse_heating_value
 from config.gate import GateOpening
 from config.problems import explain, refuse
 from config.section import Duration, Mass, Moisture, Percent, Section, between

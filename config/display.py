@@ -1,5 +1,6 @@
 """The units that people are shown. Everything else stays in the inside units."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -20,6 +21,9 @@ _KINDS = {
     "kW": (("kW", 1), ("kW", 1)),
     "kJ": (("kWh", 1), ("kWh", 1)),
     "kJ/kg": (("kJ/kg", 0), ("Btu/lb", 0)),
+    "kg/t": (("kg/t", 1), ("lb/bu", 2)),
+    "mass": (("kg", 0), ("lb", 0)),
+    "heat": (("GJ", 2), ("MMBtu", 2)),
     "grain": (("t", 2), ("bu", 0)),
     "grain flow": (("t/h", 2), ("bu/h", 0)),
     "heat flow": (("kW", 0), ("MMBtu/h", 2)),
@@ -49,6 +53,12 @@ class Shown(NamedTuple):
     def number(self, inside: float) -> float:
         return inside * self.factor + self.shift
 
+    def figures(self, inside: float) -> str:
+        """The number alone, with at least three digits that count."""
+        number = self.number(inside)
+        needed = 2 - math.floor(math.log10(abs(number))) if abs(number) > 1e-3 else 0
+        return f"{number:z.{max(self.digits or 0, needed)}f}"
+
     def text(self, inside: float) -> str:
         number = self.number(inside)
         return f"{number:{'g' if self.digits is None else f'.{self.digits}f'}} {self.label}".rstrip()
@@ -67,6 +77,8 @@ class Display:
         if kind not in _KINDS:
             return Shown(kind, digits=1 if kind in {"%", "s"} else None)
         unit, digits = _KINDS[kind][self.units == "us"]
+        if kind == "kg/t":
+            return Shown(unit, 1.0 if unit == kind else self.bushel / 1000 / conversion("lb").factor, 0.0, digits)
         if unit.startswith("bu"):
             return Shown(unit, (3600 if unit == "bu/h" else 1) / self.bushel, 0.0, digits)
         found = conversion(unit)

@@ -1,48 +1,23 @@
 """One dryer of a site."""
 
 import math
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, field_validator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from config.alarms import DryerAlarmSettings
+from config.energy import AccuracySettings, EnergySettings
+from config.fuel import FuelSettings
 from config.gate import GateSettings
-from config.section import Duration, Length, Mass, Moisture, Percent, Section, Temperature, between
+from config.section import Length, Mass, Percent, Section, Temperature, between
 from config.simulation import SimulationSettings
-from config.units import parse_quantity, quantity
+from config.units import quantity
 from models import airflow
 from models.grain import Grain, Use
 
 Mode = Literal["monitor", "manual", "auto"]
 TARGET_LIMITS = (5.0, 30.0)
 _MIXED_FLOW_MAIZE_AIR = 135.0  # degC: a kernel meets the hottest air only in passing
-
-
-class HeatingValue(NamedTuple):
-    kilojoules: float
-    per: str  # "m3" or "kg"
-
-
-def parse_heating_value(text: object) -> HeatingValue:
-    value, unit = parse_quantity(text, "kJ/m3", "kJ/kg")
-    if not 1000 <= value <= (150_000 if unit == "kJ/kg" else 5e7):
-        raise ValueError(f"no fuel has {value:g} {unit}; check the number and the unit")
-    return HeatingValue(value, unit.removeprefix("kJ/"))
-
-
-class FuelSettings(Section):
-    kind: Literal["natural-gas", "propane", "oil", "biomass"]
-    heating_value: Annotated[HeatingValue, PlainValidator(parse_heating_value)]
-    moisture: Annotated[Percent, between(0, 75, "% wet basis")] | None = None
-    heat_exchanger: bool = False
-
-    @model_validator(mode="after")
-    def _fits_its_kind(self) -> Self:
-        if self.kind == "biomass" and self.heating_value.per != "kg":
-            raise ValueError('give the heating_value of biomass per mass of dry matter, like "17 MJ/kg"')
-        if self.kind != "biomass" and self.moisture is not None:
-            raise ValueError("only biomass has a moisture; remove that key")
-        return self
 
 
 class AirMeterSettings(Section):
@@ -95,27 +70,6 @@ class MoistureSensorSettings(Section):
     reference_temperature: Annotated[float, quantity("degC"), between(-20, 80, "degC")] = 20.0
 
 
-class EnergySettings(Section):
-    window: Annotated[Duration, between(600, 172_800, "s")] = 6 * 3600.0
-    standard_outlet_moisture: Moisture | None = None
-    standard_inlet_moisture: Annotated[Moisture | None, Field(validate_default=True)] = None
-
-    @field_validator("standard_inlet_moisture")
-    @classmethod
-    def _is_the_wetter_of_a_pair(cls, inlet: float | None, info: ValidationInfo) -> float | None:
-        if "standard_outlet_moisture" in info.data:
-            outlet = info.data["standard_outlet_moisture"]
-            if (inlet is None) != (outlet is None) or (inlet is not None and inlet <= outlet):
-                raise ValueError("give it together with a lower standard_outlet_moisture")
-        return inlet
-
-    def standard_moistures(self, grain: str) -> tuple[float, float] | None:
-        """Reference inlet and outlet moisture in %. DLG defines them for maize alone."""
-        if self.standard_inlet_moisture and self.standard_outlet_moisture:
-            return self.standard_inlet_moisture, self.standard_outlet_moisture
-        return (35.0, 15.0) if grain == "maize" else None
-
-
 def as_list(tags: object) -> object:
     return [tags] if isinstance(tags, str) else tags
 
@@ -135,6 +89,7 @@ class DryerSettings(Section):
     inlet_sensor: MoistureSensorSettings | None = None
     outlet_sensor: MoistureSensorSettings | None = None
     energy: EnergySettings = EnergySettings()
+    accuracy: AccuracySettings = AccuracySettings()
     simulation: SimulationSettings = SimulationSettings()
     signals: dict[str, Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]] = {}
 

@@ -38,8 +38,10 @@ def _about_dryer(site: Site, name: str) -> Iterator[str]:
     for tag in signals.get("remote", ()):
         if (poll := site.devices[tag.partition(".")[0]].poll) > 2:
             yield f"dryers.{name}.signals.remote: a switch to local is noticed up to {poll:g} s late; poll faster"
-    if dryer.fuel is None and signals.keys() & {"fuel_total", "fuel_flow"}:
+    if dryer.fuel is None and signals.keys() & {"fuel_total", "fuel_flow", "fuel_weight"}:
         yield f"dryers.{name}.fuel: without it the fuel meter gives no energy indexes"
+    if dryer.fuel and dryer.fuel.entered and signals.keys() & {"fuel_total", "fuel_flow", "fuel_weight"}:
+        yield f"dryers.{name}.fuel.entered: the meter is used, and entered weights are not"
     by_volume = signals.keys() & {"air_flow", "air_flow_pressure"}
     if by_volume and "barometric_pressure" not in signals and "altitude" not in site.site.model_fields_set:
         yield f"site.altitude: without it or a barometer, the air of {name} is taken to be at sea level"

@@ -8,7 +8,7 @@ from typing import Annotated, Self
 from zoneinfo import ZoneInfo, available_timezones
 
 import tzlocal
-from pydantic import AfterValidator, ByteSize, SecretStr, field_validator, model_validator
+from pydantic import AfterValidator, ByteSize, Field, SecretStr, field_validator, model_validator
 from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
 
 from config.alarms import LimitSettings, NotificationSettings
@@ -39,6 +39,8 @@ class SiteSection(Section):
     altitude: Annotated[float, quantity("m"), between(-500, 5000, "m")] = 0.0
     units: UnitSystem = "si"
     time_zone: str | None = None
+    currency: str = Field("", max_length=8)
+    season_start_month: int = Field(6, ge=1, le=12)
 
     @field_validator("time_zone")
     @classmethod

@@ -8,7 +8,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from config.dryer import CONTROL_KEYS, as_list, parse_heating_value
+from config.dryer import CONTROL_KEYS, as_list
+from config.fuel import parse_heating_value
 from config.grains import shipped_grains
 from config.links import SerialPort, parse_link
 from config.problems import Problem
@@ -86,6 +87,8 @@ def _check_companions(key: str, dryer: Tables) -> Iterator[Problem]:
             if needed not in dryer:
                 yield Problem(f"{key}.{needed}", f"this key is missing; the {role} signal needs it")
     signals = _table(dryer, "signals")
+    if signals.keys() & {"start_request", "stop_request"} and "running" not in signals:
+        yield Problem(f"{key}.signals.running", "this key is missing; only it shows whether a start or stop was taken")
     for point in ("inlet", "outlet"):
         if f"{point}_sensor" in dryer and signals and f"{point}_grain_temperature" not in signals:
             yield Problem(f"{key}.signals.{point}_grain_temperature", f"this key is missing; {point}_sensor needs it")
@@ -117,7 +120,7 @@ def _misfit(name: str, tag: TagSettings, dryer: Tables) -> str | None:
     if role.kind == "output" and not tag.writable:
         return "is not writable; add writable = true to it"
     try:
-        if name in {"fuel_total", "fuel_flow"}:
+        if name in {"fuel_total", "fuel_flow", "fuel_weight"}:
             per = parse_heating_value(_table(dryer, "fuel").get("heating_value")).per
             if not unit.startswith(per):
                 return f"is in {tag.unit!r} but the heating value is per {per}; give both by mass or by volume"

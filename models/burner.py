@@ -1,16 +1,19 @@
 """The enthalpy balance over a burner (Montana State University biomass furnace thesis)."""
 
+from models.arrays import Values
 from models.psychrometrics import enthalpy, vapour_enthalpy
 
 
-def heat_to_air(dry_air: float, inlet_temperature: float, humidity_ratio: float, outlet_temperature: float) -> float:
+def heat_to_air(
+    dry_air: Values, inlet_temperature: Values, humidity_ratio: Values, outlet_temperature: Values
+) -> Values:
     """kJ that warm `dry_air` kg, and the vapour that it came with, from inlet to outlet (degC)."""
     rise = enthalpy(outlet_temperature, humidity_ratio) - enthalpy(inlet_temperature, humidity_ratio)
     return dry_air * rise
 
 
-def heat_to_fuel_water(water: float, outlet_temperature: float) -> float:
-    """kJ in `water` kg of the fuel's moisture, once it is vapour in the drying air."""
+def heat_to_fuel_water(water: Values, outlet_temperature: Values) -> Values:
+    """kJ in `water` kg from the fuel, once it is vapour in the drying air."""
     return water * vapour_enthalpy(outlet_temperature)
 
 

@@ -6,6 +6,7 @@ Moistures are wet-basis fractions, rates are per second, heat is in kJ. See docs
 from dataclasses import dataclass
 
 from models import psychrometrics
+from models.arrays import Values
 
 STANDARD_TEMPERATURE = 5.0
 _STANDARD_PRESSURE = 101_300.0
@@ -52,6 +53,11 @@ def air_warmth(air_flow: float, temperature: float, relative_humidity: float, pr
     The method's own enthalpy and volume formulas are kept, so that results compare with its reports.
     """
     ratio = psychrometrics.humidity_ratio(temperature, relative_humidity, pressure)
+    return air_warmth_of_ratio(air_flow, temperature, ratio, pressure)
+
+
+def air_warmth_of_ratio(air_flow: Values, temperature: Values, ratio: Values, pressure: Values) -> Values:
+    """The same from the humidity ratio, for numbers or arrays."""
     enthalpy_excess = (1.005 + 1.86 * ratio) * (temperature - STANDARD_TEMPERATURE)
     volume = 22.4 * (1 / 29 + ratio / 18) * (temperature + 273.15) / 273 * _STANDARD_PRESSURE / pressure
     return air_flow * enthalpy_excess * (1 + ratio) / volume

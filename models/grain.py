@@ -2,27 +2,25 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, TypeVar, get_args
+from typing import Literal, get_args
 
 import numpy as np
 
-from models.arrays import Array
+from models.arrays import Array, Values
 
 Use = Literal["seed", "commercial", "feed"]
 _SEED_AIR = 43.0  # degC, the lowest of the shipped limits
 
-_Values = TypeVar("_Values", float, Array)
 
-
-def dry_basis(moisture_wb: _Values) -> _Values:
+def dry_basis(moisture_wb: Values) -> Values:
     return moisture_wb / (1 - moisture_wb)
 
 
-def wet_basis(moisture_db: _Values) -> _Values:
+def wet_basis(moisture_db: Values) -> Values:
     return moisture_db / (1 + moisture_db)
 
 
-def specific_heat(moisture_wb: _Values) -> _Values:
+def specific_heat(moisture_wb: Values) -> Values:
     """kJ/(kg K) of damp maize, which stands in for the other grains."""
     return 1.465 + 3.56 * moisture_wb
 

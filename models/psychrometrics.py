@@ -4,16 +4,13 @@ Temperatures are in degC, pressures in Pa, relative humidity is a fraction, and 
 enthalpies (kJ) and volumes (m3) are per kg of dry air.
 """
 
-from typing import TypeVar
-
 import numpy as np
 import psychrolib
 
-from models.arrays import Array
+from models.arrays import Array, Values
 
 psychrolib.SetUnitSystem(psychrolib.SI)
 
-_Values = TypeVar("_Values", float, Array)
 
 DRY_AIR_SPECIFIC_HEAT = 1.006  # kJ/(kg K)
 VAPOUR_SPECIFIC_HEAT = 1.86
@@ -56,12 +53,12 @@ def standard_pressure(altitude_m: float) -> float:
     return float(psychrolib.GetStandardAtmPressure(altitude_m))
 
 
-def vapour_enthalpy(temperature: _Values) -> _Values:
+def vapour_enthalpy(temperature: Values) -> Values:
     """kJ per kg of water vapour, above liquid water at 0 degC (eq. 29)."""
     return LATENT_HEAT_AT_ZERO + VAPOUR_SPECIFIC_HEAT * temperature
 
 
-def enthalpy(temperature: _Values, ratio: _Values) -> _Values:
+def enthalpy(temperature: Values, ratio: Values) -> Values:
     """Eq. 30, for numbers or arrays."""
     return DRY_AIR_SPECIFIC_HEAT * temperature + ratio * vapour_enthalpy(temperature)
 
@@ -80,7 +77,7 @@ def saturation_pressures(temperatures: Array) -> Array:
     return np.exp(np.interp(temperatures, _TABLE_TEMPERATURES, _TABLE_LOG_PRESSURES))
 
 
-def humidity_ratios(vapour_pressures: Array, pressure: float) -> Array:
+def humidity_ratios(vapour_pressures: Array, pressure: float | Array) -> Array:
     """Eq. 20 for arrays. Vapour is capped just below the total pressure, where the ratio has a pole."""
     vapour = np.minimum(vapour_pressures, 0.95 * pressure)
     return _MOLAR_MASS_RATIO * vapour / (pressure - vapour)
@@ -89,3 +86,20 @@ def humidity_ratios(vapour_pressures: Array, pressure: float) -> Array:
 def vapour_pressures(ratios: Array, pressure: float) -> Array:
     """Eq. 20 for arrays, solved for the vapour pressure."""
     return pressure * ratios / (_MOLAR_MASS_RATIO + ratios)
+
+
+def drying_potential(temperature: float, ratio: float, pressure: float, *, adiabatic: bool) -> float:
+    """kg of water that a kg of dry air can take up: until it is saturated at its wet bulb, or else at its dry bulb.
+
+    PsychroLib's own search for the wet bulb fails above the boiling point, so eq. 33 is solved in the table.
+    """
+    bulbs = _TABLE_TEMPERATURES
+    saturated = humidity_ratios(np.exp(_TABLE_LOG_PRESSURES), pressure)
+    if adiabatic:
+        given_up = (DRY_AIR_SPECIFIC_HEAT + VAPOUR_SPECIFIC_HEAT * ratio) * (temperature - bulbs)
+        taken_up = (saturated - ratio) * (LATENT_HEAT_AT_ZERO - 2.326 * bulbs)
+        below_boiling = bulbs < 80
+        return float(np.interp(0.0, (taken_up - given_up)[below_boiling], saturated[below_boiling])) - ratio
+    if saturation_pressures(np.array(temperature)) > 0.9 * pressure:
+        raise ValueError("air near or above the boiling point has no saturation; see the adiabatic figure")
+    return humidity_ratio(temperature, 1.0, pressure) - ratio

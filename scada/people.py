@@ -1,6 +1,6 @@
 """Who is asking, and what they may do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 Role = Literal["viewer", "operator", "engineer"]
@@ -18,6 +18,7 @@ class Caller:
 
     name: str
     role: Role
+    account: int | None = field(default=None, compare=False)
 
     def may(self, needs: Role) -> bool:
         return ROLES.index(self.role) >= ROLES.index(needs)

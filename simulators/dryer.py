@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from config.dryer import DryerSettings, FuelSettings
+from config.dryer import DryerSettings
+from config.fuel import FuelSettings
 from config.site import Site
 from models import psychrometrics as air
 from models.burner import heat_fired
@@ -20,8 +21,6 @@ _LONGEST_STEP = 60.0
 _AIR_PER_HOLDUP = 4.4e-4  # kg/s of drying air per kg of grain
 _PLUGGED_SHARE = 0.4
 _BIOMASS_MOISTURE = 15.0
-# kg of water per kJ of net heat, from the fuels' hydrogen: CH4, C3H8, C12H23, and 0.56 kg per 17 MJ.
-_COMBUSTION_WATER = {"natural-gas": 4.5e-5, "propane": 3.5e-5, "oil": 2.9e-5, "biomass": 3.3e-5}
 
 
 @dataclass
@@ -104,6 +103,7 @@ def simulate_dryer(site: Site, name: str) -> SimulatedDryer:
         cooling_share=dryer.cooling_share,
         stroke_mass=gate.stroke_mass,
         dry_air_flow=wanted.air_flow / volume if wanted.air_flow else _AIR_PER_HOLDUP * dryer.holdup,
+        recirculation=dryer.energy.recirculation or 0.0,
         burner=_burner(dryer.fuel, metering),
     )
     plant = Plant(
@@ -120,7 +120,7 @@ def _metering(dryer: DryerSettings) -> Metering:
     if fuel and fuel.kind == "biomass":
         moisture = _BIOMASS_MOISTURE if fuel.moisture is None else fuel.moisture
     return Metering(
-        heat_per_fuel=heat_fired(1.0, fuel.heating_value.kilojoules, moisture / 100) if fuel else usual.heat_per_fuel,
+        heat_per_fuel=heat_fired(1.0, fuel.heat, moisture / 100) if fuel else usual.heat_per_fuel,
         fuel_moisture=moisture,
         air_meter_area=meter.effective_area if meter else usual.air_meter_area,
         air_meter_in_drying_air=meter is not None and meter.position == "drying-air",
@@ -133,6 +133,6 @@ def _burner(fuel: FuelSettings | None, metering: Metering) -> BurnerDesign:
     if fuel.heat_exchanger:
         return BurnerDesign(loss=0.15, lag=400, combustion_water=0.0)
     if fuel.kind != "biomass":
-        return BurnerDesign(combustion_water=_COMBUSTION_WATER[fuel.kind])
+        return BurnerDesign(combustion_water=fuel.combustion_water / fuel.heat)
     fuel_water = metering.fuel_moisture / 100 / metering.heat_per_fuel
-    return BurnerDesign(loss=0.2, lag=720, combustion_water=_COMBUSTION_WATER["biomass"], fuel_water=fuel_water)
+    return BurnerDesign(loss=0.2, lag=720, combustion_water=fuel.combustion_water / fuel.heat, fuel_water=fuel_water)

@@ -13,6 +13,7 @@ from simulators.plant import Plant
 _BED_DEPTH = 0.25  # m of grain between an inlet duct and an exhaust duct
 _FAN_POWER = 4.0  # kW per kg/s of drying air, as in the DLG test
 _STANDBY_POWER = 0.4
+_HOPPER = 500.0  # kg that are added each time it has that much room
 
 
 class _Sensor(NamedTuple):
@@ -30,6 +31,8 @@ _SENSORS = {
     "inlet_grain_temperature": _THERMOCOUPLE,
     "outlet_grain_temperature": _THERMOCOUPLE,
     "drying_air_temperature": _THERMOCOUPLE,
+    "drying_air_humidity": _Sensor(60, 0, 0.01),
+    "mixed_air_temperature": _THERMOCOUPLE,
     "exhaust_air_temperature": _THERMOCOUPLE,
     "exhaust_air_humidity": _HYGROMETER,
     "exhaust_air_wet_bulb": _Sensor(60, 0.05),
@@ -78,6 +81,9 @@ class Instruments:
                 return self._plant.totals.grain_out.mass
             case "fuel_total":
                 return self._plant.totals.fired / self._metering.heat_per_fuel
+            case "fuel_weight":
+                burnt = self._plant.totals.fired / self._metering.heat_per_fuel
+                return self._random.gauss(1.2 * _HOPPER - burnt % _HOPPER, 0.3)
             case "electric_energy":
                 return self._electric_energy
         sensor, value = _SENSORS[role], self._sensed[role]
@@ -97,6 +103,9 @@ class Instruments:
         def volume(stream: Stream) -> float:
             return air.specific_volume(stream.temperature, stream.humidity_ratio, now.pressure)
 
+        def percent(stream: Stream) -> float:
+            return 100 * min(1.0, air.relative_humidity(stream.temperature, stream.humidity_ratio, now.pressure))
+
         def wet_bulb(stream: Stream) -> float:
             return air.wet_bulb(stream.temperature, stream.humidity_ratio, now.pressure)
 
@@ -110,9 +119,9 @@ class Instruments:
             "outlet_grain_temperature": lambda: plant.last_stroke.temperature,
             "drying_air_temperature": lambda: hot.temperature,
             "exhaust_air_temperature": lambda: exhaust.temperature,
-            "exhaust_air_humidity": lambda: (
-                100 * min(1.0, air.relative_humidity(exhaust.temperature, exhaust.humidity_ratio, now.pressure))
-            ),
+            "exhaust_air_humidity": lambda: percent(exhaust),
+            "drying_air_humidity": lambda: percent(hot),
+            "mixed_air_temperature": lambda: (plant.mixed_air if flow else ambient).temperature,
             "exhaust_air_wet_bulb": lambda: wet_bulb(exhaust),
             "ambient_temperature": lambda: now.ambient_temperature,
             "ambient_humidity": lambda: 100 * now.ambient_humidity,

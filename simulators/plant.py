@@ -55,7 +55,7 @@ class Plant:
         self.burner = Burner(design.burner)
         self.totals = Totals()
         self.last_stroke = self.column.top_up(conditions.inlet_moisture_wb, conditions.ambient_temperature)
-        self.fresh_air = self.drying_air = self.exhaust = self._returned = Stream()
+        self.fresh_air = self.mixed_air = self.drying_air = self.exhaust = self._returned = Stream()
 
     def stroke(self, *, refill: bool = True, share: float = 1.0) -> Portion:
         self.last_stroke = self.column.discharge(share * self.design.stroke_mass)
@@ -68,7 +68,7 @@ class Plant:
     def step(self, seconds: float, *, fan: bool = True, flame: bool = True) -> None:
         if not fan:
             self.burner.fired = 0.0
-            self.fresh_air = self.drying_air = self.exhaust = self._returned = Stream()
+            self.fresh_air = self.mixed_air = self.drying_air = self.exhaust = self._returned = Stream()
             return
         longest = min(60.0, 0.03 * self.design.holdup / self.design.dry_air_flow)  # keeps the explicit step stable
         parts = math.ceil(seconds / longest)
@@ -80,7 +80,8 @@ class Plant:
         humidity = air.humidity_ratio(now.ambient_temperature, now.ambient_humidity, now.pressure)
         ambient = Stream.of(1.0, now.ambient_temperature, humidity)
         intake = ambient * (design.dry_air_flow - self._returned.dry)
-        self.drying_air = self.burner.heat(intake + self._returned, self.air_setpoint if flame else None, seconds)
+        self.mixed_air = intake + self._returned
+        self.drying_air = self.burner.heat(self.mixed_air, self.air_setpoint if flame else None, seconds)
 
         volumes = self.column.volumes()
         cooling_top = design.cooling_share * self.column.lane_volume

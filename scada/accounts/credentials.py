@@ -3,6 +3,7 @@
 import hashlib
 import secrets
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -76,10 +77,16 @@ class Credentials:
             if row := db.execute(query, (_digest(secret), kind, time.time())).fetchone():
                 user = user_numbered(db, row[0])
                 by = "" if kind == "login" else f" (token {row[1]})"
-                return Caller(user.name + by, user.role) if user else None
+                return Caller(user.name + by, user.role, user.number) if user else None
             then, expires = self._unsaved.get(_digest(secret), (None, 0.0))
             now = user_numbered(db, then.number) if then and kind == "login" and expires > time.time() else None
-            return Caller(now.name, now.role) if now and then and now.password == then.password else None
+            return Caller(now.name, now.role, now.number) if now and then and now.password == then.password else None
+
+    def renew(self, secret: str) -> None:
+        """A console that stays open must not be logged out in the middle of a harvest."""
+        query = f"UPDATE credentials SET expires = ? WHERE digest = ? AND kind = 'login' AND {_CURRENT}"
+        with suppress(AccountsUnavailableError), transaction(self._folder, writes=True) as db:
+            db.execute(query, (time.time() + (LIFETIMES["login"] or 0), _digest(secret), time.time()))
 
     def redeem(self, secret: str) -> User | None:
         """A link works once."""

@@ -35,7 +35,9 @@ class Alarm:
     note: str = ""
     shelved_until: float | None = None
     suppressed: str = ""
-    beyond_since: float | None = None
+    beyond_for: float = 0.0
+    judged_at: float | None = None
+    was_beyond: bool = False
     within_since: float | None = None
 
     @property
@@ -71,8 +73,9 @@ class AlarmBoard:
             key=lambda alarm: (
                 alarm.shelved,
                 not alarm.active,
-                not alarm.first_out,
+                not alarm.definition.foremost,
                 PRIORITIES.index(alarm.definition.priority),
+                not alarm.first_out,
                 alarm.status == "acknowledged",
                 -(alarm.raised_utc or 0),
             ),
@@ -90,10 +93,10 @@ class AlarmBoard:
         if not tripped or source in self._explained_trips:
             return []
         own = [alarm for alarm in self.alarms.values() if alarm.definition.source == source]
-        causes = [alarm for alarm in own if alarm.definition.can_trip and alarm.active]
+        causes = [alarm for alarm in own if alarm.definition.trip_rank and alarm.active]
         if not causes:
             return []
-        first = min(causes, key=lambda alarm: alarm.raised_utc or 0)
+        first = min(causes, key=lambda alarm: (alarm.definition.trip_rank, alarm.raised_utc or 0))
         for alarm in own:
             alarm.first_out = alarm is first
         self._explained_trips.add(source)
@@ -151,15 +154,19 @@ class AlarmBoard:
         definition, excess = alarm.definition, finding.excess
         beyond = not finding.suppressed and excess is not None and excess > 0
         within = bool(finding.suppressed) or (excess is not None and excess <= -definition.deadband)
-        # Inside the deadband a delay runs on, so that noise about the limit cannot keep an alarm away.
-        if beyond and alarm.beyond_since is None:
-            alarm.beyond_since = now
-        elif within:
-            alarm.beyond_since = None
+        within |= excess is None and definition.ends_when_answered and alarm.status == "acknowledged"
+        # The delay runs on inside the deadband, and only runs back beyond it. So neither noise about the limit
+        # nor a good moment now and then can keep an alarm away.
+        seconds, alarm.judged_at = 0.0 if alarm.judged_at is None else now - alarm.judged_at, now
+        if within:
+            alarm.beyond_for = max(min(alarm.beyond_for, definition.delay) - seconds, 0.0)
+        elif excess is not None and alarm.was_beyond:
+            alarm.beyond_for += seconds
+        alarm.was_beyond = beyond or (alarm.was_beyond and not within)
         alarm.within_since = (now if alarm.within_since is None else alarm.within_since) if within else None
         if beyond and alarm.active:
             alarm.detail = finding.detail
-        elif beyond and alarm.beyond_since is not None and now - alarm.beyond_since >= definition.delay:
+        elif beyond and alarm.beyond_for >= definition.delay:
             alarm.move("raise")
             alarm.detail, alarm.raised_utc, alarm.first_out = finding.detail, utc, False
             if alarm.shelved:
@@ -169,5 +176,6 @@ class AlarmBoard:
             return f"Alarm ({definition.priority})"
         elif alarm.active and alarm.within_since is not None and now - alarm.within_since >= definition.clear_delay:
             alarm.move("clear")
+            alarm.beyond_for = 0.0
             return f"Suppressed, as {finding.suppressed}" if finding.suppressed else "Cleared"
         return ""

@@ -12,7 +12,8 @@ PRIORITIES: tuple[Priority, ...] = get_args(Priority)
 class Definition:
     """`source` is a dryer, a device or "system". Delays are in seconds.
 
-    `can_trip` marks a possible cause of a trip, and so a candidate for first out.
+    A possible cause of a trip has a `trip_rank`: one of a higher rank is first out only where no lower one stands.
+    A `foremost` alarm is shown before all others. One that `ends_when_answered` does so if it cannot be told.
     """
 
     source: str
@@ -23,7 +24,9 @@ class Definition:
     delay: float = 0.0
     clear_delay: float = 5.0
     deadband: float = 0.0
-    can_trip: bool = False
+    trip_rank: int = 0
+    foremost: bool = False
+    ends_when_answered: bool = False
 
     @property
     def key(self) -> str:

@@ -12,18 +12,20 @@ from scada.alarms.catalogue import built_in
 from scada.alarms.definition import Finding, flag
 from scada.alarms.trends import ExhaustRise, RecentRange, Usual
 from scada.control.loop import Decision
-from scada.sequence.states import TRIP_CAUSES, Sequence
+from scada.energy.cross_check import Mismatch
+from scada.sequence.states import STATES, TRIP_CAUSES, Sequence
 from scada.signals.snapshot import Snapshot
 from scada.signals.strokes import StrokeWatch
 
 _RUNNING: tuple[State, ...] = ("starting", "drying", "paused")
+_NOT_STARTING = tuple(state for state in STATES if state != "starting")
 _AIR_MARGIN, _SETPOINT_MARGIN = 5.0, 15.0  # K above the grain's limit, and above the set-point
 _BURNER_SETTLING = 1800.0
 _USUAL_EXHAUST_LIMIT = 80.0
 _FAST_RISE = 8.0  # K in two minutes
 _LEAST_STROKE_SHARE = 0.6
 _BED_BAND = 0.4
-_BURNER_NEWS = 1800.0  # s after which a burner that is out counts as a stopped dryer
+_BURNER_NEWS = 1800.0  # s after which a burner that is out is no more news, once somebody has seen it
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +40,7 @@ class Facts:
     display: Display
     target: float | None
     stroke_mass: float | None
-    stop_asked: bool = False
+    mismatch: Mismatch | None = None
 
 
 class DryerChecks:
@@ -54,13 +56,18 @@ class DryerChecks:
     def findings(self, facts: Facts) -> list[Finding]:
         checks = (self._trips, self._temperatures, self._holds, self._moisture, self._gate, self._bed_pressure)
         findings = [finding for check in checks for finding in check(facts)]
+        if "exhaust_air_temperature" in facts.snapshot.readings:
+            findings.append(self._finding(facts, "balance", *(facts.mismatch or (None, ""))))
         self._time = facts.snapshot.time
         return findings
 
-    def save(self) -> dict[str, Any]:
-        return {"bed": [self._bed_grain, self._bed.mean, self._bed.seconds]}
+    def save(self, now: float) -> dict[str, Any]:
+        bed = [self._bed_grain, self._bed.mean, self._bed.seconds]
+        return {"bed": bed, "targets": self._targets.save(now), "setpoints": self._setpoints.save(now)}
 
-    def restore(self, saved: dict[str, Any]) -> None:
+    def restore(self, saved: dict[str, Any], saved_at: float) -> None:
+        self._targets.restore(saved["targets"], saved_at)
+        self._setpoints.restore(saved["setpoints"], saved_at)
         self._bed_grain, *usual = saved["bed"]
         self._bed = Usual(*usual)
 
@@ -68,7 +75,7 @@ class DryerChecks:
         self, facts: Facts, kind: str, excess: float | None, detail: str = "", states: tuple[State, ...] = ()
     ) -> Finding:
         """With `states`, it is suppressed in all others. A state that was never seen suppresses nothing."""
-        state = facts.sequence.state
+        state = facts.sequence.presumed
         suppressed = f"the dryer is {state}" if states and state and state not in states else ""
         return Finding(built_in(self._name, kind), excess, detail, suppressed)
 
@@ -100,7 +107,7 @@ class DryerChecks:
             rise = self._exhaust_rise.update(snapshot.time, exhaust, air)
             detail = "" if exhaust is None else f"now {shown.text(exhaust)}, with no cause in the drying air"
             excess = None if rise is None else rise - _FAST_RISE
-            yield self._finding(facts, "exhaust-rising", excess, detail, ("drying", "paused", "cooling"))
+            yield self._finding(facts, "exhaust-rising", excess, detail, _NOT_STARTING)
 
     def _holds(self, facts: Facts) -> Iterator[Finding]:
         snapshot, sequence = facts.snapshot, facts.sequence
@@ -114,8 +121,8 @@ class DryerChecks:
             if "running" in snapshot.readings:
                 yield self._finding(facts, "burner-out", flag(out), states=_RUNNING)
             else:  # a stop at the panel looks the same
-                news = sequence.has_fired and sequence.unlit_for < _BURNER_NEWS and sequence.state != "tripped"
-                yield self._finding(facts, "burner-out", flag(out and news and not facts.stop_asked))
+                news = sequence.has_fired and sequence.unlit_for < _BURNER_NEWS
+                yield self._finding(facts, "burner-out", flag(out and sequence.state != "tripped" and (news or None)))
 
     def _moisture(self, facts: Facts) -> Iterator[Finding]:
         snapshot, advice = facts.snapshot, facts.decision.advice
@@ -129,25 +136,27 @@ class DryerChecks:
         driest, wettest = self._targets.update(snapshot.time, facts.target, min(1.2 * passage, 86_400))
         band = self._settings.alarms.moisture_band
         detail = "" if outlet is None else f"{outlet:.1f} %{how} against a target of {facts.target:g} %"
+        states = STATES if facts.strokes.unbidden else ("drying",)
         for kind, limit, sign in (("too-wet", wettest + band, 1), ("too-dry", driest - band, -1)):
-            yield self._finding(facts, kind, None if outlet is None else sign * (outlet - limit), detail, ("drying",))
-        if facts.stroke_mass:
+            yield self._finding(facts, kind, None if outlet is None else sign * (outlet - limit), detail, states)
+        if self._settings.holdup and facts.stroke_mass:
             unreachable = flag(advice and not advice.reachable)
             yield self._finding(facts, "out-of-reach", unreachable, states=("drying",))
 
     def _gate(self, facts: Facts) -> Iterator[Finding]:
         snapshot, strokes, expected = facts.snapshot, facts.strokes, facts.stroke_mass
         meters = snapshot.readings.keys() & {"discharge_count", "discharged_mass"}
-        if not (meters and expected and self._settings.gate):
+        gate = self._settings.gate
+        if not (meters and (gate or (strokes.counted and "holding_time" in snapshot.readings))):
             return
-        in_force = snapshot.holding_time or self._settings.gate.max_holding_time
+        in_force = snapshot.holding_time or (gate.max_holding_time if gate else 3600.0)
         # A PLC may take a shorter holding time only at its next stroke.
         longest = self._holding_times.update(snapshot.time, 10 * (in_force // 10 + 1), 2 * in_force)[1]
-        due = 60 + longest * (2 if strokes.counted else 2 + 2 * strokes.tip / expected)
+        due = 60 + longest * (2 if strokes.counted or not expected else 2 + 2 * strokes.tip / expected)
         excess = None if strokes.waited is None else strokes.waited - due
         detail = f"no grain has left for {(strokes.waited or 0) / 60:.0f} minutes"
-        yield self._finding(facts, "gate-still", excess, detail, ("drying",))
-        if len(meters) == 2:
+        yield self._finding(facts, "gate-still", excess, detail, ("starting", "drying"))
+        if len(meters) == 2 and expected:
             weighed = strokes.weighed_per_stroke(expected)
             detail = f"{facts.display.text(weighed or 0, 'kg')} a stroke, not {facts.display.text(expected, 'kg')}"
             excess = None if weighed is None else _LEAST_STROKE_SHARE - weighed / expected

@@ -1,5 +1,6 @@
 """The memories behind alarms that compare a value with its own past."""
 
+import math
 from collections import deque
 
 _RISE_WINDOW = 120.0
@@ -27,14 +28,23 @@ class Rise:
 
 
 class ExhaustRise:
-    """The exhaust's rise in two minutes, less what hotter drying air explains."""
+    """The exhaust's rise in two minutes, less what hotter drying air explains. A return after a dip is no rise."""
 
     def __init__(self) -> None:
         self._exhaust, self._air = Rise(_RISE_WINDOW), Rise(_AIR_WINDOW)
+        self._recent: deque[tuple[float, float]] = deque()
+        self._earlier_peak, self._peak = Rise(_AIR_WINDOW), -math.inf
 
     def update(self, time: float, exhaust: float | None, air: float | None) -> float | None:
         rise, explained = self._exhaust.update(time, exhaust), self._air.update(time, air)
-        return None if rise is None else rise - 0.5 * (explained or 0.0)
+        if rise is None or exhaust is None:
+            return None
+        self._recent.append((time, exhaust))
+        while self._recent[0][0] <= time - _RISE_WINDOW:
+            then, value = self._recent.popleft()
+            self._peak = value + (self._earlier_peak.update(then, -value) or 0.0)
+        seen = self._peak if self._peak > -math.inf else self._recent[0][1]
+        return min(rise, exhaust - seen) - 0.5 * (explained or 0.0)
 
 
 class Usual:
@@ -58,6 +68,12 @@ class RecentRange:
 
     def __init__(self) -> None:
         self._until: dict[float, float] = {}
+
+    def save(self, now: float) -> list[list[float]]:
+        return [[value, until - now] for value, until in self._until.items()]
+
+    def restore(self, saved: list[list[float]], saved_at: float) -> None:
+        self._until = {value: saved_at + left for value, left in saved}
 
     def update(self, time: float, value: float, lasts: float) -> tuple[float, float]:
         self._until = {old: until for old, until in self._until.items() if until > time} | {value: time + lasts}

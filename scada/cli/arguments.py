@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 
@@ -19,8 +19,14 @@ def _within(kind: Callable[[str], float], low: float, high: float) -> Callable[[
 
 
 def _moment(text: str) -> float:
+    return _date_and_time(text).timestamp()
+
+
+def _date_and_time(text: str) -> datetime:
     try:
-        return datetime.fromisoformat(text).timestamp()
+        moment = datetime.fromisoformat(text)
+        moment.timestamp(), moment + timedelta(days=2)
+        return moment
     except (ValueError, OverflowError, OSError):
         raise argparse.ArgumentTypeError(f"write {text!r} like 2026-10-01 or 2026-10-01T08:00") from None
 
@@ -53,6 +59,39 @@ def _user_actions(parser: argparse.ArgumentParser) -> None:
     action("link", "print a link that logs in once, within an hour", "ann")
     revoke = action("revoke", "end a login, token or link", "3", named=False)
     revoke.add_argument("number", type=int, metavar="NUMBER", help="as `dryer user list` shows it")
+
+
+def _report_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "logs", type=Path, nargs="*", metavar="LOG", help="CSV, text or xlsx; with none, the site's history"
+    )
+    parser.add_argument("--site", type=Path, help="gives the fuel, grain, hold-up and prices")
+    parser.add_argument("--dryer", metavar="NAME", help="needed where there are several")
+    parser.add_argument("--output", type=Path, metavar="FILE", help="ending in .html, .csv, .json or .txt")
+    form = parser.add_mutually_exclusive_group()
+    for name in ("json", "csv", "html"):
+        form.add_argument(f"--{name}", dest="format", action="store_const", const=name, help=f"print {name.upper()}")
+    parser.add_argument("--units", choices=("si", "us"), help="of text and HTML; otherwise the site's")
+
+    period = parser.add_argument_group("the period, in the site's time zone; otherwise all that there is")
+    for flag, name in (("--from", "since"), ("--to", "until")):
+        period.add_argument(flag, dest=name, type=_date_and_time, metavar="TIME", help="such as 2026-10-01T08:00")
+    whole = period.add_mutually_exclusive_group()
+    whole.add_argument("--lot", help="its number or name")
+    whole.add_argument("--day", type=_date_and_time, metavar="DATE")
+    whole.add_argument("--season", type=_within(int, 1971, 2100), metavar="YEAR", help="the year in which it began")
+
+    logs = parser.add_argument_group("what a log does not say itself")
+    logs.add_argument("--map", action="append", default=[], metavar="ROLE=COLUMN", help="by its name, or as #3")
+    logs.add_argument("--unit", action="append", default=[], metavar="ROLE=UNIT")
+    logs.add_argument("--date-order", choices=("dmy", "mdy", "ymd"))
+    logs.add_argument("--date", type=_date_and_time, help="of the first row, where times have no date")
+    logs.add_argument("--time-zone", metavar="ZONE", help="of stamps that name none; otherwise the site's")
+    logs.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
+    logs.add_argument("--encoding", help="such as cp1250; otherwise it is detected")
+    logs.add_argument(
+        "--max-gap", metavar="TIME", help='the longest time between readings that is no gap, such as "2 h"'
+    )
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -155,6 +194,15 @@ def make_parser() -> argparse.ArgumentParser:
     )
     for each in (change, sample, cosim):
         each.add_argument("--dryer", metavar="NAME", help="needed where the site has several")
+
+    _report_arguments(
+        command(
+            "report",
+            "give the energy accounts of log files, or of a site's history",
+            "log.csv --site site.toml --output report.html",
+            site=False,
+        )
+    )
 
     calc = command(
         "calc",

@@ -8,7 +8,8 @@ from typing import Protocol
 from config.section import suggest
 from scada.alarms.board import Alarm, AlarmBoard
 from scada.dryer.checks import check_settings, checked_sample, controlled, why_not
-from scada.dryer.orders import RefusedError, Settings
+from scada.dryer.lots import Lot
+from scada.dryer.orders import LotChange, RefusedError, Settings
 from scada.dryer.samples import LARGEST_OFFSET, Sample
 from scada.dryer.unit import DryerUnit
 from scada.events import Event, Kind
@@ -17,6 +18,7 @@ from scada.sequence.requests import Request, What
 from scada.signals.moisture import Point
 
 SHELVING_LIMITS = (60.0, 12 * 3600.0)
+_MOST_FUEL = 50_000.0  # kg in one entry
 
 
 class Time(Protocol):
@@ -115,6 +117,41 @@ class CommandGate:
             )
         self._audit(caller, name, message, f"{old:+.2f}", f"{sensor.offset:+.2f}", note)
         return message
+
+    def open_lot(self, caller: Caller, name: str, label: str) -> Lot:
+        with self._attempt(caller, name, f"open the lot {label}"):
+            book = self._dryer(name).lots
+        if book.current:
+            self.change_lot(caller, name, book.current.number, LotChange(close=True))
+        lot = book.open(label, self._clock.utc())
+        self._audit(caller, name, f"Lot {lot.number} was opened: {lot.name}.", "", lot.name)
+        return lot
+
+    def change_lot(self, caller: Caller, name: str, number: int, change: LotChange) -> Lot:
+        with self._attempt(caller, name, f"lot {number}: {change.model_dump_json(exclude_defaults=True)}"):
+            book = self._dryer(name).lots
+            if (lot := book.find(number)) is None:
+                raise RefusedError(f"{name} has no lot {number}")
+            if change.name == "":
+                raise RefusedError("a lot's name cannot be empty")
+        if change.name:
+            self._changed(caller, name, f"The name of lot {number}", lot.name, change.name)
+            book.rename(number, change.name)
+        if change.close and lot.end is None:
+            self._audit(caller, name, f"Lot {number} was closed.", "open", "closed")
+            book.close(self._clock.utc())
+        return book.find(number) or lot
+
+    def enter_fuel(self, caller: Caller, name: str, mass: float) -> None:
+        with self._attempt(caller, name, f"{mass:g} kg of fuel"):
+            dryer = self._dryer(name)
+            if not (dryer.settings.fuel and dryer.settings.fuel.entered):
+                raise RefusedError("weights are taken only with fuel.entered = true in the site file")
+            if not max(-_MOST_FUEL, -dryer.lots.fuel_entered) <= mass <= _MOST_FUEL:
+                raise RefusedError(f"give at most {_MOST_FUEL:g} kg, and take back no more than was entered")
+        old, shown = dryer.lots.fuel_entered, dryer.display().of("kg")
+        dryer.lots.fuel_entered += mass
+        self._audit(caller, name, f"{shown.text(mass)} of fuel was entered.", shown.text(old), shown.text(old + mass))
 
     def acknowledge(self, caller: Caller, key: str, note: str = "") -> Alarm:
         """Harmless to repeat: two people may answer the same alarm."""

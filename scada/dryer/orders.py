@@ -9,6 +9,7 @@ from scada.events import one_line
 from scada.signals.moisture import Point
 
 Note = Annotated[str, Field(max_length=200), AfterValidator(lambda text: one_line(text).strip())]
+Name = Annotated[str, Field(max_length=64), AfterValidator(lambda text: one_line(text).strip())]
 
 
 class RefusedError(Exception):
@@ -40,6 +41,19 @@ class Settings(Order):
 
 class RunRequest(Order):
     request: Literal["start", "stop"]
+
+
+class NewLot(Order):
+    name: Name = ""
+
+
+class LotChange(Order):
+    name: Name | None = None
+    close: bool = False
+
+
+class FuelEntry(Order):
+    mass: float = Field(description="kg burnt since the last entry; below 0 to take some back")
 
 
 class Acknowledgement(Order):

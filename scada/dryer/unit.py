@@ -13,8 +13,9 @@ from scada.alarms.dryer_checks import DryerChecks, Facts
 from scada.control.advising import PROFILE_DEPTHS
 from scada.control.loop import Decision
 from scada.dryer.control import DryerControl
-from scada.energy.account import EnergyAccount
-from scada.energy.indexes import INDEXES
+from scada.dryer.lots import LotBook
+from scada.energy.account import DOUBT_FLAGS, LIVE_UNITS, EnergyAccount
+from scada.energy.slices import Setup
 from scada.events import Event
 from scada.sequence.requests import Requests
 from scada.sequence.states import STATES, Sequence
@@ -23,6 +24,7 @@ from scada.signals.binding import Signals
 from scada.signals.snapshot import Snapshot
 from scada.signals.strokes import StrokeWatch
 
+_STATE_KEEPS = 1800.0  # s for which the state before a restart tells what fans without a flame mean
 _MODES: tuple[Mode, ...] = get_args(Mode)
 _PROFILE = [f"column_moisture_{tenth}" for tenth in range(len(PROFILE_DEPTHS))]
 _ESTIMATES = {"wanted_flow": "kg/s", "suggested_holding_time": "s", "predicted_outlet_moisture": "%"}
@@ -44,6 +46,7 @@ class DryerUnit:
     def __init__(self, site: Site, name: str) -> None:
         self.name = name
         self.settings = dryer = site.dryers[name]
+        self.devices = sorted({tag.partition(".")[0] for tags in dryer.signals.values() for tag in tags})
         self._site = site
         self._grains = site.known_grains
         self._signals = Signals(site, name)
@@ -58,11 +61,13 @@ class DryerUnit:
         self.requests = Requests(max(polls, default=1.0))
         self.snapshot = Snapshot(0.0, {})
         self._checks = DryerChecks(name, dryer)
-        self._energy = self._new_account()
+        self.lots = LotBook()
         self._accumulated = Accumulated(self._signals.conditioning.counters, dryer.signals, self._signals.units)
         self.remarks: dict[str, str] = {}
         units = self._signals.units | self._accumulated.units | (_STATES | _ESTIMATES if self.control else {})
-        units |= {name: index.unit for name, index in INDEXES.items()} | {"state": ""}
+        units |= {"fuel_entered": "kg"} if dryer.fuel and dryer.fuel.entered else {}
+        self.energy = EnergyAccount(Setup.of(site, name), list(units))
+        units |= LIVE_UNITS | dict.fromkeys((*DOUBT_FLAGS, "state"), "")
         self.layout = Layout("dryer", name, tuple(units), tuple(units.values()))
 
     @property
@@ -98,7 +103,7 @@ class DryerUnit:
         self.snapshot = snapshot = self._signals.snapshot(read, now, utc)
         readings = {
             **snapshot.readings,
-            **self._energy.update(snapshot, utc),
+            "fuel_entered": Reading(self.lots.fuel_entered, utc),
             **self._accumulated.readings(snapshot, utc),
         }
         earlier, self.remarks = self.remarks, self._signals.remarks()
@@ -117,6 +122,7 @@ class DryerUnit:
             before, self.decision = self.decision, self.control.step(snapshot)
             readings |= self._control_readings(self.control, snapshot, utc)
             events += [Event(utc, self.name, "control", *news) for news in self._news(self.control, before)]
+        readings |= self.energy.update(now, readings, utc)
         events += self._follow_plc(snapshot, utc)
         readings["state"] = self._state_reading(utc)
         block = Block.of(self.layout, utc, (readings[tag] for tag in self.layout.tags))
@@ -125,21 +131,30 @@ class DryerUnit:
     def change_grain(self, name: str) -> None:
         if self.control and name != self.grain:
             self.control.change_grain(name)
-            self._energy = self._new_account()
+            self.energy.change_grain(Setup.of(self._site, self.name, name))
 
     def save(self, now: float, utc: float) -> dict[str, Any]:
         """What a restart needs, as JSON."""
         control = self.control and self.control.save(utc)
-        return {"utc": utc, "counters": self._accumulated.save(now), "control": control, "checks": self._checks.save()}
+        return {
+            "utc": utc,
+            "counters": self._accumulated.save(now),
+            "control": control,
+            "checks": self._checks.save(now),
+            "state": self.sequence.state,
+        }
 
     def restore(self, saved: dict[str, Any], now: float, utc: float) -> None:
         # A clock that has gone back says nothing of the time between, so a day is allowed for.
-        self._accumulated.restore(saved["counters"], now - (utc - saved["utc"] if utc >= saved["utc"] else 86_400))
+        saved_at = now - (utc - saved["utc"] if utc >= saved["utc"] else 86_400)
+        self._accumulated.restore(saved["counters"], saved_at)
         if "checks" in saved:
-            self._checks.restore(saved["checks"])
+            self._checks.restore(saved["checks"], saved_at)
+        if now - saved_at < _STATE_KEEPS and saved.get("state") in STATES:
+            self.sequence.state = saved["state"]
         if self.control and saved["control"]:
             self.control.restore(saved["control"], utc)
-            self._energy = self._new_account()
+            self.energy.change_grain(Setup.of(self._site, self.name, self.grain))
             if not self.can_write:
                 self.control.loop.change_mode("monitor")
 
@@ -168,14 +183,9 @@ class DryerUnit:
             self._grains[self.grain],
             self.display(),
             self.target if self.settings.kind == "mixed-flow" else None,
-            self.control.controller.sheet.gate.stroke_mass if self.control else None,
-            stop_asked=self.requests.asked_to_stop(snapshot.time - self.sequence.unlit_for),
+            self.energy.setup.stroke_mass,
+            mismatch=self.energy.mismatch,
         )
-
-    def _new_account(self) -> EnergyAccount:
-        gate = self.settings.gate
-        stroke_mass = gate.stroke_mass(self._grains[self.grain].bulk_density) if gate else None
-        return EnergyAccount(self.settings, self.grain, self._signals.units, stroke_mass)
 
     def _news(self, control: DryerControl, before: Decision) -> Iterator[tuple[str, bool]]:
         obstacle, advice = self.decision.obstacle, self.decision.advice

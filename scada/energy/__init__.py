@@ -1,1 +1,1 @@
-"""Live energy accounts."""
+"""Energy accounts. The live system, stored history and log files all come here as a recording."""

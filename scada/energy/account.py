@@ -1,98 +1,142 @@
-"""One dryer's live energy account, from measured signals only."""
+"""One dryer's live energy account: the reports' own accounting, done every few minutes over the last hours."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Mapping
+from dataclasses import replace
 
-from config.dryer import DryerSettings
-from drivers.reading import Flaw, Quality, Reading
-from scada.energy.amounts import Bookkeeper
-from scada.energy.indexes import INDEXES
-from scada.energy.intervals import Interval, OpenInterval
-from scada.energy.ledger import Ledger, Result
-from scada.energy.pairing import Entry, InletQueue
-from scada.signals.snapshot import Snapshot, Total
+import numpy as np
 
-_SHORTEST_INTERVAL = 30.0
-_LONGEST_INTERVAL = 900.0
-_RECENT = 1800.0  # s, the window of throughput, heat input and burner efficiency
+from drivers.reading import Quality, Reading
+from scada.energy.cross_check import Mismatch, cross_check
+from scada.energy.evaluation import Books, Result
+from scada.energy.figures import FIGURES, OPERATING, STANDARD, Figure
+from scada.energy.needs import sources
+from scada.energy.recording import Recording, edges_for
+from scada.energy.roles import GRAIN_ROLES, HEAT_ROLES, RECORDED
+from scada.energy.slices import Setup, Slices, cut
+from scada.energy.tape import Tape
+
+_PERIOD, _FIRST_PERIOD = 60.0, 30.0
+_FIRST_CLOSES = 20  # so that figures appear soon after a start
+_REVIEW_PERIOD = 300.0
+_LEAST_CHECKED = 12 * 3600.0
+_RECENT = 1800.0
+_LONGEST_PAST = 72 * 3600.0
+_ENOUGH = 0.75  # of the window: the flow swings, so in a short stretch heat and grain do not belong together
+
+_QUICK = (
+    Figure("throughput", "Throughput", "kg/s", "all", ("mass",), lambda s: s.rate("mass")),
+    replace(FIGURES["heat_input"], span="all"),
+    *(figure for name, figure in FIGURES.items() if name.startswith(("burner_efficiency", "drying_potential"))),
+)
+_SLOW = (
+    *OPERATING,
+    *STANDARD,
+    *(FIGURES[name] for name in ("thermal_efficiency", "evaporation_from_air", "heat_unexplained")),
+    *(FIGURES[name] for name in ("cost_per_tonne", "cost_per_kg_water", "specific_co2")),
+)
+LIVE_UNITS = {figure.name: "" if "money" in figure.unit else figure.unit for figure in (*_QUICK, *_SLOW)}
+DOUBT_FLAGS = {"grain_signals_in_doubt": GRAIN_ROLES, "heat_signals_in_doubt": HEAT_ROLES}
 
 
 class EnergyAccount:
-    def __init__(self, dryer: DryerSettings, grain: str, roles: Collection[str], stroke_mass: float | None) -> None:
-        self._standard_moistures = dryer.energy.standard_moistures(grain)
-        self._books = Bookkeeper(roles, dryer.fuel, stroke_mass)
-        self._inlet = InletQueue(dryer.holdup)
-        self._ledgers = {
-            "firing": Ledger(_RECENT),
-            "strokes": Ledger(_RECENT),
-            "drying": Ledger(dryer.energy.window),
+    """Times are monotonic. `tags` are those of the dryer's that it will be given."""
+
+    def __init__(self, setup: Setup, tags: list[str]) -> None:
+        self.setup = setup
+        self.mismatch: Mismatch | None = None
+        self._tags = {role: tag for role, tag in RECORDED.items() if tag in tags or tag in DOUBT_FLAGS}
+        self._tape = Tape(list(self._tags))
+        self._since = self._reviewed_at = -math.inf
+        self._closed_at: float | None = None
+        self._closes = 0
+        self._keep_from = -math.inf
+        empty = cut(self._tape.recording, np.empty(0), setup)
+        self._sources = {
+            figure.name: sources(empty, figure.columns(setup.dryer), self._tags) for figure in (*_QUICK, *_SLOW)
         }
-        self._timed: OpenInterval | None = None
-        self._stroked: OpenInterval | None = None
-        self._mass: Total | None = None
-        self._queued: float | None = None
         self._results: dict[str, Result] = {}
-        self._sources: dict[str, list[str]] = {}
-        for name, index in INDEXES.items():
-            sources = list(dict.fromkeys(role for need in index.needs for role in self._books.sources[need]))
-            if missing := [role for role in sources if role not in roles]:
-                self._results[name] = None, Flaw(Quality.BAD, f"it needs {', '.join(missing)}")
-            else:
-                self._sources[name] = sources
-        for ledger in self._ledgers:
-            self._evaluate(ledger, 0.0)
+        self._evaluate((*_QUICK, *_SLOW), empty, 0.0, _RECENT)
 
-    def update(self, snapshot: Snapshot, utc: float) -> dict[str, Reading]:
-        self._book_by_time(snapshot)
-        self._book_by_strokes(snapshot)
-        return {name: self._reading(name, snapshot, utc) for name in INDEXES}
+    @property
+    def past(self) -> float:
+        """The seconds of history that a restart should give it."""
+        return max(2 * self.setup.dryer.energy.window, _LEAST_CHECKED) + 24 * 3600
 
-    def _book_by_time(self, snapshot: Snapshot) -> None:
-        self._timed = self._timed or OpenInterval(snapshot)
-        self._timed.add(snapshot)
-        if self._timed.seconds >= _SHORTEST_INTERVAL:
-            self._ledgers["firing"].add(self._books.amounts(self._timed.close(), Entry(None)))
-            self._timed = OpenInterval(snapshot)
-            self._evaluate("firing", snapshot.time)
+    @property
+    def recording(self) -> Recording:
+        return self._tape.recording
 
-    def _book_by_strokes(self, snapshot: Snapshot) -> None:
-        """These intervals run from one discharge to another, so that no stroke is split or counted early."""
-        total = snapshot.totals.get(self._books.mass_role)
-        discharged = bool(total and total.since(self._mass))
-        self._mass = total or self._mass
-        if self._stroked is None:
-            self._stroked = OpenInterval(snapshot)
-        self._stroked.add(snapshot)
-        first_stroke = discharged and self._queued is None
-        if first_stroke and total:
-            self._queued, self._stroked = total.value, OpenInterval(snapshot)
-        elif self._stroked.seconds >= (_SHORTEST_INTERVAL if discharged else _LONGEST_INTERVAL):
-            self._book_grain(self._stroked.close())
-            self._stroked = OpenInterval(snapshot)
+    def window(self, now: float) -> tuple[float, float]:
+        return max(now - self.setup.dryer.energy.window, self._since), now
 
-    def _book_grain(self, interval: Interval) -> None:
-        counted = 0.0
-        if self._mass and self._queued is not None:  # from the first stroke on
-            counted, self._queued = self._mass.value - self._queued, self._mass.value
-        entering = Entry(interval.means.get("inlet_moisture"), interval.doubts.get("inlet_moisture", ""))
-        inlet = self._inlet.advance(self._books.mass(counted), entering)
-        amounts = self._books.amounts(interval, inlet)
-        self._ledgers["strokes"].add(amounts)
-        if amounts.values.get("mass") != 0 or amounts.values.get("heat"):  # an idle dryer is not a slow one
-            self._ledgers["drying"].add(amounts)
-        self._evaluate("strokes", interval.end)
-        self._evaluate("drying", interval.end)
+    def resume(self, earlier: Recording, shift: float, grain_since: float) -> None:
+        """`shift` turns the times given into monotonic ones."""
+        self._tape.preload(earlier, shift)
+        self._since = grain_since + shift
 
-    def _evaluate(self, ledger: str, now: float) -> None:
-        self._ledgers[ledger].forget_before(now)
-        for name in self._sources:
-            if INDEXES[name].ledger == ledger:
-                self._results[name] = self._ledgers[ledger].evaluate(INDEXES[name], self._standard_moistures)
+    def change_grain(self, setup: Setup) -> None:
+        """Figures of two grains are not mixed."""
+        self.setup, self._since, self.mismatch = setup, self._closed_at or -math.inf, None
+        self._evaluate((*_QUICK, *_SLOW), cut(self.recording, np.empty(0), setup), -math.inf, _RECENT)
+        self._closes = 0
 
-    def _reading(self, name: str, snapshot: Snapshot, utc: float) -> Reading:
-        value, flaw = self._results[name]
-        reading = Reading(value, utc, *flaw) if flaw else Reading(value, utc)
-        for role in self._sources.get(name, ()):
-            source = snapshot.readings[role]
-            # The window's figure still stands, but while a source is lost it no longer follows the dryer.
-            reading = reading.no_better_than(min(source.quality, Quality.STALE), source.reason)
+    def update(self, now: float, readings: Mapping[str, Reading], utc: float) -> dict[str, Reading]:
+        flags = {
+            flag: Reading(
+                float(any(role in readings and readings[role].quality is Quality.UNCERTAIN for role in roles)), utc
+            )
+            for flag, roles in DOUBT_FLAGS.items()
+        }
+        self._tape.add(now, {role: flags.get(tag) or readings[tag] for role, tag in self._tags.items()})
+        self._closed_at = now if self._closed_at is None else self._closed_at
+        if now - self._closed_at >= (_PERIOD if self._closes > _FIRST_CLOSES else _FIRST_PERIOD):
+            self._closed_at, self._closes = now, self._closes + 1
+            self._close(now)
+        return flags | {name: self._reading(name, readings, utc) for name in LIVE_UNITS}
+
+    def _close(self, now: float) -> None:
+        self._tape.close(self._keep_from)
+        if self._closes <= _FIRST_CLOSES or now - self._reviewed_at >= _REVIEW_PERIOD:
+            self._review(now)
+        elif self._closes % 2 == 0 and "fuel_entered" not in self._tags:
+            recent = {role: series.since(now - 2 * _RECENT) for role, series in self.recording.items()}
+            self._evaluate(_QUICK, cut(recent, edges_for(recent, (now - _RECENT,)), self.setup), now, _RECENT)
+
+    def _review(self, now: float) -> None:
+        window, self._reviewed_at = self.setup.dryer.energy.window, now
+        slices = cut(self.recording, edges_for(self.recording, (now - window, now - _RECENT)), self.setup)
+        self._evaluate(_QUICK, slices, now, _RECENT)
+        self._evaluate(_SLOW, slices, now, window)
+        if "fuel_entered" in self._tags:  # the last half hour's fuel has seldom been entered yet
+            self._evaluate(_QUICK[1:], slices, now, window, enough=_RECENT)
+        checked = max(2 * window, _LEAST_CHECKED)
+        self.mismatch = cross_check(Books(slices.between(max(now - checked, self._since), now)))
+        # The grain that left first in that span came in one hold-up earlier.
+        before = slices.starts < now - checked
+        beyond = np.nancumsum(slices.values["all_mass"][before][::-1]) >= 1.1 * (self.setup.dryer.holdup or 0)
+        needed = slices.starts[before][::-1][beyond][0] if beyond.any() else -math.inf
+        self._keep_from = max(needed - _RECENT, now - checked - _LONGEST_PAST * ("all_mass" in slices.values))
+
+    def _evaluate(
+        self, figures: tuple[Figure, ...], slices: Slices, now: float, window: float, enough: float | None = None
+    ) -> None:
+        books = Books(slices.between(max(now - window, self._since), now), least=_FIRST_PERIOD / 2)
+        self._results |= {figure.name: _within(books.result(figure), enough or window) for figure in figures}
+
+    def _reading(self, name: str, readings: Mapping[str, Reading], utc: float) -> Reading:
+        result = self._results[name]
+        if result.value is None:
+            return Reading.bad(utc, result.reason)
+        reading = Reading(result.value, utc, Quality.UNCERTAIN if result.reason else Quality.GOOD, result.reason)
+        for role in self._sources[name]:
+            if (source := readings[role]).quality is not Quality.GOOD:
+                # The window's figure still stands, but while a source is lost it no longer follows the dryer.
+                reading = reading.no_better_than(min(source.quality, Quality.STALE), source.reason)
         return reading
+
+
+def _within(result: Result, window: float) -> Result:
+    if result.value is None or result.seconds >= _ENOUGH * window or "not weighed" in result.reason:
+        return result
+    return replace(result, reason=f"it rests on only {result.seconds / 60:.0f} minutes of data")

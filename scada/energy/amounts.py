@@ -1,100 +1,135 @@
-"""What an interval adds to the accounts: kg of grain and water, and kJ of heat and electricity."""
+"""What each slice adds to the accounts: kg of grain and water, and kJ of heat. docs/energy.md has the equations."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, field
+import numpy as np
 
-from config.dryer import FuelSettings
-from config.roles import ROLES
-from models import burner, dlg
-from scada.energy.intervals import Interval
-from scada.energy.pairing import Entry
-from scada.signals.derived import AMBIENT_ROLES, humidity_ratio
+from config.fuel import FuelSettings, Rate
+from models import burner, dlg, fuels
+from models import psychrometrics as air
+from models.arrays import Array
+from models.grain import specific_heat
+from scada.energy.slices import Columns, Slices
 
-_COUNTED = {name for name, role in ROLES.items() if role.kind == "counter"}
-_NOT_WEIGHED = "the grain is not weighed: its mass comes from strokes and the gate's data"
+_WATER_SPECIFIC_HEAT = 4.186
 
 
-@dataclass(slots=True)
-class Amounts:
-    """Quantities that add up over intervals. One that could not be worked out is left out."""
+def amounts(slices: Slices) -> Columns:
+    """NaN where a reading that it needs was missing."""
+    found = Columns(slices.values.length, {"seconds": slices.seconds})
+    _grain(found, slices.values)
+    _fuel(found, slices)
+    _air(found, slices)
+    return found
 
-    end: float
-    values: dict[str, float]
-    doubts: dict[str, str] = field(default_factory=dict)
+
+def _water(mass: Array, inlet: Array, outlet: Array) -> Array:
+    """Where no grain left, its moistures do not matter."""
+    return np.where(mass == 0, 0.0, mass * (inlet - outlet) / (100 - inlet))
 
 
-class Bookkeeper:
-    """Chooses the roles that each quantity comes from, and works the quantities out."""
+def _grain(found: Columns, values: Columns) -> None:
+    mass, outlet, all_mass, all_outlet = (
+        values[name] for name in ("mass", "outlet_moisture", "all_mass", "all_outlet_moisture")
+    )
+    found["mass"], found["all_mass"] = mass, all_mass
+    found["water"] = _water(mass, values["paired_inlet"], outlet)
+    found["water_left"] = np.where(mass == 0, 0.0, mass * outlet / 100)
+    found["all_water"] = _water(all_mass, values["all_paired_inlet"], all_outlet)
+    found["all_water_left"] = np.where(all_mass == 0, 0.0, all_mass * all_outlet / 100)
+    found["overdried"] = np.maximum(_water(all_mass, values["target_moisture"], all_outlet), 0)
 
-    def __init__(self, roles: Collection[str], fuel: FuelSettings | None, stroke_mass: float | None) -> None:
-        def first(*choices: str) -> str:
-            return next((role for role in choices if role in roles), " or ".join(choices))
 
-        self._fuel = fuel
-        self._stroke_mass = stroke_mass
-        self._fuel_role = first("fuel_total", "fuel_flow")
-        self._electric_role = first("electric_energy", "electric_power")
-        self._grain_role = first("inlet_grain_temperature", "ambient_temperature")
-        self.mass_role = first("discharged_mass", "discharge_count") if stroke_mass else "discharged_mass"
-        heat: tuple[str, ...] = (self._fuel_role,) if fuel else ("a [fuel] table",)
-        if fuel and fuel.kind == "biomass" and ("fuel_moisture" in roles or fuel.moisture is None):
-            heat += ("fuel_moisture",)
-        self.sources: dict[str, tuple[str, ...]] = {
-            "mass": (self.mass_role,),
-            "water": (self.mass_role, "inlet_moisture", "outlet_moisture"),
-            "heat": heat,
-            "electricity": (self._electric_role,),
-            "air_warmth": ("air_flow", *AMBIENT_ROLES),
-            "grain_temperature": (self._grain_role,),
-            "air_heat": ("dry_air_flow", "drying_air_temperature", *AMBIENT_ROLES, *heat),
-        }
+def _priced(rate: Rate, fuel: Array, written_heat: Array) -> Array:
+    return rate.amount * (written_heat if rate.per == "kJ" else fuel)
 
-    def mass(self, counted: float) -> float:
-        """kg from an amount of the mass role."""
-        return counted * self._stroke_mass if self.mass_role == "discharge_count" and self._stroke_mass else counted
 
-    def amounts(self, interval: Interval, inlet: Entry) -> Amounts:
-        """`inlet` is what the interval's outlet grain came in with."""
-        seconds = interval.seconds
-        known = {role: mean for role, mean in interval.means.items() if role not in _COUNTED} | interval.counted
-        doubts = interval.doubts | {"inlet_moisture": inlet.doubt, "discharge_count": _NOT_WEIGHED}
-        known.pop("inlet_moisture", None)
-        if inlet.moisture is not None:
-            known["inlet_moisture"] = inlet.moisture
-        possible = {name for name, roles in self.sources.items() if all(role in known for role in roles)}
+def _fuel(found: Columns, slices: Slices) -> None:
+    values, fuel, energy = slices.values, slices.setup.dryer.fuel, slices.setup.dryer.energy
+    found["electricity"], found["all_electricity"], found["all_fuel"] = (
+        values[name] for name in ("electricity", "all_electricity", "all_fuel")
+    )
+    for name, rate in (("electricity_cost", energy.electricity_price), ("electricity_co2", energy.electricity_co2)):
+        if rate:
+            found[name] = rate.amount * values["all_electricity"]
+    if fuel is None:
+        return
+    richer = np.nan_to_num(values["heating_value"], nan=1.0)  # there only while its uncertainty is worked out
+    for every in ("", "all_"):
+        moisture = values[f"{every}fuel_moisture"] / 100 if fuel.kind == "biomass" else 0.0
+        found[f"{every}dry_fuel"] = np.where(values[f"{every}fuel"] == 0, 0.0, values[f"{every}fuel"] * (1 - moisture))
+        found[f"{every}heat"] = found[f"{every}dry_fuel"] * fuel.heat * richer
+    found["gross_heat"] = found["dry_fuel"] * fuel.gross_heat * richer
+    written = found["all_dry_fuel"] * fuel.heating_value.kilojoules * richer
+    if fuel.price:
+        found["fuel_cost"] = _priced(fuel.price, values["all_fuel"], written)
+    found["fuel_co2"] = (
+        _priced(fuel.co2, values["all_fuel"], written) if fuel.co2 else fuels.CO2[fuel.kind] * found["all_heat"]
+    )
 
-        def over_interval(role: str) -> float:
-            return known[role] if role in _COUNTED else known[role] * seconds
 
-        values = {"seconds": seconds}
-        if "mass" in possible:
-            values["mass"] = self.mass(known[self.mass_role])
-        if "water" in possible:
-            drying = dlg.Drying(values["mass"], known["inlet_moisture"] / 100, known["outlet_moisture"] / 100)
-            values["water"] = drying.evaporation
-            values["water_left"] = values["mass"] * drying.outlet_moisture_wb
-        if "heat" in possible:
-            values |= self._heats(known, over_interval(self._fuel_role), seconds, "air_heat" in possible)
-        if "electricity" in possible:
-            values["electricity"] = over_interval(self._electric_role)
-        if "air_warmth" in possible:
-            temperature, humidity, pressure = (known[role] for role in AMBIENT_ROLES)
-            warmth = dlg.air_warmth(known["air_flow"], temperature, min(humidity / 100, 1.0), pressure)
-            values["air_warmth"] = warmth * seconds
-        if "grain_temperature" in possible:
-            values["grain_temperature"] = over_interval(self._grain_role)
-        doubted = {name: doubts[role] for name in possible for role in self.sources[name] if doubts.get(role)}
-        return Amounts(interval.end, values, doubted)
+def _ratio(values: Columns, where: str) -> Array:
+    humidity = np.clip(values[f"{where}_humidity"] / 100, 0, 1)
+    return air.humidity_ratios(
+        humidity * air.saturation_pressures(values[f"{where}_temperature"]), values["barometric_pressure"]
+    )
 
-    def _heats(self, known: dict[str, float], fuel: float, seconds: float, with_air: bool) -> dict[str, float]:
-        assert self._fuel
-        moisture = known.get("fuel_moisture", self._fuel.moisture or 0.0) / 100 if self._fuel.kind == "biomass" else 0.0
-        heats = {"heat": burner.heat_fired(fuel, self._fuel.heating_value.kilojoules, moisture)}
-        if with_air:
-            hot, ratio = known["drying_air_temperature"], humidity_ratio(*(known[role] for role in AMBIENT_ROLES))
-            heats["air_heat"] = burner.heat_to_air(
-                known["dry_air_flow"] * seconds, known["ambient_temperature"], ratio, hot
-            )
-            if not self._fuel.heat_exchanger:
-                heats["air_heat"] += burner.heat_to_fuel_water(fuel * moisture, hot)
-        return heats
+
+def _burner_intake(slices: Slices, ambient_ratio: Array, exhaust_ratio: Array) -> tuple[Array, Array, Array]:
+    """The share of it that is recirculated, its temperature, and its humidity ratio."""
+    values, stated = slices.values, slices.setup.dryer.energy.recirculation
+    ambient, exhaust = values["ambient_temperature"], values["exhaust_air_temperature"]
+    share = np.full(values.length, stated or 0.0)
+    mixed = ambient + share * (exhaust - ambient) if stated else ambient
+    if "mixed_air_temperature" in values:
+        mixed = values["mixed_air_temperature"]
+        if stated is None:
+            share = np.nan_to_num(np.clip((mixed - ambient) / np.maximum(exhaust - ambient, 5.0), 0, 0.9))
+    return share, mixed, ambient_ratio + share * np.nan_to_num(exhaust_ratio - ambient_ratio)
+
+
+def _added_water(found: Columns, fuel_used: Array, fuel: FuelSettings | None) -> tuple[Array, Array]:
+    """The fuel's moisture and the water of combustion, as far as they reach the drying air."""
+    if fuel and fuel.heat_exchanger:
+        return np.zeros(found.length), np.zeros(found.length)
+    return fuel_used - found["dry_fuel"], found["dry_fuel"] * (fuel.combustion_water if fuel else np.nan)
+
+
+def _air(found: Columns, slices: Slices) -> None:
+    values, seconds, dryer = slices.values, slices.seconds, slices.setup.dryer
+    ambient, hot, exhaust = (values[f"{where}_temperature"] for where in ("ambient", "drying_air", "exhaust_air"))
+    ambient_ratio, exhaust_ratio, pressure = (
+        _ratio(values, "ambient"),
+        _ratio(values, "exhaust_air"),
+        values["barometric_pressure"],
+    )
+    share, mixed, mixed_ratio = _burner_intake(slices, ambient_ratio, exhaust_ratio)
+    dry_air = values["dry_air_flow"] * seconds
+    fuel_water, combustion_water = _added_water(found, values["fuel"], dryer.fuel)
+    added = fuel_water + combustion_water
+    if "drying_air_humidity" in values:
+        added = dry_air * (_ratio(values, "drying_air") - mixed_ratio)
+
+    found["sensible"] = burner.heat_to_air(dry_air, mixed, mixed_ratio, hot)
+    found["fuel-moisture"] = found["sensible"] + burner.heat_to_fuel_water(fuel_water, hot)
+    found["total"] = found["sensible"] + burner.heat_to_fuel_water(added, hot)
+    found["dry_air"], found["hot_vapour"] = dry_air, dry_air * mixed_ratio + added
+    found["hot_warmth"], found["air_pressure"] = dry_air * hot, dry_air * pressure
+
+    grain_in = values["inlet_grain_temperature" if "inlet_grain_temperature" in values else "ambient_temperature"]
+    found["grain_temperature"] = grain_in * seconds
+    found["air_warmth"] = (
+        dlg.air_warmth_of_ratio(values["air_flow"] * (1 - share), ambient, ambient_ratio, pressure) * seconds
+    )
+
+    leaving = dry_air * (1 - share + np.nan_to_num(values["cooling_air"], nan=dryer.energy.cooling_air or 0.0))
+    found["air_water"] = leaving * (exhaust_ratio - ambient_ratio) - added
+    per_water = air.vapour_enthalpy(exhaust) - _WATER_SPECIFIC_HEAT * grain_in
+    found["to_evaporation"] = found["water"] * per_water
+    found["to_exhaust"] = burner.heat_to_air(leaving, ambient, ambient_ratio, exhaust)
+    found["to_exhaust"] += added * air.VAPOUR_SPECIFIC_HEAT * (exhaust - ambient)
+    warmed = values["outlet_grain_temperature"] - grain_in
+    found["to_grain"] = np.where(
+        found["mass"] == 0, 0.0, found["mass"] * specific_heat(values["outlet_moisture"] / 100) * warmed
+    )
+    delivered = found["sensible"] + added * air.VAPOUR_SPECIFIC_HEAT * (hot - mixed)
+    found["burner_loss"] = found["heat"] - delivered
+    found["heat_water"] = (delivered - found["to_exhaust"] - np.nan_to_num(found["to_grain"])) / per_water

@@ -1,37 +1,29 @@
-"""The inlet moisture that the grain now leaving had, hours ago."""
+"""The inlet moisture that the grain now leaving had, hours ago: first in, first out, by the mass discharged."""
 
-from collections import deque
-from typing import NamedTuple
+import numpy as np
 
-
-class Entry(NamedTuple):
-    """`moisture` is in % wet basis, or None if it was not read. `doubt` is empty if there is none."""
-
-    moisture: float | None
-    doubt: str = ""
+from models.arrays import Array
 
 
-class InletQueue:
-    """First in, first out, by the mass that has been discharged."""
+def paired_inlet(inlet: Array, mass: Array, holdup: float) -> tuple[Array, Array]:
+    """For each slice's grain: its inlet moisture, and the share of it that entered before the recording began.
 
-    def __init__(self, holdup: float | None) -> None:
-        self._holdup = holdup
-        self._entries: deque[tuple[float, Entry]] = deque()
-        self._position = 0.0
-        self._first: float | None = None
+    That share is given the first moisture that was read. The moisture is NaN if under half of it was read.
+    """
+    read = np.isfinite(inlet)
+    if not read.any():
+        return inlet, np.zeros(len(inlet))
+    mass, first = np.nan_to_num(mass), inlet[read][0]
+    gone = np.append(0.0, np.cumsum(mass))
+    entered = np.append(-holdup, gone)
 
-    def advance(self, mass: float, entering: Entry) -> Entry:
-        """`mass` kg have left and as much has entered. Returns what the grain that left came in with."""
-        if self._holdup is None:
-            return Entry(entering.moisture, "with no holdup, outlet grain cannot be paired with its inlet moisture")
-        if self._first is None:
-            self._first = entering.moisture
-        middle = self._position + mass / 2 - self._holdup
-        self._position += mass
-        if mass > 0:
-            self._entries.append((self._position, entering))
-        if middle < 0:
-            return Entry(self._first, "the grain now leaving entered before its inlet moisture was recorded")
-        while self._entries[0][0] < middle:
-            self._entries.popleft()
-        return self._entries[0][1]
+    def among_those_leaving(before: float, amounts: Array) -> Array:
+        running: Array = np.interp(gone - holdup, entered, np.cumsum(np.concatenate([[0.0, before], amounts])))
+        return running[1:] - running[:-1]
+
+    known = among_those_leaving(holdup, mass * read)
+    excess = among_those_leaving(0.0, np.where(read, inlet - first, 0.0) * mass)
+    moving = mass > 1e-6
+    moisture = first + np.divide(excess, known, out=np.full(len(mass), np.nan), where=moving & (known >= mass / 2))
+    early = np.divide(among_those_leaving(holdup, 0 * mass), mass, out=np.zeros(len(mass)), where=moving)
+    return np.where(moving, moisture, inlet), early

@@ -1,5 +1,6 @@
 """A search among the events."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,11 +19,15 @@ class Search:
     since: float | None = None
     until: float | None = None
     audit: bool = False
+    names: Sequence[str] | None = None
+    pattern: str | None = None  # a GLOB for the whole message
 
     def as_sql(self) -> tuple[str, list[object]]:
         """A condition and its parameters."""
         tests: list[tuple[str, object]] = [(f"{_SEARCHED} GLOB ?", _glob(word)) for word in one_line(self.text).split()]
         bounds = {"seq < ?": self.before, "time_ms >= 1000 * ?": self.since, "time_ms <= 1000 * ?": self.until}
+        tests += [("message GLOB ?", self.pattern)] if self.pattern else []
+        tests += [("name IN (SELECT value FROM json_each(?))", json.dumps(self.names))] if self.names else []
         tests += [(test, bound) for test, bound in bounds.items() if bound is not None]
         kinds = "1" if self.kinds is None else f"kind IN ({', '.join('?' * len(self.kinds))})"
         kinds += " AND (who != '' OR kind = 'access')" if self.audit else ""

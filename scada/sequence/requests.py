@@ -18,7 +18,6 @@ _SHOWN_BY: dict[What, set[State]] = {"start": ALLOWED_IN["stop"], "stop": {"cool
 _PATIENCE = 15.0
 _LEAST_SCANS = 30  # a fast clock does not make the network faster
 _SETTLING = 3.0  # s that a set-point must stand, because a PLC that refuses one puts its own back
-_TOLERANCE = 0.51  # what a register of whole units may round away
 
 
 @dataclass(slots=True)
@@ -34,6 +33,7 @@ class Request:
     patience: float
     outcome: Outcome = "waiting"
     message: str = "Waiting for the PLC."
+    tolerance: float = 0.51  # what its register may round away
     sent: bool = False
     failure: str = ""
     since: float | None = None
@@ -48,6 +48,7 @@ class Requests:
         self.withdraw: set[str] = set()
         self._poll = poll
         self._number = 0
+        self._unseen = {ROLE["start"], ROLE["stop"]}
 
     def ask(self, what: What, value: float, asked: str, who: str, utc: float, *, longer: float = 0.0) -> Request:
         start = self.latest.get("start")
@@ -62,19 +63,18 @@ class Requests:
     def unsent(self) -> list[Request]:
         return [each for each in self._waiting() if each.what in ROLE and not (each.sent or each.failure)]
 
-    def asked_to_stop(self, time: float) -> bool:
-        """Whether a stop of ours explains a flame that went out at `time`."""
-        stop = self.latest.get("stop")
-        return stop is not None and stop.since is not None and abs(time - stop.since) <= 2 * stop.patience
-
     def step(self, snapshot: Snapshot, sequence: Sequence) -> Iterator[Request]:
         """Yields those that have just been settled."""
+        for role in [role for role in self._unseen if snapshot.good(role) is not None]:
+            self._unseen.remove(role)
+            if snapshot.good(role) and not self.latest:  # left standing by the run before this one
+                self.withdraw.add(role)
         for request in self._waiting():
             request.since = snapshot.time if request.since is None else request.since
             request.scans += 1
             waited = snapshot.time - request.since
             if request.what == "holding_time" and snapshot.good("remote") == 0:
-                request.failure = "it is switched to local"
+                request.failure = "it is switched to local. In manual, it gets this one as soon as it is in remote"
             if self._is_shown(request, snapshot, sequence, waited):
                 request.outcome, request.message = "taken", f"The PLC took {request.asked}."
             elif request.failure or (waited > request.patience and request.scans > _LEAST_SCANS):
@@ -97,7 +97,7 @@ class Requests:
         settled = in_force or (waited > _SETTLING + 2 * self._poll and request.scans > _LEAST_SCANS / 3)
         held = _held(request, snapshot)
         arrived = request.sent or (request.what == "holding_time" and not request.failure)
-        return arrived and settled and held is not None and abs(held - request.value) <= _TOLERANCE
+        return arrived and settled and held is not None and abs(held - request.value) <= request.tolerance
 
 
 def _held(request: Request, snapshot: Snapshot) -> float | None:

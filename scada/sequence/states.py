@@ -33,14 +33,20 @@ _HOLDS = {"grain_level_low": "the grain level is low", "take_away_full": "the ta
 _FLAGS = ("running", "fan_on", "burner_on", "tripped", *TRIP_CAUSES, *_HOLDS)
 _NEAR_SETPOINT = 10.0  # K
 _WARM_UP, _LONGEST_WARM_UP = 600.0, 1800.0  # s; the first is for air that cannot be held against a set-point
+_BLINK = 300.0  # s for which a burner may cycle off without having to warm up again
+_WARM_AIR = 45.0  # degC that no weather gives
 _FLAME_LIFT = 8.0  # K above ambient
 
 
 class Sequence:
-    """`state` is the last one seen, and `known` says whether it can be seen now. `cause` is of a pause or trip."""
+    """`state` is the last one seen, and `known` says whether it can be seen now. `cause` is of a pause or trip.
+
+    `presumed` is the state to suppress alarms by: the last one, unless the air says that it is out of date.
+    """
 
     def __init__(self) -> None:
         self.state: State | None = None
+        self.presumed: State | None = None
         self.known = False
         self.cause = ""
         self.unlit_for = 0.0
@@ -57,6 +63,8 @@ class Sequence:
             causes = {"tripped": TRIP_CAUSES, "paused": _HOLDS}.get(self.state, {})
             unexplained = "the burner is off" if self.state == "paused" else ""
             self.cause = " and ".join(text for role, text in causes.items() if flags.get(role)) or unexplained
+        warm = (snapshot.good("drying_air_temperature") or 0.0) > _WARM_AIR
+        self.presumed = None if warm and not self.known else self.state
 
     def _sign(self, snapshot: Snapshot, flags: dict[str, float | None]) -> Sign | None:
         flame = self._watch_flame(snapshot, flags)
@@ -64,7 +72,8 @@ class Sequence:
             return "trip"
         running, fans = flags.get("running"), flags.get("fan_on")
         unread = {role for role, value in flags.items() if value is None}
-        if (flame is None and running is None) or unread & {"running", "burner_on", "tripped"}:
+        vital = {"running", "burner_on", "tripped", *(TRIP_CAUSES if self.state == "tripped" else ())}
+        if (flame is None and running is None) or unread & vital:
             return None
         if not flame and not running:
             return "idle" if not fans and running == 0 else self._without_flame(flags)
@@ -89,8 +98,9 @@ class Sequence:
         if flame:
             self._unlit_at, self.has_fired = None, True
         elif flame is False:
-            self._lit_at = snapshot.time
             self._unlit_at = snapshot.time if self._unlit_at is None else self._unlit_at
+            if not self.has_fired or snapshot.time - self._unlit_at > _BLINK:
+                self._lit_at = snapshot.time
         self.unlit_for = 0.0 if self._unlit_at is None else snapshot.time - self._unlit_at
         return flame
 

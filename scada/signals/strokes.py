@@ -5,16 +5,21 @@ from collections import deque
 from scada.signals.snapshot import Snapshot, Total
 
 _LEAST_STROKES = 10
+_LAST_STROKE = 20.0  # s after a stop in which one may still be reported
 
 
 class StrokeWatch:
-    """`waited` is the seconds of discharging since the last stroke, and is None while strokes cannot be seen."""
+    """`waited` is the seconds of discharging since the last stroke, and is None while strokes cannot be seen.
+
+    `unbidden` says that the gate is stroking although the dryer is not drying, as with its burner out.
+    """
 
     def __init__(self, holdup: float | None) -> None:
         self.waited: float | None = None
         self.seen_one = False
         self.counted = False
-        self._time = 0.0
+        self.unbidden = False
+        self._bidden_at = self._stroked_at = self._time = 0.0
         self._last: Total | None = None
         self._marks: deque[tuple[Total, Total]] = deque(maxlen=500)
         self._mass: Total | None = None
@@ -35,8 +40,14 @@ class StrokeWatch:
             self.waited, self.seen_one = None, False
         elif stroked or self.waited is None:
             self.waited, self.seen_one = 0.0, stroked and self.waited is not None
-        elif discharging:
+        elif discharging or self.unbidden:
             self.waited += seconds
+        self._bidden_at = snapshot.time if discharging else self._bidden_at
+        self._stroked_at = snapshot.time if stroked else self._stroked_at
+        lately = snapshot.time - self._stroked_at < 60 + 1.5 * (snapshot.holding_time or 600)
+        was_unbidden, self.unbidden = self.unbidden, lately and self._stroked_at > self._bidden_at + _LAST_STROKE
+        if was_unbidden and not self.unbidden and self.waited:
+            self.waited = 0.0
         self._last = total or self._last
         if mass and (tipped := mass.since(self._mass)):
             self._tips.append(tipped)

@@ -37,7 +37,6 @@ class AlarmWatch:
         self._links = LinkChecks(site)
         self._calling = site.notifications and Calling(site.notifications)
         self._saved_changes = 0
-        self._dead: dict[str, str] = {}
 
     def restore(self, saved: dict[str, Any] | None) -> None:
         try:
@@ -52,13 +51,12 @@ class AlarmWatch:
             self._journal.recorder.set_state(STATE_KEY, self.board.save(self._clock.monotonic(), self._clock.utc()))
 
     def scanned(self, dryer: DryerUnit, findings: list[Finding]) -> None:
+        dead = self._health.dead_devices(dryer.devices)
         signals, snapshot = dryer.settings.signals, dryer.snapshot
         self._update(
             [
                 *findings,
-                *sensor_findings(
-                    dryer.name, signals, snapshot.readings, dryer.remarks, self._dead, dryer.sequence.state
-                ),
+                *sensor_findings(dryer.name, signals, snapshot.readings, dryer.remarks, dead, dryer.sequence.presumed),
             ]
         )
         for event in self.board.find_first_out(
@@ -72,8 +70,8 @@ class AlarmWatch:
             self.look()
 
     def look(self) -> None:
-        self._dead = self._health.dead_devices()
-        self._update([*self._links.findings(self._dead), *self._health.findings(), *self._limit_findings()])
+        dead = self._health.dead_devices(self._site.devices)
+        self._update([*self._links.findings(dead), *self._health.findings(), *self._limit_findings()])
         self.save_changes()
         if self._calling and (notifier := self._health.notifier):
             self._call(self._calling, notifier)
@@ -84,7 +82,7 @@ class AlarmWatch:
 
     def _limit_findings(self) -> Iterator[Finding]:
         for limit in self._limits:
-            state = self._health.dryers[limit.dryer].sequence.state if limit.dryer else None
+            state = self._health.dryers[limit.dryer].sequence.presumed if limit.dryer else None
             yield limit.finding(self._tags.reading(limit.tag, self._clock.monotonic()), state)
 
     def _call(self, calling: Calling, notifier: Notifier) -> None:
@@ -96,6 +94,8 @@ class AlarmWatch:
         definition, cleared = alarm.definition, occasion == "cleared"
         when = datetime.fromtimestamp(self._clock.utc() if cleared else alarm.raised_utc or 0, self._site.site.zone)
         lead = f"{_OCCASIONS[occasion]}{definition.source}: "
+        if cleared and alarm.suppressed:
+            lead = f"No longer watched, as {alarm.suppressed}: {definition.source}: "
         what = f"{definition.title}." if cleared else f"{alarm.sentence} {definition.advice}"
         body = f"{lead}{what} ({definition.priority}, {when:%a %H:%M %Z})"
         return Notice(one_line(lead + definition.title), one_line(body), PRIORITIES.index(definition.priority), cleared)

@@ -1,7 +1,7 @@
 """How the system itself is doing: as a list of faults, as alarm findings, and as diagnostics."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from config.site import Site
@@ -43,10 +43,10 @@ class Health:
         overdue = self.clock.monotonic() - self.clock.allowance(SCAN_OVERDUE)
         return all(self.scanned_at.get(name, -math.inf) >= overdue for name in self.dryers)
 
-    def dead_devices(self) -> dict[str, str]:
+    def dead_devices(self, among: Iterable[str]) -> dict[str, str]:
         """With their faults. One that answers, but with nothing good in any of its tags, is as dead."""
         dead = {}
-        for name, poller in self.pollers.items():
+        for name, poller in ((name, self.pollers[name]) for name in among):
             flaws, count = self.tags.latest(name).flaws, len(poller.device.layout.tags)
             if poller.device.fault:
                 dead[name] = poller.device.fault
@@ -99,7 +99,7 @@ class Health:
                 yield finding if dryer.snapshot.good("remote") is not None else finding._replace(excess=None)
 
     def diagnostics(self) -> Diagnostics:
-        dead = self.dead_devices()
+        dead = self.dead_devices(self.pollers)
         recorder, forwarder, notifier = self.recorder, self.forwarder, self.notifier
         return Diagnostics(
             scanning=self.scanning,

@@ -65,6 +65,7 @@ class PlcWriter:
 
     async def _send_request(self, request: Request) -> None:
         device, tag = self._place(ROLE[request.what])
+        request.tolerance = device.resolution(tag) / 2 + 0.01
 
         def still_wanted() -> bool:
             in_time = request.outcome == "waiting" and not request.failure

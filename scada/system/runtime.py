@@ -4,7 +4,7 @@ import asyncio
 import math
 import sqlite3
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
-from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -12,10 +12,12 @@ from config.site import Site
 from drivers.clock import Clock
 from drivers.protocols import make_drivers
 from scada.dryer.commands import CommandGate
+from scada.dryer.lots import LotBook
 from scada.dryer.site_limits import site_limits
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
 from scada.history.folder import hold_folder
+from scada.history.recording import stored_recording
 from scada.history.store import Store
 from scada.outputs.forwarder import Forwarder
 from scada.outputs.notifier import Notifier
@@ -51,8 +53,12 @@ class Runtime:
             if site.notifications is None
             else Notifier(site.notifications, site.site.name, site.http.public_url or "", self.journal.system)
         )
-        saved = self.recorder.open([alarm_watch.STATE_KEY, *(f"dryer {name}" for name in site.dryers)])
+        saved = self.recorder.open(
+            [alarm_watch.STATE_KEY, *(f"{what} {name}" for name in site.dryers for what in ("dryer", "lots"))]
+        )
         self.dryers = {name: self._resumed(name, saved.get(f"dryer {name}")) for name in site.dryers}
+        for dryer in self.dryers.values():
+            self._resume_books(dryer, saved.get(f"lots {dryer.name}"))
         self.devices = make_drivers(site.devices, clock)
         self._pollers = {
             name: Poller(device, site.devices[name], clock, self.tags, self.journal)
@@ -147,6 +153,21 @@ class Runtime:
             return DryerUnit(self.site, name)
         return dryer
 
+    def _resume_books(self, dryer: DryerUnit, saved: dict[str, Any] | None) -> None:
+        utc = self.clock.utc()
+        try:
+            dryer.lots = LotBook(saved)
+        except (LookupError, TypeError, ValueError) as error:
+            self.journal.system(f"The lots of {dryer.name} are damaged ({error!r}); the log still has their times.")
+        self._save_lots(dryer)
+        with suppress(sqlite3.Error), self.reading_store() as store:  # the recorder reports a bad store
+            earlier = stored_recording(store, dryer.name, utc - dryer.energy.past, utc)
+            dryer.energy.resume(earlier, self.clock.monotonic() - utc, dryer.lots.grain_since)
+
+    def _save_lots(self, dryer: DryerUnit) -> None:
+        dryer.lots.note_grain(dryer.grain, self.clock.utc())
+        self.recorder.set_state(f"lots {dryer.name}", dryer.lots.save())
+
     async def _keep_scanning(self, name: str) -> None:
         async for _ in self.clock.every(_SCAN_PERIOD):
             self._scan(name)
@@ -165,6 +186,8 @@ class Runtime:
             self._save(name)
 
     def _save(self, name: str) -> None:
+        if self._saved_at[name] == -math.inf:  # after a command
+            self._save_lots(self.dryers[name])
         self._saved_at[name] = self.clock.monotonic()
         self.recorder.set_state(f"dryer {name}", self.dryers[name].save(self.clock.monotonic(), self.clock.utc()))
 

@@ -59,7 +59,7 @@ def account_routes(access: Access) -> APIRouter:
 
     def other_than(caller: Caller, number: int) -> User:
         """So that the last engineer cannot shut everybody out."""
-        if (user := users.numbered(number)).name == caller.name:
+        if (user := users.numbered(number)).number == caller.account:
             raise RefusedError("you cannot remove your own account or change its role")
         return user
 

@@ -16,7 +16,8 @@ from scada.events import one_line
 from scada.people import ForbiddenError
 from scada.web.access import Access
 from scada.web.account_routes import account_routes
-from scada.web.command_routes import command_routes
+from scada.web.command_routes import alarm_routes, command_routes
+from scada.web.energy_routes import energy_routes
 from scada.web.guard import Guard
 from scada.web.history_routes import history_routes
 from scada.web.live import Live
@@ -48,10 +49,16 @@ def make_app(system: System, token: str, *, simulated: bool = False, accounts: P
     for looking in (
         reading_routes(system, simulated=simulated),
         history_routes(system, access, readers),
+        energy_routes(system, readers, simulated=simulated),
         live.routes(),
     ):
         app.include_router(looking, prefix="/api/v1", dependencies=[Depends(access.viewer)])
-    for guarded in (command_routes(system, access), account_routes(access), login_routes(access, system.site.http)):
+    for guarded in (
+        command_routes(system, access),
+        alarm_routes(system, access),
+        account_routes(access),
+        login_routes(access, system.site.http),
+    ):
         app.include_router(guarded, prefix="/api/v1")
     app.mount("/", StaticFiles(packages=[("scada.web", "static")], html=True))
     return app

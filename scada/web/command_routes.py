@@ -4,7 +4,17 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends
 
-from scada.dryer.orders import Acknowledgement, RunRequest, SampleMark, SampleResult, Settings, Shelving
+from scada.dryer.orders import (
+    Acknowledgement,
+    FuelEntry,
+    LotChange,
+    NewLot,
+    RunRequest,
+    SampleMark,
+    SampleResult,
+    Settings,
+    Shelving,
+)
 from scada.people import Caller
 from scada.web import dryer_views, views
 from scada.web.access import Access
@@ -37,6 +47,29 @@ def command_routes(system: System, access: Access) -> APIRouter:
     ) -> dict[str, str]:
         """Enters a marked sample's result. `message` says what it did."""
         return {"message": gate.enter_result(who, name, number, result.moisture, result.note)}
+
+    @router.post("/dryers/{name}/lots")
+    async def open_lot(name: str, order: NewLot, who: Annotated[Caller, operator]) -> dryer_views.LotView:
+        """It closes the lot that is open."""
+        return dryer_views.lot_view(gate.open_lot(who, name, order.name))
+
+    @router.put("/dryers/{name}/lots/{number}")
+    async def rename_or_close_lot(
+        name: str, number: int, change: LotChange, who: Annotated[Caller, operator]
+    ) -> dryer_views.LotView:
+        return dryer_views.lot_view(gate.change_lot(who, name, number, change))
+
+    @router.post("/dryers/{name}/fuel", status_code=204)
+    async def enter_fuel(name: str, entry: FuelEntry, who: Annotated[Caller, operator]) -> None:
+        """For a dryer with `fuel.entered`."""
+        gate.enter_fuel(who, name, entry.mass)
+
+    return router
+
+
+def alarm_routes(system: System, access: Access) -> APIRouter:
+    router = APIRouter(responses={409: {"description": "Refused; `detail` says why"}})
+    operator, gate, clock = Depends(access.at_least("operator")), system.commands, system.clock
 
     @router.post("/alarms/{key}/acknowledgement")
     async def acknowledge(

@@ -8,6 +8,7 @@ from config.alarms import State
 from config.dryer import TARGET_LIMITS, Mode
 from drivers.reading import stamp
 from scada.dryer.checks import why_not
+from scada.dryer.lots import Lot
 from scada.dryer.samples import Sample
 from scada.dryer.unit import DryerUnit
 from scada.sequence.requests import ROLE, Outcome, Request, What
@@ -34,6 +35,9 @@ class RequestView(TypedDict):
     time: str
 
 
+LotView = TypedDict("LotView", {"number": int, "name": str, "from": str, "to": str | None})
+
+
 class DryerView(TypedDict):
     """`state` is null while it cannot be seen. `unavailable` says why the PLC cannot be asked for something."""
 
@@ -54,7 +58,9 @@ class DryerView(TypedDict):
     profile_percent: list[float]
     cooling_share: float
     forecast: list[ForecastView]
+    discharging: bool
     next_stroke_s: float | None
+    lot: LotView | None
     waiting_samples: list[SampleView]
     requests: list[RequestView]
     unavailable: dict[What, str]
@@ -68,6 +74,15 @@ class DryerView(TypedDict):
 
 def sample_view(sample: Sample) -> SampleView:
     return SampleView(number=sample.number, point=sample.point, time=stamp(sample.utc))
+
+
+def lot_view(lot: Lot) -> LotView:
+    return {
+        "number": lot.number,
+        "name": lot.name,
+        "from": stamp(lot.start),
+        "to": None if lot.end is None else stamp(lot.end),
+    }
 
 
 def request_view(request: Request) -> RequestView:
@@ -84,7 +99,10 @@ def request_view(request: Request) -> RequestView:
 def _next_stroke(dryer: DryerUnit) -> float | None:
     """Below 0 when it is overdue. It is known only once a stroke has been counted."""
     strokes, holding_time = dryer.strokes, dryer.snapshot.holding_time
-    if not (strokes.counted and strokes.seen_one and holding_time and dryer.discharging) or strokes.waited is None:
+    if (
+        not (strokes.counted and strokes.seen_one and holding_time and (dryer.discharging or strokes.unbidden))
+        or strokes.waited is None
+    ):
         return None
     return holding_time - strokes.waited
 
@@ -95,14 +113,14 @@ def dryer_view(dryer: DryerUnit, utc: float) -> DryerView:
     waiting = "Waiting for the holding time in force." if loop else "This dryer is recorded, not controlled."
     return DryerView(
         kind=settings.kind,
-        devices=sorted({tag.partition(".")[0] for tags in settings.signals.values() for tag in tags}),
+        devices=dryer.devices,
         grain=dryer.grain,
         grains=list(control.grains) if control else [],
         state=sequence.state if sequence.known else None,
         state_cause=sequence.cause if sequence.known else "",
         mode=loop.mode if loop else None,
         modes=[] if not loop else ["monitor", "manual", "auto"] if dryer.can_write else ["monitor"],
-        target_moisture_percent=loop.target if loop else None,
+        target_moisture_percent=dryer.target,
         target_limits_percent=TARGET_LIMITS,
         moisture_band_percent=settings.alarms.moisture_band,
         reason=advice.reason if advice else waiting,
@@ -111,7 +129,9 @@ def dryer_view(dryer: DryerUnit, utc: float) -> DryerView:
         profile_percent=list(advice.profile) if advice else [],
         cooling_share=settings.cooling_share,
         forecast=[ForecastView(ahead_s=s, outlet_moisture_percent=m) for s, m in (advice.forecast if advice else ())],
+        discharging=dryer.discharging or dryer.strokes.unbidden,
         next_stroke_s=_next_stroke(dryer),
+        lot=lot_view(lot) if (lot := dryer.lots.current) else None,
         waiting_samples=[sample_view(each) for each in control.samples.waiting(utc).values()] if control else [],
         requests=[request_view(each) for each in dryer.requests.latest.values()],
         unavailable={what: reason for what in ROLE if (reason := why_not(dryer, what))},

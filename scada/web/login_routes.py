@@ -11,7 +11,6 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from config.http import HttpSettings
-from scada.accounts.credentials import LIFETIMES
 from scada.accounts.passwords import LONGEST
 from scada.accounts.throttle import Throttle
 from scada.accounts.users import User, folded
@@ -74,7 +73,7 @@ class _Door:
     async def let_in(self, request: Request, response: Response, user: User) -> LoginView:
         login = await run_in_threadpool(self._access.credentials.log_in, user, _address(request))
         secure = request.url.scheme == "https" or request.headers.get("origin", "").startswith("https:")
-        lifetime = int(LIFETIMES["login"] or 0)
+        lifetime = 400 * 86_400  # the server ends it, not the browser
         response.set_cookie(self._access.cookie, login, lifetime, secure=secure, httponly=True, samesite="strict")
         return self.view(Caller(user.name, user.role), login)
 
@@ -89,8 +88,11 @@ def login_routes(access: Access, settings: HttpSettings) -> APIRouter:
 
     @router.get("/login")
     async def who_am_i(request: Request) -> LoginView:
-        """It needs no login."""
-        return door.view(await access.identify(request), request.cookies.get(access.cookie))
+        """It needs no login, and renews one."""
+        caller, login = await access.identify(request), request.cookies.get(access.cookie)
+        if caller and login:
+            await run_in_threadpool(access.credentials.renew, login)
+        return door.view(caller, login)
 
     @router.post("/login", responses={429: {"description": "Too many attempts"}})
     async def log_in(login: Login, request: Request, response: Response) -> LoginView:

@@ -1,10 +1,12 @@
 """A dryer's own alarms, with no configuration, against the simulator."""
 
+import json
 import shutil
 from types import SimpleNamespace
 
 import pytest
 
+from scada.dryer.unit import DryerUnit
 from tests.support.bench_top import bench_top
 from tests.support.programs import free_port
 from tests.support.sites import on_one_device, starter
@@ -57,6 +59,19 @@ async def test_wet_grain_is_an_alarm_but_a_new_target_is_given_a_passage(top):
     await top.set(mode="manual", holding_time=30)
     await top.run(3 * 3600, step=60)
     assert top.alarms == {"main.too-wet": "unacknowledged"}
+
+
+async def test_a_restart_remembers_the_old_target_and_the_state(top):
+    await top.set(target_moisture=13)
+    await top.send("POST", "dryers/main/requests", request="stop")
+    await top.run(60)
+    again = DryerUnit(top.runtime.site, "main")
+    again.restore(json.loads(json.dumps(top.runtime.dryers["main"].save(70, 0))), 0, 60)
+    scan = again.scan(top.reading, 0, 60)
+    assert next(each.excess for each in scan.findings if each.definition.kind == "too-wet") == pytest.approx(
+        -1, abs=0.5
+    )
+    assert [event for event in scan.events if event.kind == "state"] == []
 
 
 async def test_a_dead_link_is_one_alarm_even_with_several_units_on_it(tmp_path):

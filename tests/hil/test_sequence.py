@@ -67,14 +67,14 @@ async def test_a_trip_names_its_first_cause_and_only_the_panel_resets_it(top, fa
     assert top.state == ("cooling" if fans else "stopped")
 
 
-async def test_a_fire_after_a_loss_of_air_is_not_the_first_out(top):
+async def test_a_fire_after_a_loss_of_air_is_shown_first_but_is_not_the_first_out(top):
     top.inject("air-loss", "main", 20)
     await top.run(30)
     top.inject("fire", "main", 20)
     await top.run(30)
     assert [(each["key"], each["first_out"]) for each in await top.get("alarms")] == [
-        ("main.air-fault", True),
         ("main.fire", False),
+        ("main.air-fault", True),
     ]
 
 
@@ -122,6 +122,6 @@ async def test_set_points_are_checked_and_their_fate_is_told(top, monkeypatch):
     assert await top.get("events", kind="alarm") == []  # air that is still falling to its set-point is not too hot
 
     monkeypatch.setattr(top.dryer.plc, "accepts_air_setpoint", lambda _: False)
-    await top.set(drying_air_setpoint=90)
+    await top.set(drying_air_setpoint=85.5)
     await top.run(180)
     assert "it has kept another value" in (await outcome(top, "drying_air_setpoint"))[1]

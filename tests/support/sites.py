@@ -25,7 +25,7 @@ def on_one_device(protocol, roles=None):
     """The starter's dryer with every role, or the given ones, on one device called `io`."""
     tables = starter()
     tags = {}
-    for number, name in enumerate(roles or ROLES):
+    for number, name in enumerate(roles or [role for role in ROLES if role != "fuel_weight"]):
         role = ROLES[name]
         whole = name in {"heartbeat", "discharge_count"}
         tag = {"unit": role.units[0], "type": "bool" if role.kind == "flag" else "uint16" if whole else "float32"}

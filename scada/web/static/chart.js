@@ -6,6 +6,7 @@ import { live } from "./live.js";
 
 export const INK = "#1d2429";
 export const SOFT = "#535e66";
+export const PENS = [["#1d2429", []], ["#2f5f8a", [7, 4]], ["#2c7a6b", []], ["#7a4f93", [2, 3]], ["#8a6a2f", [10, 3, 2, 3]]];
 const AXIS = { stroke: SOFT, grid: { stroke: "#dfe2e4", width: 1 }, ticks: { show: false }, font: "12px system-ui" };
 
 function timeLabels(_, ticks, __, ___, step) {
@@ -43,10 +44,12 @@ function drawMarks(plot, marks) {
 }
 
 // `least` is the least height of the scale, so that noise looks small. A `bare` chart has no time axis.
-export function chart({ series, bands = [], least = 0, bare = false, label, onZoom = null }) {
+// With `bars`, their width, the axis is moisture instead.
+export function chart({ series, bands = [], least = 0, bare = false, bars = 0, label, onZoom = null }) {
   let [plot, data, marks] = [null, [[], ...series.map(() => [])], []];
   const range = (_, low, high) => {
     if (low == null) return [null, null];
+    if (bars) return [0, 1.1 * high];
     const half = Math.max(least, 1.15 * (high - low), 0.002 * Math.abs(high), 1e-6) / 2;
     const bottom = low >= 0 ? Math.max((low + high) / 2 - half, 0) : (low + high) / 2 - half;
     return [bottom, bottom + 2 * half];
@@ -61,9 +64,9 @@ export function chart({ series, bands = [], least = 0, bare = false, label, onZo
       bands,
       padding: [bare ? 6 : 16, bare ? 0 : 16, bare ? 6 : 0, 0],
       tzDate: (time) => uPlot.tzDate(new Date(1000 * time), live.site?.time_zone ?? "UTC"),
-      scales: { y: { range } },
+      scales: { y: { range }, x: bars ? { time: false, range: (_, low, high) => [low - 2 * bars, high + 2 * bars] } : {} },
       axes: [
-        { ...AXIS, show: !bare, size: 26, space: 70, values: timeLabels },
+        { ...AXIS, show: !bare, size: 26, space: 70, values: bars ? (_, ticks) => ticks.map((tick) => `${tick} %`) : timeLabels },
         { ...AXIS, space: bare ? 22 : 34, values: (_, ticks) => ticks.map((tick) => String(+tick.toPrecision(9))), size: (_, values) => Math.max(onZoom ? 58 : 0, 14 + 7.5 * Math.max(2, ...(values ?? []).map((each) => each.length))) },
       ],
       legend: { show: Boolean(onZoom) },

@@ -22,21 +22,21 @@ export function ask({ title, about, fields = [], verb, warn, act }) {
       draw();
       if (busy) {
         const next = await act(values);
-        dialog.close();
+        if (draw === mine) dialog.close();
         if (next?.title) ask(next);
         return;
       }
       dialog.querySelector(".cancel").focus(); // so that a second Enter does not confirm unread
     } catch (error) {
       [refusal, busy] = [error.message, false];
-      draw();
+      if (dialog.open && draw === mine) draw(); else toast(`${title}: ${refusal}`, true);
     }
   }
   const edited = () => {
     [warning, refusal] = ["", ""];
     draw();
   };
-  draw = () => patch(dialog, h("form", { key, onsubmit: submit, oninput: edited },
+  const mine = () => patch(dialog, h("form", { key, onsubmit: submit, oninput: edited },
     h("h2", { id: "dialog-title" }, title),
     about && h("p", about),
     fields,
@@ -46,6 +46,7 @@ export function ask({ title, about, fields = [], verb, warn, act }) {
       warning && h("button.primary", { disabled: busy || live.offline }, `Yes, ${verb.toLowerCase()}`),
       button(act ? "Cancel" : "Close", () => dialog.close(), { class: "cancel", autofocus: !fields.length }),
       act && !warning && h("button.primary", { disabled: busy || live.offline }, verb))));
+  draw = mine;
   draw();
   if (!dialog.open) dialog.showModal();
   dialog.querySelector("input[inputmode]")?.select();

@@ -4,7 +4,7 @@ import { get, learnLogin, me } from "./api.js";
 
 const SILENCE = 4500; // ms; a frame is due every second
 
-export const live = { site: null, alarms: [], tags: {}, display: {}, units: null, heard: null, offline: false };
+export const live = { site: null, alarms: [], tags: {}, display: {}, units: null, heard: null, offline: false, shutOut: false };
 export const listeners = new Set();
 export const redraw = () => listeners.forEach((listener) => listener());
 export const now = () => Date.parse(live.site.time) / 1000;
@@ -26,8 +26,13 @@ async function take(frame, source) {
   if (needed !== displayFor) [live.display, live.units, displayFor] = [await get("display", { units }), units, needed];
   if (source !== stream) return;
   lastSign = performance.now();
-  Object.assign(live, frame, { heard: Date.now(), offline: false });
+  Object.assign(live, frame, { heard: Date.now(), offline: false, shutOut: false });
   redraw();
+}
+
+export function leave() {
+  live.site = null;
+  return connect();
 }
 
 export async function connect() {
@@ -35,6 +40,7 @@ export async function connect() {
   const attempt = (stream = { close() {} });
   lastSign = performance.now();
   displayFor = "";
+  const watching = Boolean(live.site);
   try {
     await learnLogin(get("login"));
   } catch {
@@ -43,7 +49,7 @@ export async function connect() {
   }
   if (attempt !== stream) return undefined;
   if (locked()) {
-    Object.assign(live, { site: null, alarms: [], tags: {}, offline: false });
+    Object.assign(live, { site: null, alarms: [], tags: {}, offline: false, shutOut: live.shutOut || watching });
     return redraw();
   }
   const source = (stream = new EventSource("api/v1/live"));
@@ -67,7 +73,8 @@ function watch() {
     }
     live.offline ||= Boolean(silent && live.site);
   }
-  if (live.offline) redraw();
+  if (live.offline || live.shutOut) redraw();
 }
 setInterval(watch, 500);
+setInterval(() => get("login").catch(() => {}), 3600000); // it renews the login
 document.addEventListener("visibilitychange", watch);

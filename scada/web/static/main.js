@@ -9,13 +9,14 @@ import { overview } from "./overview/overview.js";
 import { accounts } from "./pages/accounts.js";
 import { alarms } from "./pages/alarms.js";
 import { diagnostics } from "./pages/diagnostics.js";
+import { energy } from "./pages/energy.js";
 import { log } from "./pages/log.js";
 import { login } from "./pages/login.js";
 import { site } from "./pages/site.js";
 import { trends } from "./pages/trends.js";
 import { banners, header, title } from "./shell.js";
 
-const PAGES = { accounts, alarms, diagnostics, log, login, trends };
+const PAGES = { accounts, alarms, diagnostics, energy, log, login, trends };
 const byId = (id) => document.getElementById(id);
 let open = { key: null };
 

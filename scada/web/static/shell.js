@@ -5,10 +5,10 @@ import { call, learnLogin, may, me } from "./api.js";
 import { ask, attempt, field, toast } from "./dialog.js";
 import { button, h } from "./dom.js";
 import { dated, MINUTE, span, when } from "./format.js";
-import { chooseUnits, connect, live } from "./live.js";
+import { chooseUnits, connect, leave, live } from "./live.js";
 import { muted, sounding, toggleSound } from "./sound.js";
 
-const TABS = { "": "Overview", trends: "Trends", alarms: "Alarms", log: "Log", diagnostics: "Diagnostics" };
+const TABS = { "": "Overview", trends: "Trends", energy: "Energy", alarms: "Alarms", log: "Log", diagnostics: [h("span.wide-only", "Diagnostics"), h("span.narrow-only", "System")] };
 const pressing = () => live.alarms.filter((alarm) => !alarm.shelved_until);
 
 function changePassword() {
@@ -38,7 +38,7 @@ function menu() {
     button(muted() ? "Turn the sound on" : "Turn the sound off", toggleSound),
     may("engineer") && h("a.button", { href: "#/accounts" }, "Accounts"),
     me.name && button("Change password…", changePassword),
-    me.name ? button("Log out", () => attempt(call("DELETE", "login").then(connect))) : h("a.button", { href: "#/login" }, "Log in")));
+    me.name ? button("Log out", () => attempt(call("DELETE", "login").then(leave))) : h("a.button", { href: "#/login" }, "Log in")));
 }
 
 export function header(tab) {
@@ -69,7 +69,11 @@ function lost() {
     h("p", { "aria-hidden": "true" }, `Nothing has been heard${since}. ${live.site ? "The values below are old. " : ""}Trying again…`)));
 }
 
-export const banners = (tab) => [live.offline && lost(), alarmBanner(tab)];
+export const banners = (tab) => [
+  live.offline && lost(),
+  live.shutOut && h("div.banner.lost", { role: "alert" }, h("strong", "Your login has ended, so this console shows no alarms. Log in again.")),
+  alarmBanner(tab),
+];
 
 function alarmBanner(tab) {
   const all = pressing();

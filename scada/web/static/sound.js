@@ -30,7 +30,7 @@ if (context) context.onstatechange = redraw;
 
 listeners.add(() => {
   const calling = live.alarms.filter((alarm) => alarm.status === "unacknowledged").map((alarm) => alarm.priority);
-  if (live.offline && live.heard && Date.now() - live.heard > 15000) calling.push("high");
+  if ((live.offline || live.shutOut) && live.heard && Date.now() - live.heard > 15000) calling.push("high");
   const call = CALLS[Object.keys(CALLS).find((priority) => calling.includes(priority))];
   if (!call) calledAt = -Infinity;
   if (call && sounding() && performance.now() - calledAt >= 1000 * call[2]) {

@@ -98,3 +98,11 @@ def test_people_are_called_once_again_while_nobody_answers_and_not_for_each_flap
     assert calls(*[1] * 60) == ["new"]
     watched.board.acknowledge(watched.alarm, "ann", "")
     assert calls(*[1] * 200) == []
+
+
+def test_a_good_moment_now_and_then_does_not_keep_it_away():
+    assert Watched().feed(*[1, 1, -5] * 9) == "normal"
+    slow, board = Definition("plc", "link", "high", "Down", "Look.", delay=10), AlarmBoard()
+    for second in range(20):
+        board.update([Finding(slow, 1 if second % 10 else -1)], second, second)
+    assert [alarm.active for alarm in board.standing()] == [True]

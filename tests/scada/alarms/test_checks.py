@@ -25,9 +25,11 @@ def raised(minutes, settings=None, signals=None, **courses):
     for time in range(0, 60 * minutes, 10):
         values = USUAL | {tag: course(time / 60) for tag, course in courses.items()}
         scan = dryer.scan(lambda tag, values=values: Reading(float(values[tag[3:]]), 0), time, time)
-        sensors = sensor_findings("main", dryer.settings.signals, dryer.snapshot.readings, dryer.remarks, ())
+        sensors = sensor_findings(
+            "main", dryer.settings.signals, dryer.snapshot.readings, dryer.remarks, (), dryer.sequence.presumed
+        )
         board.update([*scan.findings, *sensors], time, time)
-    return {alarm.definition.kind: alarm.detail for alarm in board.standing()}
+    return {alarm.definition.kind: alarm.detail for alarm in board.standing() if alarm.active}
 
 
 def after(minute, before, then):
@@ -69,6 +71,27 @@ def test_the_bed_pressure_drop_is_held_against_what_it_has_been_and_is_not_learn
 def test_a_burner_that_goes_out_is_news_even_with_no_run_signal_but_a_cold_dryer_is_not():
     assert set(raised(10, burner_on=after(2, 1, 0))) == {"burner-out"}
     assert raised(10, burner_on=lambda _: 0) == {}
+
+
+def test_a_burner_that_stays_out_stays_an_alarm_and_wet_grain_that_still_leaves_is_one():
+    leaving = {"holding_time": lambda _: 60, "discharge_count": math.floor, "outlet_moisture": lambda m: 20 + m % 1}
+    assert set(raised(60, burner_on=after(2, 1, 0), **leaving)) == {"burner-out", "too-wet"}
+
+
+def test_stopping_the_dryer_does_not_end_the_watch_for_fire():
+    assert set(raised(13, burner_on=lambda _: 0, exhaust_air_temperature=lambda m: 45 + 6 * max(m - 10, 0))) == {
+        "exhaust-rising"
+    }
+
+
+def test_a_burner_that_cycles_does_not_hide_a_jammed_gate_even_with_no_control():
+    stuck = {"holding_time": lambda _: 60, "discharge_count": lambda _: 7}
+    assert set(raised(30, {"holdup": None}, burner_on=lambda minute: minute % 3 < 2.7, **stuck)) == {"gate-still"}
+
+
+def test_a_state_that_cannot_be_read_suppresses_nothing_once_the_air_is_hot():
+    found = raised(40, burner_on=after(2, 0, 9), outlet_moisture=lambda minute: 20 + minute % 1)
+    assert set(found) == {"sensor-burner_on", "too-wet"}
 
 
 def test_a_batch_scale_that_tips_seldom_is_not_a_starved_gate():

@@ -89,3 +89,4 @@ def test_it_works_at_360_px_by_keyboard_alone(site, page):
     expect(page.locator("#offline")).to_have_count(0)
     dryer("user", "remove", site.path, "<i>ann")
     expect(page.get_by_label("Password")).to_be_visible()
+    expect(page.locator(".lost")).to_contain_text("Your login has ended")

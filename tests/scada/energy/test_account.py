@@ -1,8 +1,7 @@
 import pytest
 
 from drivers.reading import Quality
-from scada.energy.account import EnergyAccount
-from scada.signals.binding import Signals
+from scada.dryer.unit import DryerUnit
 from tests.support.published import DLG_TABLE_2, DLG_TOLERANCE, MONTANA_BATCH_1
 from tests.support.sites import on_one_device, reading, site_of
 
@@ -33,15 +32,15 @@ def dlg_test(time):
 def results(values_at, seconds, step=10, fuel_unit=None, **dryer):
     tables = on_one_device("opc.tcp", values_at(0))
     tables["dryers"]["main"] |= dryer
+    del tables["dryers"]["main"]["target_moisture"]  # no controller is needed
     if fuel_unit:
         tables["devices"]["io"]["tags"]["fuel_flow"]["unit"] = fuel_unit
     site = site_of(tables)
-    signals, settings = Signals(site, "main"), site.dryers["main"]
-    account = EnergyAccount(settings, settings.grain, signals.units, 75.0)
+    unit = DryerUnit(site, "main")
     for time in range(0, seconds + 1, step):
         values = {f"io.{role}": reading(value) for role, value in values_at(time).items()}
-        readings = account.update(signals.snapshot(values.get, time, time), time)
-    return readings
+        block = unit.scan(values.get, time, time).block
+    return {tag: block.reading(index) for index, tag in enumerate(unit.layout.tags)}
 
 
 def test_the_live_account_reproduces_the_papers_table_2():

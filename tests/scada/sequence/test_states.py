@@ -2,6 +2,7 @@ from typing import get_args
 
 import pytest
 
+from scada.sequence.requests import Requests
 from scada.sequence.states import STATES, TRANSITIONS, Sequence, Sign
 from tests.support.sites import snapshot
 
@@ -27,6 +28,7 @@ def test_the_table_has_an_answer_to_every_sign_in_every_state():
         ("burner_on grain_level_low", "1,0 0,1 1,0 0,0 0,1", "drying paused drying stopped stopped"),
         ("drying_air_temperature ambient_temperature", "10,10 100,10 12,10", "stopped drying stopped"),
         ("burner_on tripped fire", "1,0,0 1,None,0 None,None,1", "drying - tripped"),
+        ("burner_on fire", "0,1 0,None 0,0", "tripped - stopped"),
         ("running burner_on", "1,1 1,0 0,0 1,0", "drying paused stopped starting"),
         ("outlet_moisture", "15", "-"),
     ],
@@ -48,3 +50,9 @@ def test_it_is_starting_until_the_air_is_near_its_set_point_and_a_later_dip_is_s
         for flame, air in ((0, 10), (1, 80), (1, 105), (1, 80))
     ]
     assert follow(*steps) == ["stopped", "starting", "drying", "drying"]
+
+
+def test_a_request_bit_that_an_earlier_run_left_standing_is_withdrawn():
+    requests = Requests(1.0)
+    assert list(requests.step(snapshot(0, start_request=1, stop_request=0), Sequence())) == []
+    assert requests.withdraw == {"start_request"}

@@ -157,7 +157,8 @@ def test_the_limit_is_per_address_and_ends():
 
 async def test_people_change_their_own_password_but_an_engineer_cannot_shut_themselves_out(top):
     async with logged_in(top, "eve", "engineer") as eve:
-        assert (await eve.delete("/api/v1/users/1")).status_code == 409
+        token = (await eve.post("/api/v1/users/1/credentials", json={"kind": "token", "label": "t"})).json()["secret"]
+        assert (await eve.delete("/api/v1/users/1", headers={"Authorization": f"Bearer {token}"})).status_code == 409
         assert (await eve.put("/api/v1/users/1", json={"role": "viewer"})).status_code == 409
         changes = (("wrong", "a longer one"), (PASSWORD, "short"), (PASSWORD, "a longer one"))
         replies = [await eve.put("/api/v1/login/password", json={"old": old, "new": new}) for old, new in changes]

@@ -1,6 +1,6 @@
 // A dryer's settings, each with its button, and what the PLC made of the last requests.
 
-import { may, me } from "../api.js";
+import { may, me, query } from "../api.js";
 import { toast } from "../dialog.js";
 import { button, h } from "../dom.js";
 import { capital, current, lately } from "../format.js";
@@ -67,5 +67,6 @@ export function actions(name) {
   const dryer = live.site.dryers[name];
   return h("section.card.actions", h("h3", "Settings"),
     h("ul", running(name, dryer), dryer.mode && settings(name, dryer)),
+    h("p.lot", h("span.soft", "Lot "), h("a", { href: `#/energy?${query({ dryer: name, lot: dryer.lot?.number })}` }, dryer.lot?.name ?? "none is open")),
     !me.name && h("a.button", { href: "#/login" }, "Log in to make changes"));
 }

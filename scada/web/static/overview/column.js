@@ -27,7 +27,7 @@ function layers(dryer) {
 
 function gate(name, dryer) {
   const [left, holding] = [dryer.next_stroke_s, good(`${name}.holding_time`)];
-  const says = left == null ? (["drying", null].includes(dryer.state) ? "not seen yet" : "waiting") : left < -10 ? "overdue" : `in ${Math.max(Math.round(left), 0)} s`;
+  const says = left == null ? (dryer.discharging ? "not seen yet" : "waiting") : left < -10 ? "overdue" : `in ${Math.max(Math.round(left), 0)} s`;
   const done = left == null || !holding ? 0 : Math.min(Math.max(1 - left / holding, 0), 1);
   return [
     h("rect.gate", { x: LEFT, y: BOTTOM + 4, width: WIDTH, height: 10, rx: 2 }),
@@ -44,7 +44,7 @@ export function column(name) {
   const flame = has("burner_on") ? good(`${name}.burner_on`) : dryer.state === "drying";
   const blowing = (has("fan_on") ? good(`${name}.fan_on`) : flame) ? "" : "still";
   const cooling = BOTTOM - HEIGHT * dryer.cooling_share;
-  const moving = dryer.state === "drying";
+  const moving = dryer.discharging;
   const burner = flame ? "burner on" : flame === null ? "burner: ?" : "burner off";
   return h("svg.column", { viewBox: "0 0 320 470", role: "img", "aria-label": `The column. Moisture from top to gate: ${dryer.profile_percent.map((each) => each.toFixed(0)).join(", ")} %` },
     down(8, moving), label(MIDDLE + 18, 14, "start", "Wet grain", value("inlet_moisture")),
@@ -62,5 +62,5 @@ export function column(name) {
     h("path.wall", { d: `M${LEFT} ${BOTTOM + 18}H${RIGHT}L${MIDDLE + 14} ${BOTTOM + 52}h-28z` }),
     down(BOTTOM + 62, moving),
     label(MIDDLE + 18, BOTTOM + 70, "start", "Dried grain", value("outlet_moisture")),
-    label(MIDDLE - 18, BOTTOM + 70, "end", "Flow", ["drying", "starting", null].includes(dryer.state) ? value("throughput") : "none"));
+    label(MIDDLE - 18, BOTTOM + 70, "end", "Flow", dryer.discharging ? value("throughput") : "none"));
 }

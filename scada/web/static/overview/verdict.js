@@ -31,6 +31,7 @@ function judge(name) {
   if (dryer.state === "tripped") return ["critical", "!", state];
   if (worst) return [worst, "!", `${state}, with ${active.length === 1 ? "an alarm" : `${active.length} alarms`}`];
   if (!dryer.state) return ["unknown", "?", state];
+  if (dryer.discharging && !["drying", "starting"].includes(dryer.state)) return ["low", "!", "Discharging without heat"];
   if (dryer.state !== "drying") return [dryer.state === "paused" ? "low" : "unknown", dryer.state === "paused" ? "!" : "–", state];
   if (offTarget(name)) return ["low", "!", `Drying, ${offTarget(name)} just now`];
   if (dryer.obstacle) return ["low", "!", "Drying, but not under control"];
@@ -41,6 +42,7 @@ function judge(name) {
 
 function sentence(dryer) {
   if (!(dryer.state in NOT_DRYING)) return dryer.obstacle || dryer.reason;
+  if (dryer.discharging && dryer.state !== "starting") return "The burner is off, but the gate is still stroking: grain is leaving without being dried.";
   return `${dryer.state_cause ? `${capital(dryer.state_cause)}. ` : ""}${NOT_DRYING[dryer.state]}`;
 }
 

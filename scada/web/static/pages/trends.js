@@ -1,7 +1,7 @@
 // Any tags over any span. Tags of one unit share a chart, and the address keeps the choice.
 
 import { get, query } from "../api.js";
-import { chart } from "../chart.js";
+import { chart, PENS } from "../chart.js";
 import { toast } from "../dialog.js";
 import { button, h, table } from "../dom.js";
 import { digits, span, toShown, unitOf, when } from "../format.js";
@@ -9,7 +9,6 @@ import { live, now, redraw } from "../live.js";
 import { polled } from "../polled.js";
 
 const SPANS = { "10 min": 600, "1 h": 3600, "8 h": 28800, "24 h": 86400, Week: 604800, Month: 2592000, Season: 10368000 };
-const PENS = [["#1d2429", []], ["#2f5f8a", [7, 4]], ["#2c7a6b", []], ["#7a4f93", [2, 3]], ["#8a6a2f", [10, 3, 2, 3]]];
 const USUAL = ["outlet_moisture", "target_moisture", "holding_time", "drying_air_temperature", "exhaust_air_temperature"];
 const [MOST_TAGS, MOST_EVENTS] = [20, 100];
 

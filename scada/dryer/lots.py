@@ -1,0 +1,68 @@
+"""A dryer's lots, and which grain it held when. A lot is the grain that left between two times, which are UTC."""
+
+import math
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+MIXED = "mixed"
+_MOST = 5000
+
+
+@dataclass(frozen=True, slots=True)
+class Lot:
+    number: int
+    name: str
+    start: float
+    end: float | None = None
+
+
+class LotBook:
+    """It is replaced, never changed in place, so another thread may read it."""
+
+    def __init__(self, saved: dict[str, Any] | None = None) -> None:
+        saved = saved or {"lots": [], "grains": [], "fuel_entered": 0.0}
+        self.lots = tuple(Lot(**each) for each in saved["lots"])
+        self.fuel_entered = float(saved["fuel_entered"])
+        self._grains: tuple[tuple[float, str], ...] = tuple((float(time), grain) for time, grain in saved["grains"])
+
+    def save(self) -> dict[str, Any]:
+        return {"lots": [asdict(lot) for lot in self.lots], "grains": self._grains, "fuel_entered": self.fuel_entered}
+
+    @property
+    def current(self) -> Lot | None:
+        return self.lots[-1] if self.lots and self.lots[-1].end is None else None
+
+    def find(self, number: int) -> Lot | None:
+        return next((lot for lot in self.lots if lot.number == number), None)
+
+    def open(self, name: str, utc: float) -> Lot:
+        """It closes the one that is open."""
+        self.close(utc)
+        number = self.lots[-1].number + 1 if self.lots else 1
+        self.lots = (*self.lots[1 - _MOST :], Lot(number, name or f"Lot {number}", utc))
+        return self.lots[-1]
+
+    def close(self, utc: float) -> None:
+        if lot := self.current:
+            self.lots = (*self.lots[:-1], replace(lot, end=max(utc, lot.start)))
+
+    def rename(self, number: int, name: str) -> None:
+        self.lots = tuple(replace(lot, name=name) if lot.number == number else lot for lot in self.lots)
+
+    def note_grain(self, grain: str, utc: float) -> None:
+        if not self._grains or self._grains[-1][1] != grain:
+            self._grains = (*self._grains[1 - _MOST :], (utc, grain))
+
+    @property
+    def grain_since(self) -> float:
+        return self._grains[-1][0] if len(self._grains) > 1 else -math.inf
+
+    def grain_between(self, start: float, end: float) -> str | None:
+        """The first that was noted also stands for the time before it."""
+        times = [-math.inf, *(time for time, _ in self._grains[1:]), math.inf]
+        held = {
+            grain
+            for (_, grain), since, until in zip(self._grains, times, times[1:], strict=False)
+            if since < end and until > start
+        }
+        return MIXED if len(held) > 1 else next(iter(held), None)

@@ -1,0 +1,140 @@
+"""A figure's value over some slices, how much of them it rests on, and whether it can be trusted."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from models.arrays import Array
+from scada.energy.amounts import amounts
+from scada.energy.figures import Figure
+from scada.energy.needs import lacking
+from scada.energy.phases import Mask, Phase
+from scada.energy.slices import Slices
+from scada.energy.sums import Sums, WithheldError
+
+_LEAST_SECONDS = 600.0
+_LEAST_COVERAGE, _ENOUGH_COVERAGE, _WHOLE = 0.25, 0.75, 0.98
+_MOST_EARLY, _MOST_DOUBTED = 0.3, 0.1
+_OF_BURNER = ("basis", "sensible", "fuel-moisture", "total", "burner_loss")
+_NOT_WEIGHED = "the grain is not weighed: its mass comes from strokes and the gate's data"
+_OF_GRAIN = {"mass", "water", "water_left", "overdried", "to_evaporation", "to_grain"}
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """With no `value`, `reason` says why it is withheld; with one, it is a doubt. `coverage` is a fraction."""
+
+    value: float | None
+    reason: str = ""
+    coverage: float | None = None
+    seconds: float = 0.0
+    uncertainty: float | None = None
+
+
+class Books:
+    """`least` is the seconds of data below which an index is withheld."""
+
+    def __init__(self, slices: Slices, least: float = _LEAST_SECONDS) -> None:
+        self.slices = slices
+        self.amounts = amounts(slices)
+        self._least = least
+        drying, every = slices.phase == Phase.DRYING, np.ones(len(slices.phase), bool)
+        self._spans = {"drying": drying, "hot": drying | (slices.phase == Phase.SETTLING), "all": every, "total": every}
+
+    def rows(self, figure: Figure) -> Mask:
+        """Those of the figure's span that have all that it needs."""
+        known = np.isfinite(sum(self.amounts[column] for column in figure.columns(self.slices.setup.dryer)))
+        return np.asarray(known & self._spans[figure.span])
+
+    def sums(self, figure: Figure) -> Sums:
+        return Sums(self.slices, self.amounts, self.rows(figure))
+
+    def result(self, figure: Figure) -> Result:
+        columns, seconds = figure.columns(self.slices.setup.dryer), self.slices.seconds
+        if missing := lacking(self.slices, columns):
+            return Result(None, f"it needs {', '.join(missing)}")
+        sums, span = self.sums(figure), self._spans[figure.span]
+        used, recorded = sums["seconds"], float(seconds[span & self._recorded].sum())
+        coverage = self._coverage(figure, sums.rows, span)
+        measured = Result(None, coverage=coverage, seconds=used)
+        if not recorded and (self.slices.phase != Phase.UNKNOWN).any():
+            return replace(measured, reason="there has been no steady drying")
+        if used < (1e-9 if figure.span == "total" else self._least):
+            return replace(measured, reason="too little has been measured yet")
+        if used < _LEAST_COVERAGE * recorded or (figure.span == "total" and coverage < _LEAST_COVERAGE):
+            return replace(measured, reason=f"its signals cover only {100 * coverage:.0f} % of the time")
+        try:
+            value = figure.formula(sums)
+        except WithheldError as reason:
+            return replace(measured, reason=str(reason))
+        return replace(measured, value=value, reason=next(self._doubts(figure, sums, value, coverage), ""))
+
+    @cached_property
+    def _recorded(self) -> Mask:
+        return np.asarray(self.slices.phase != Phase.UNKNOWN)
+
+    @cached_property
+    def _worked_unseen(self) -> Mask:
+        """Gaps over which a counter moved."""
+        moved = (self.slices.values["all_mass"] > 0) | (self.slices.values["all_fuel"] > 0)
+        return np.asarray(~self._recorded & moved)
+
+    def _coverage(self, figure: Figure, rows: Mask, span: Mask) -> float:
+        """Of the time in which the dryer worked. A total that rests on moistures is covered where they were read."""
+        seconds, values = self.slices.seconds, self.slices.values
+        if figure.span == "total":
+            for name in ("paired_inlet", "outlet_moisture")["all_water" not in figure.needs :]:
+                if _uses(figure, "water", "water_left", "overdried"):
+                    rows = rows & (np.isfinite(values[name]) | (values["all_mass"] == 0))
+        working = (span & self._recorded & (self.slices.phase != Phase.IDLE)) | self._worked_unseen
+        whole = float(seconds[working].sum())
+        return float(seconds[rows & working].sum()) / whole if whole else float(rows.any())
+
+    def _doubts(self, figure: Figure, sums: Sums, value: float, coverage: float) -> Iterator[str]:
+        values, energy = self.slices.values, self.slices.setup.dryer.energy
+        if not figure.believable[0] <= value <= figure.believable[1]:
+            yield "no dryer gives this; check the meters and the heating value"
+        if coverage < (_WHOLE if figure.span == "total" else _ENOUGH_COVERAGE):
+            yield f"its signals cover only {100 * coverage:.0f} % of the time"
+        if figure.name == "overall_efficiency" and not {Phase.WARMING, Phase.COOLING} <= set(
+            self.slices.phase.tolist()
+        ):
+            yield "the period does not hold both a start-up and a cooling"
+        if _uses(figure, *_OF_GRAIN):
+            yield from self._grain_doubts(figure, sums.rows)
+        of_heat = any(need.removeprefix("all_") not in {*_OF_GRAIN, "electricity"} for need in figure.needs)
+        if of_heat and self._share("heat_signals_in_doubt", sums.rows, self.slices.seconds) > _MOST_DOUBTED:
+            yield "an air or fuel signal was in doubt"
+        if _uses(figure, *_OF_BURNER) and energy.recirculation and "mixed_air_temperature" not in values:
+            yield "the recirculated air is taken to be as warm as the exhaust; measure mixed_air_temperature"
+
+    def _grain_doubts(self, figure: Figure, rows: Mask) -> Iterator[str]:
+        values = self.slices.values
+        if "weighed_mass" not in values:
+            yield _NOT_WEIGHED
+        if self._share("grain_signals_in_doubt", rows, self.slices.seconds) > _MOST_DOUBTED:
+            yield "a moisture sensor or the scale was in doubt"
+        if _uses(figure, "water", "to_evaporation"):
+            if "early" not in values and self._inlet_moves:
+                yield "with no holdup, outlet grain cannot be paired with its inlet moisture"
+            elif self._share("early", rows, values["all_mass"]) > _MOST_EARLY:
+                yield "much of this grain entered before its inlet moisture was recorded"
+
+    def _share(self, column: str, rows: Mask, weights: Array) -> float:
+        marked = rows & (self.slices.values[column] > 0) & (weights > 0)
+        return (
+            float(self.slices.values[column][marked] @ weights[marked] / np.nansum(weights[rows]))
+            if marked.any()
+            else 0.0
+        )
+
+    @cached_property
+    def _inlet_moves(self) -> bool:
+        inlet = self.slices.values["inlet_moisture"]
+        return bool(np.isfinite(inlet).any() and np.nanstd(inlet) > 0.1)
+
+
+def _uses(figure: Figure, *columns: str) -> bool:
+    return any(need.removeprefix("all_") in columns for need in figure.needs)

@@ -1,0 +1,144 @@
+"""A recording cut into slices of time: mean readings, counted amounts, paired moistures and phases."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from config.dryer import DryerSettings
+from config.site import Site
+from models.arrays import Array
+from scada.energy import weighed_fuel
+from scada.energy.pairing import paired_inlet
+from scada.energy.phases import Mask, firing, phases
+from scada.energy.recording import COUNTERS, Recording, means, rises
+from scada.signals.derived import Derivation, derivations
+
+
+@dataclass(frozen=True, slots=True)
+class Setup:
+    """What the accounts need to know of a dryer. `stroke_mass` is its data sheet's."""
+
+    dryer: DryerSettings
+    grain: str
+    altitude: float
+    stroke_mass: float | None
+
+    @classmethod
+    def of(cls, site: Site, name: str, grain: str | None = None) -> "Setup":
+        """A `grain` that the site does not know, such as "mixed", has the sizes of the site file's."""
+        dryer = site.dryers[name]
+        usual = site.known_grains[dryer.grain]
+        heavier = site.known_grains.get(grain or "", usual).bulk_density / usual.bulk_density
+        stroke_mass = dryer.gate.stroke_mass(usual.bulk_density) * heavier if dryer.gate else None
+        sized = dryer.model_copy(update={"holdup": dryer.holdup and dryer.holdup * heavier})
+        return cls(sized, grain or dryer.grain, site.site.altitude, stroke_mass)
+
+
+class Columns(dict[str, Array]):
+    """One that is not there reads as NaN throughout, and so does all that is worked out from it."""
+
+    def __init__(self, length: int, given: Mapping[str, Array] | None = None) -> None:
+        super().__init__(given or {})
+        self.length = length
+
+    def __missing__(self, name: str) -> Array:
+        return np.full(self.length, np.nan)
+
+
+@dataclass(frozen=True, slots=True)
+class Slices:
+    """`values` holds each role's mean, and the amounts `mass`, `fuel` and `electricity`.
+
+    With `all_` before it, a value has its gaps bridged: that serves for totals, and never for indexes.
+    """
+
+    setup: Setup
+    starts: Array
+    seconds: Array
+    values: Columns
+    phase: NDArray[np.int_]
+
+    def where(self, mask: Mask) -> "Slices":
+        values = Columns(int(mask.sum()), {name: column[mask] for name, column in self.values.items()})
+        return Slices(self.setup, self.starts[mask], self.seconds[mask], values, self.phase[mask])
+
+    def between(self, start: float, end: float) -> "Slices":
+        middles = self.starts + self.seconds / 2
+        return self.where((middles >= start) & (middles < end))
+
+    def changed(self, values: Mapping[str, Array]) -> "Slices":
+        return replace(self, values=Columns(self.values.length, {**self.values, **values}))
+
+
+def cut(recording: Recording, edges: Array, setup: Setup) -> Slices:
+    edges = edges if len(edges) > 1 else np.array([0.0, 1e-3])
+    seconds, dryer = np.diff(edges), setup.dryer
+    values = Columns(
+        len(seconds), {role: means(each, edges) for role, each in recording.items() if role not in COUNTERS}
+    )
+    for derived in derivations(recording, dryer.air_meter, setup.altitude):
+        values[derived.role] = _apply(derived, values)
+    if dryer.target_moisture:
+        values["target_moisture"] = np.nan_to_num(values["target_moisture"], nan=dryer.target_moisture)
+    if dryer.fuel and dryer.fuel.moisture is not None and "fuel_moisture" not in values:
+        values["fuel_moisture"] = np.full(len(seconds), dryer.fuel.moisture)
+    _count_grain(values, recording, edges, setup)
+    _count_energy(values, recording, edges)
+    _pair(values, edges, dryer.holdup if dryer.kind == "mixed-flow" else None, recording)
+    return Slices(setup, edges[:-1], seconds, values, phases(values, edges, dryer.holdup))
+
+
+def _apply(derived: Derivation, values: Columns) -> Array:
+    if not derived.sources:
+        return np.full(values.length, derived.formula())
+    result, sources = np.full(values.length, np.nan), np.column_stack([values[role] for role in derived.sources])
+    for row in np.flatnonzero(np.isfinite(sources).all(axis=1)).tolist():
+        try:
+            result[row] = derived.formula(*sources[row].tolist())
+        except ValueError:
+            continue
+    return result
+
+
+def _count_grain(values: Columns, recording: Recording, edges: Array, setup: Setup) -> None:
+    if "discharge_count" in recording and setup.stroke_mass:
+        counted, bridged = rises(recording["discharge_count"], edges)
+        values["stroked_mass"] = values["mass"] = counted * setup.stroke_mass
+        values["all_mass"] = bridged * setup.stroke_mass
+    if "discharged_mass" in recording:
+        values["mass"], values["all_mass"] = rises(recording["discharged_mass"], edges)
+        values["weighed_mass"] = values["mass"]
+
+
+def _count_energy(values: Columns, recording: Recording, edges: Array) -> None:
+    seconds = np.diff(edges)
+    if "fuel_total" in recording:
+        values["fuel"], values["all_fuel"] = rises(recording["fuel_total"], edges)
+    elif "fuel_weight" in recording:
+        values["fuel"], values["all_fuel"] = rises(weighed_fuel.from_hopper(recording["fuel_weight"]), edges)
+    elif "fuel_flow" in recording:
+        values["fuel"] = values["all_fuel"] = values["fuel_flow"] * seconds
+    elif "fuel_entered" in recording:
+        flame = firing(values, seconds)
+        flame = np.ones(len(flame)) if np.isnan(flame).all() else np.nan_to_num(flame)
+        values["fuel"] = values["all_fuel"] = weighed_fuel.from_entries(
+            recording["fuel_entered"], edges, flame * seconds
+        )
+    if "electric_energy" in recording:
+        values["electricity"], values["all_electricity"] = rises(recording["electric_energy"], edges)
+    elif "electric_power" in recording:
+        values["electricity"] = values["all_electricity"] = values["electric_power"] * seconds
+
+
+def _pair(values: Columns, edges: Array, holdup: float | None, roles: Collection[str]) -> None:
+    if "inlet_moisture" in roles:
+        values["paired_inlet"] = values["inlet_moisture"]
+        if holdup and "all_mass" in values:
+            values["paired_inlet"], values["early"] = paired_inlet(values["inlet_moisture"], values["all_mass"], holdup)
+    for name in {"paired_inlet", "outlet_moisture", "fuel_moisture"} & values.keys():
+        read = np.isfinite(values[name])
+        values[f"all_{name}"] = (
+            np.interp(edges[:-1], edges[:-1][read], values[name][read]) if read.any() else values[name]
+        )

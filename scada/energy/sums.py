@@ -1,0 +1,112 @@
+"""Amounts added up over the slices that have all that one figure needs, and what follows from such totals."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from models import dlg
+from models import psychrometrics as air
+from models.grain import specific_heat
+from scada.energy.phases import Mask, Phase
+from scada.energy.slices import Columns, Slices
+
+_LEAST_DRYING = 0.005  # a smaller fall in moisture is lost in the sensors' error
+
+
+class WithheldError(Exception):
+    """The totals give no meaningful number; the message says why."""
+
+
+@dataclass(frozen=True)
+class Sums:
+    slices: Slices
+    amounts: Columns
+    rows: Mask
+
+    def __getitem__(self, column: str) -> float:
+        """A column that the figure does not insist on counts where it is known."""
+        values = self.amounts[column]
+        return float(values[self.rows & (values == values)].sum())
+
+    def rate(self, column: str) -> float:
+        return self[column] / self["seconds"]
+
+    def positive(self, column: str, otherwise: str) -> float:
+        if self[column] <= 0:
+            raise WithheldError(otherwise)
+        return self[column]
+
+    @cached_property
+    def operating(self) -> dlg.Drying:
+        mass, water, left = self.positive("mass", "no grain has been discharged"), self["water"], self["water_left"]
+        drying = dlg.Drying(self.rate("mass"), (left + water) / (mass + water), left / mass)
+        if drying.inlet_moisture_wb - drying.outlet_moisture_wb < _LEAST_DRYING:
+            raise WithheldError("the grain leaves about as wet as it came in")
+        return drying
+
+    @property
+    def standard(self) -> dlg.Drying:
+        setup = self.slices.setup
+        if (moistures := setup.dryer.energy.standard_moistures(setup.grain)) is None:
+            raise WithheldError("DLG's standard moistures are for maize; set energy.standard_inlet_moisture")
+        return self.operating.at_standard(moistures[0] / 100, moistures[1] / 100)
+
+    @property
+    def heat(self) -> float:
+        """kW."""
+        return self.positive("heat", "no fuel has been burnt") / self["seconds"]
+
+    @property
+    def power(self) -> float:
+        return self.positive("electricity", "the electricity meter has not counted") / self["seconds"]
+
+    @property
+    def specific_heat_standard(self) -> float:
+        standard = self.standard
+        return dlg.specific_heat_standard(
+            self.operating,
+            standard,
+            heat_kw=self.heat,
+            air_warmth_kw=self.rate("air_warmth"),
+            grain_specific_heat=specific_heat(standard.inlet_moisture_wb),
+            grain_temperature=self.rate("grain_temperature"),
+        )
+
+    def share(self, kilojoules: float) -> float:
+        """% of the heat fired."""
+        return 100 * kilojoules / self["seconds"] / self.heat
+
+    def efficiency(self, basis: str, *, overall: bool = False) -> float:
+        """Overall, the fuel of the start-up counts but not its heat, and the heat regained in cooling does."""
+        counted = self.rows & np.isin(self.slices.phase, (Phase.SETTLING, Phase.DRYING, Phase.COOLING))
+        gained = Sums(self.slices, self.amounts, counted if overall else self.rows).positive(
+            basis, "the air has not been warmed"
+        )
+        return 100 * gained / self.positive("gross_heat" if basis == "total" else "heat", "no fuel has been burnt")
+
+    def drying_potential(self, *, adiabatic: bool) -> float:
+        """kg/s that the air could take up: until it is saturated at its wet bulb, or at its dry bulb."""
+        dry_air = self.positive("dry_air", "no air has flowed")
+        hot, ratio, pressure = (self[column] / dry_air for column in ("hot_warmth", "hot_vapour", "air_pressure"))
+        try:
+            return self.rate("dry_air") * air.drying_potential(hot, max(ratio, 0.0), pressure, adiabatic=adiabatic)
+        except ValueError as error:
+            raise WithheldError(str(error)) from error
+
+    def per_tonne(self, amount: float, of: str = "all_mass") -> float:
+        return 1000 * amount / self.positive(of, "no grain has been dried")
+
+    @property
+    def cost(self) -> float:
+        return self["fuel_cost"] + self["electricity_cost"]
+
+    @property
+    def co2(self) -> float:
+        return self["fuel_co2"] + self["electricity_co2"]
+
+    @property
+    def overdrying_cost(self) -> float:
+        if (price := self.slices.setup.dryer.energy.grain_price) is None:
+            raise WithheldError("it needs energy.grain_price in the site file")
+        return price.amount * self["overdried"]

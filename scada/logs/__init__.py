@@ -1,0 +1,1 @@
+"""Reading loggers' exports, as people really save them, into a recording."""

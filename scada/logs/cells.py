@@ -1,0 +1,62 @@
+"""What a single cell can look like."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from config.units import conversion
+
+_MONTH = r"(?:\d{1,2}|[^\W\d_]{3,9}\.?)"
+DATE = re.compile(
+    rf"\d{{1,4}}[-./] ?{_MONTH}[-./] ?\d{{1,4}}\.?|\d{{1,2}}\.? {_MONTH} \d{{2,4}}|[^\W\d_]{{3,9}}\.? \d{{1,2}},? "
+    rf"\d{{4}}"
+)
+TIME = re.compile(
+    r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?\s*(?:([ap])\.? ?m\.?)?\s*(?:(z|utc|"
+    r"gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?)",
+    re.IGNORECASE,
+)
+STAMP = re.compile(r"(.*?)(?:T|,? +|_)(\d{1,2}:\d\d.*)")
+NUMBER = re.compile(
+    r"([-+\u2212]? *(?:\d[\d.,'\u2019 \u00a0\u202f]*|[.,]\d+)(?:[eE][-+]?\d+)?) *([^\d\s.,:/+-]\S{0,9})?"
+)
+MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "inf", "-inf", "undefined"}
+_SPELLINGS = {
+    **dict.fromkeys(("c", "degc", "deg.c", "degreesc", "celsius", "°c", "oc", "gradc", "\ufffdc", "?c", "â°c"), "degC"),
+    **dict.fromkeys(("f", "degf", "deg.f", "degreesf", "fahrenheit", "°f", "\ufffdf", "?f", "â°f"), "degF"),
+    **dict.fromkeys(("%", "%rh", "rh%", "%rf", "%r.f.", "%wb", "%w.b.", "pct", "percent"), "%"),
+    "fraction": "fraction",
+    "%db": "%db",
+    "%d.b.": "%db",
+}
+
+
+def split_stamp(cell: str) -> tuple[str, str]:
+    """Its date and its time of day. Either may be empty."""
+    cell = cell.strip()
+    if match := STAMP.fullmatch(cell):
+        return match[1], match[2]
+    return ("", cell) if ":" in cell else (cell, "")
+
+
+def is_stamp(cell: str) -> bool:
+    if not 4 <= len(cell) <= 48:
+        return False
+    day, clock = split_stamp(cell)
+    # 1.234.567 is a number.
+    dated = bool(DATE.fullmatch(day)) and not re.fullmatch(r"\d{1,3}\.\d{3}\.\d{3}", day)
+    return (dated or not day) and (bool(TIME.fullmatch(clock)) if clock else dated)
+
+
+@lru_cache(maxsize=1024)
+def as_unit(text: str) -> str | None:
+    """A logger's spelling of a unit as the site file would have it; None if it is no unit."""
+    plain = unicodedata.normalize("NFKC", text.replace("\N{MASCULINE ORDINAL INDICATOR}", "°")).strip()
+    if known := _SPELLINGS.get(plain.lower().replace(" ", "").replace("_", "")):
+        return known
+    if not re.fullmatch(r"[^\W\d][\w^*/ ()]{0,15}", plain) or re.search(r"\d\d|\*\*.*\*\*|\^.*\^", plain):
+        return None
+    try:
+        return plain if conversion(plain).unit else None
+    except ValueError:
+        return None

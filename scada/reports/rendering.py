@@ -1,0 +1,60 @@
+"""A report's document as plain text, and as one HTML file that needs nothing else."""
+
+from collections.abc import Iterator
+from functools import cache
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+from config.display import UnitSystem
+from scada.events import one_line
+from scada.reports.document import Table, document
+from scada.reports.drawing import HEIGHT, WIDTH, draw
+from scada.reports.report import Report
+
+if TYPE_CHECKING:
+    from jinja2 import Template
+
+HTML_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+
+
+def as_plain_text(report: Report, units: UnitSystem | None) -> str:
+    found = document(report, units)
+    lines = [found.title, found.subtitle, *(f"\n! {each}" for each in found.advisories)]
+    for table in (*found.tables, *found.lists):
+        lines += ["", *_table_lines(table)]
+    return (
+        "\n".join(one_line(line).rstrip() if line[:1] != "\n" else line for line in (*lines, "", *found.notes)) + "\n"
+    )
+
+
+def _table_lines(table: Table) -> Iterator[str]:
+    rows = [[table.title, *table.headings[1:]] if not table.headings[0] else table.headings, *table.rows]
+    rows = [[cell.replace("\N{EM SPACE}", "  ") for cell in row] for row in rows]
+    if table.headings[0]:
+        yield table.title
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for number, row in enumerate(rows):
+        cells = (
+            cell.rjust(width) if table.numbers[0] <= place < table.numbers[1] else cell.ljust(width)
+            for place, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        yield "  ".join(cells)
+        if not number:
+            yield "-" * min(sum(widths) + 2 * len(widths) - 2, 120)
+    yield from table.notes
+
+
+@cache
+def _template() -> "Template":
+    from jinja2 import Environment, PackageLoader
+
+    loader = PackageLoader("scada.reports", ".")
+    return Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True).get_template("report.html")
+
+
+def as_html(report: Report, units: UnitSystem | None) -> str:
+    found, span = document(report, units), (report.start or 0.0, report.end or 1.0)
+    drawings = [(plot, draw(plot, span, report.site.site.zone)) for plot in found.plots]
+    return _template().render(
+        document=found, drawings=drawings, size=(WIDTH, HEIGHT), policy=HTML_POLICY, version=version("dryer-scada")
+    )

@@ -1,0 +1,169 @@
+"""The accounts of one period."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from config.site import Site
+from models.arrays import Array
+from scada.dryer.lots import Lot
+from scada.energy.cross_check import cross_check
+from scada.energy.evaluation import Books, Result
+from scada.energy.figures import FIGURES
+from scada.energy.phases import Phase
+from scada.energy.recording import Recording, Series, edges_for
+from scada.energy.slices import Setup, Slices, cut
+from scada.energy.uncertainty import with_uncertainty
+from scada.events import Event
+from scada.logs.reading import ColumnSummary
+from scada.reports import periods
+from scada.reports.periods import Period
+
+PART_FIGURES = ("dried_mass", "water", "outlet_moisture", "specific_heat", "cost")
+PHASES = {
+    "start_up": (Phase.WARMING, Phase.SETTLING),
+    "steady_drying": (Phase.DRYING,),
+    "cooling": (Phase.COOLING,),
+    "idle": (Phase.IDLE,),
+    "not_known": (Phase.UNKNOWN,),
+}
+_MOST_PARTS = 400
+_BIN = 0.25  # points
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """A day or a lot within the period."""
+
+    title: str
+    start: float
+    end: float
+    results: dict[str, Result]
+    number: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Spread:
+    """Of outlet moisture, by the mass that left if that is known, else by time. `shares` fill bins from `lowest`."""
+
+    by_mass: bool
+    mean: float
+    deviation: float
+    low: float
+    high: float
+    within_band: float | None
+    lowest: float
+    width: float
+    shares: list[float]
+
+
+@dataclass
+class Report:
+    """`start` and `end` are those of the data; None if there is none. `others` are a log's columns with no role."""
+
+    site: Site
+    dryer: str
+    period: Period
+    slices: Slices
+    start: float | None
+    end: float | None
+    results: dict[str, Result]
+    phases: dict[str, tuple[float, float | None]]
+    spread: Spread | None
+    advisories: list[str]
+    days: list[Part]
+    lots: list[Part]
+    recording: Recording
+    fuel_unit: str
+    simulated: bool = False
+    notes: list[str] = field(default_factory=list)
+    samples: list[Event] = field(default_factory=list)
+    alarms: list[Event] = field(default_factory=list)
+    columns: list[ColumnSummary] = field(default_factory=list)
+    others: Mapping[str, Series] = field(default_factory=dict)
+
+
+def make_report(
+    site: Site,
+    dryer: str,
+    period: Period,
+    recording: Recording,
+    *,
+    grain: str | None = None,
+    lots: Sequence[Lot] = (),
+    others: Mapping[str, Series] | None = None,
+) -> Report:
+    """The recording should begin a hold-up before the period, so that its first grain can be paired."""
+    spans = [periods.of_lot(lot) for lot in lots]
+    cuts = tuple(time for each in (period, *spans) for time in (each.start, each.end))
+    edges = edges_for({**(others or {}), **recording}, cuts)
+    slices = cut(recording, edges, Setup.of(site, dryer, grain)).between(period.start, period.end)
+    if len(edges) < 2:
+        slices = slices.where(np.zeros(len(slices.starts), bool))
+    books, some = Books(slices), len(slices.starts) > 0
+    mismatch, fuel = cross_check(books), site.dryers[dryer].fuel
+    parts = (_part(slices, span, lot.number) for lot, span in zip(lots, spans, strict=True))
+    return Report(
+        site,
+        dryer,
+        period,
+        slices,
+        start=float(slices.starts[0]) if some else None,
+        end=float(slices.starts[-1] + slices.seconds[-1]) if some else None,
+        results=with_uncertainty(books, FIGURES.values()),
+        phases={name: _phase(books, kinds) for name, kinds in PHASES.items()},
+        spread=_spread(slices),
+        advisories=[mismatch.message] if mismatch and mismatch.excess > 0 else [],
+        days=_days(site, slices),
+        lots=[part for part in parts if part][-_MOST_PARTS:],
+        recording=recording,
+        fuel_unit=fuel.heating_value.per if fuel else "",
+        others=others or {},
+    )
+
+
+def _phase(books: Books, kinds: tuple[Phase, ...]) -> tuple[float, float | None]:
+    """Its seconds, and the kJ fired in it."""
+    rows = np.isin(books.slices.phase, kinds)
+    heat = books.amounts["all_heat"]
+    return float(books.slices.seconds[rows].sum()), float(np.nansum(heat[rows])) if np.isfinite(heat).any() else None
+
+
+def _part(slices: Slices, period: Period, number: int | None = None) -> Part | None:
+    own = slices.between(period.start, period.end)
+    if not len(own.starts):
+        return None
+    books = Books(own)
+    results = {name: books.result(FIGURES[name]) for name in PART_FIGURES}
+    return Part(period.title, float(own.starts[0]), float(own.starts[-1] + own.seconds[-1]), results, number)
+
+
+def _days(site: Site, slices: Slices) -> list[Part]:
+    """Those on which the dryer worked."""
+    values = slices.values
+    worked = (slices.phase > Phase.IDLE) | (values["all_mass"] > 0) | (values["all_fuel"] > 0)
+    quarters = np.unique((slices.starts + slices.seconds / 2)[worked] // 900)
+    dates = sorted({periods.day_of(900 * quarter, site.site) for quarter in quarters.tolist()})
+    return [part for date in dates[-_MOST_PARTS:] if (part := _part(slices, periods.day(date, site.site)))]
+
+
+def _spread(slices: Slices) -> Spread | None:
+    values = slices.values
+    by_mass = bool(np.isfinite(values["all_mass"]).any())
+    weights: Array = values["all_mass"] if by_mass else slices.seconds
+    rows = np.isfinite(values["outlet_moisture"]) & (weights > 0)
+    if not rows.any():
+        return None
+    moisture, weights = values["outlet_moisture"][rows], weights[rows] / weights[rows].sum()
+    mean, order = float(moisture @ weights), np.argsort(moisture)
+    low, high = np.interp((0.05, 0.95), np.cumsum(weights[order]) - weights[order] / 2, moisture[order]).tolist()
+    off = np.abs(moisture - values["target_moisture"][rows])
+    within = float(weights[off <= slices.setup.dryer.alarms.moisture_band].sum()) if np.isfinite(off).any() else None
+    width = _BIN * max(math.ceil(np.ptp(moisture) / _BIN / 40), 1)
+    lowest = width * math.floor(moisture.min() / width)
+    shares = np.bincount(np.maximum((moisture - lowest) // width, 0).astype(int), weights).tolist()
+    return Spread(
+        by_mass, mean, math.sqrt(float((moisture - mean) ** 2 @ weights)), low, high, within, lowest, width, shares
+    )

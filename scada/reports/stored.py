@@ -1,0 +1,39 @@
+"""A report from a site's own history."""
+
+from config.site import Site
+from scada.dryer.lots import LotBook
+from scada.energy.recording import Recording
+from scada.history.recording import stored_recording
+from scada.history.search import Search
+from scada.history.store import Store
+from scada.reports.periods import Period
+from scada.reports.report import Report, make_report
+
+_LOOK_BACK = 72 * 3600.0  # for the inlet moisture of the first grain
+_LOOK_AHEAD = 3600.0
+_MOST_EVENTS = 200
+
+
+def stored_report(
+    store: Store, site: Site, dryer: str, book: LotBook, period: Period, recording: Recording | None = None
+) -> Report:
+    """Without a `recording` it reads the store's."""
+    if recording is None:
+        recording = stored_recording(store, dryer, period.start - _LOOK_BACK, period.end + _LOOK_AHEAD)
+    lots = [lot for lot in book.lots if lot.start < period.end and (lot.end is None or lot.end > period.start)]
+    report = make_report(site, dryer, period, recording, lots=lots, grain=book.grain_between(period.start, period.end))
+    since, until = max(period.start, 0), min(period.end, 1e12)
+    sources = [
+        dryer,
+        "system",
+        *(tag.partition(".")[0] for tags in site.dryers[dryer].signals.values() for tag in tags),
+    ]
+    for found, search in (
+        (report.samples, Search(["command"], since=since, until=until, names=[dryer], pattern="Sample * is *")),
+        (report.alarms, Search(["alarm"], since=since, until=until, names=sorted(set(sources)), pattern="Alarm (*")),
+    ):
+        found += reversed([event for _, event in store.latest_events(_MOST_EVENTS, search)])
+        if len(found) == _MOST_EVENTS:
+            report.notes.append(f"Only the last {_MOST_EVENTS} samples and alarms are listed.")
+    report.simulated = bool(store.state("demo"))
+    return report

@@ -1,0 +1,98 @@
+"""Reports and lots."""
+
+import json
+from dataclasses import asdict
+from datetime import date
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, HTTPException, Query, Response
+from pydantic import BaseModel, Field
+
+from config.display import UnitSystem
+from scada.dryer.unit import DryerUnit
+from scada.energy.recording import Recording, Series
+from scada.history.store import Store
+from scada.reports import periods
+from scada.reports.data import as_csv, as_json
+from scada.reports.document import document
+from scada.reports.periods import Period
+from scada.reports.rendering import HTML_POLICY, as_html
+from scada.reports.report import Report
+from scada.reports.stored import stored_report
+from scada.web.dryer_views import LotView, lot_view
+from scada.web.readers import Readers
+from scada.web.system import System
+
+_TYPES = {"json": "application/json", "document": "application/json", "csv": "text/csv", "html": "text/html"}
+
+
+class ReportQuery(BaseModel):
+    """With no lot, day or season, it is the live window."""
+
+    lot: int | None = Field(None, ge=0, lt=2**53)
+    day: Literal["today"] | Annotated[date, Field(ge=date(1971, 1, 1), le=date(2100, 1, 1))] | None = None
+    season: Literal["this"] | Annotated[int, Field(ge=1971, le=2100)] | None = None
+    format: Literal["json", "csv", "html", "document"] = Field("json", description="`document` is for the console")
+    units: UnitSystem | None = Field(None, description="Of `html` and `document`")
+
+
+def _period(system: System, dryer: DryerUnit, query: ReportQuery) -> tuple[Period, Recording | None]:
+    site, utc, now = system.site.site, system.clock.utc(), system.clock.monotonic()
+    if sum(each is not None for each in (query.lot, query.day, query.season)) > 1:
+        raise HTTPException(422, "give only one of lot, day and season")
+    if query.lot is not None:
+        if (lot := dryer.lots.find(query.lot)) is None:
+            raise HTTPException(404, f"{dryer.name} has no lot {query.lot}")
+        return periods.of_lot(lot), None
+    if query.day is not None:
+        return periods.day(periods.day_of(utc, site) if query.day == "today" else query.day, site), None
+    if query.season is not None:
+        return periods.season(periods.season_of(utc, site) if query.season == "this" else query.season, site), None
+    start, end = dryer.energy.window(now)
+    live = {role: Series(each.times + (utc - now), each.values) for role, each in dryer.energy.recording.items()}
+    return Period(f"The last {dryer.settings.energy.window / 3600:.3g} hours", start + utc - now, end + utc - now), live
+
+
+def _body(report: Report, query: ReportQuery) -> bytes:
+    match query.format:
+        case "html":
+            return as_html(report, query.units).encode()
+        case "csv":
+            return as_csv(report).encode("utf-8-sig")
+        case "document":
+            return json.dumps(asdict(document(report, query.units)), allow_nan=False).encode()
+    return json.dumps(as_json(report), allow_nan=False).encode()
+
+
+def energy_routes(system: System, readers: Readers, *, simulated: bool) -> APIRouter:
+    router = APIRouter()
+
+    def named(name: str) -> DryerUnit:
+        if name not in system.dryers:
+            raise HTTPException(404, f"there is no dryer {name[:64]!r}")
+        return system.dryers[name]
+
+    @router.get("/dryers/{name}/lots")
+    async def list_lots(name: str) -> list[LotView]:
+        """Newest first."""
+        return [lot_view(lot) for lot in reversed(named(name).lots.lots)]
+
+    @router.get("/dryers/{name}/report", response_class=Response)
+    async def get_report(name: str, query: Annotated[ReportQuery, Query()]) -> Response:
+        """The energy accounts of a period. Its JSON is that of `dryer report --json`."""
+        dryer = named(name)
+        period, recording = _period(system, dryer, query)
+
+        def make(store: Store) -> bytes:
+            report = stored_report(store, system.site, name, dryer.lots, period, recording)
+            report.simulated |= simulated
+            return _body(report, query)
+
+        headers = (
+            {"Content-Security-Policy": f"{HTML_POLICY}; frame-ancestors 'none'"} if query.format == "html" else {}
+        )
+        if query.format == "csv":
+            headers["Content-Disposition"] = 'attachment; filename="report.csv"'
+        return Response(await readers.read(make), media_type=_TYPES[query.format], headers=headers)
+
+    return router
