@@ -35,6 +35,7 @@ class ControlLoop:
         self._setpoint: float | None = None
         self._time = -math.inf
         self._in_force = 0.0
+        self._was_following = False
         self._followed_at = self._gentle_for = 0.0
 
     def change_mode(self, mode: Mode) -> None:
@@ -75,8 +76,10 @@ class ControlLoop:
         return Decision(advice, setpoint, self._not_following(setpoint, in_force, in_force != earlier, snapshot.time))
 
     def _not_following(self, setpoint: float, in_force: float, moving: bool, now: float) -> str:
-        if abs(in_force - setpoint) <= 1 + 0.06 * setpoint or moving:
+        following = abs(in_force - setpoint) <= 1 + 0.06 * setpoint or moving
+        if following or self._was_following:  # the wait begins when the difference is first seen
             self._followed_at = now
+        self._was_following = following
         if now - self._followed_at > _FOLLOW_TIME + max(in_force, setpoint):
             return "The PLC is not using the holding time that it was given."
         return ""

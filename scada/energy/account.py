@@ -32,7 +32,10 @@ _QUICK = (
 _SLOW = (
     *OPERATING,
     *STANDARD,
-    *(FIGURES[name] for name in ("thermal_efficiency", "evaporation_from_air", "heat_unexplained")),
+    *(
+        FIGURES[name]
+        for name in ("thermal_efficiency", "specific_heat_evaporated", "evaporation_from_air", "heat_unexplained")
+    ),
     *(FIGURES[name] for name in ("cost_per_tonne", "cost_per_kg_water", "specific_co2")),
 )
 LIVE_UNITS = {figure.name: "" if "money" in figure.unit else figure.unit for figure in (*_QUICK, *_SLOW)}

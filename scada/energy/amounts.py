@@ -7,6 +7,7 @@ from models import burner, dlg, fuels
 from models import psychrometrics as air
 from models.arrays import Array
 from models.grain import specific_heat
+from scada.energy.pairing import water_lost
 from scada.energy.slices import Columns, Slices
 
 _WATER_SPECIFIC_HEAT = 4.186
@@ -21,21 +22,18 @@ def amounts(slices: Slices) -> Columns:
     return found
 
 
-def _water(mass: Array, inlet: Array, outlet: Array) -> Array:
-    """Where no grain left, its moistures do not matter."""
-    return np.where(mass == 0, 0.0, mass * (inlet - outlet) / (100 - inlet))
-
-
 def _grain(found: Columns, values: Columns) -> None:
     mass, outlet, all_mass, all_outlet = (
         values[name] for name in ("mass", "outlet_moisture", "all_mass", "all_outlet_moisture")
     )
     found["mass"], found["all_mass"] = mass, all_mass
-    found["water"] = _water(mass, values["paired_inlet"], outlet)
+    found["water"] = water_lost(mass, values["paired_inlet"], outlet)
     found["water_left"] = np.where(mass == 0, 0.0, mass * outlet / 100)
-    found["all_water"] = _water(all_mass, values["all_paired_inlet"], all_outlet)
+    found["all_water"] = water_lost(all_mass, values["all_paired_inlet"], all_outlet)
     found["all_water_left"] = np.where(all_mass == 0, 0.0, all_mass * all_outlet / 100)
-    found["overdried"] = np.maximum(_water(all_mass, values["target_moisture"], all_outlet), 0)
+    for every in ("", "all_"):
+        found[f"{every}evaporated"] = found[f"{every}water"] + np.nan_to_num(values["in_transit"])
+    found["overdried"] = np.maximum(water_lost(all_mass, values["target_moisture"], all_outlet), 0)
 
 
 def _priced(rate: Rate, fuel: Array, written_heat: Array) -> Array:
@@ -123,7 +121,7 @@ def _air(found: Columns, slices: Slices) -> None:
     leaving = dry_air * (1 - share + np.nan_to_num(values["cooling_air"], nan=dryer.energy.cooling_air or 0.0))
     found["air_water"] = leaving * (exhaust_ratio - ambient_ratio) - added
     per_water = air.vapour_enthalpy(exhaust) - _WATER_SPECIFIC_HEAT * grain_in
-    found["to_evaporation"] = found["water"] * per_water
+    found["to_evaporation"] = found["evaporated"] * per_water
     found["to_exhaust"] = burner.heat_to_air(leaving, ambient, ambient_ratio, exhaust)
     found["to_exhaust"] += added * air.VAPOUR_SPECIFIC_HEAT * (exhaust - ambient)
     warmed = values["outlet_grain_temperature"] - grain_in

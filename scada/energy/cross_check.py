@@ -9,7 +9,7 @@ from scada.energy.evaluation import Books
 from scada.energy.figures import FIGURES
 from scada.energy.phases import Phase
 from scada.energy.sums import Sums
-from scada.energy.uncertainty import unknown_cooling_air, wander
+from scada.energy.uncertainty import mistimed, unknown_cooling_air
 
 _LEAST_SECONDS = 4 * 3600.0
 _TOLERANCE = 0.10
@@ -33,11 +33,11 @@ def cross_check(books: Books) -> Mismatch | None:
     rows = (slices.phase == Phase.DRYING) & np.isfinite(amounts["water"]) & ~(slices.values["early"] > 0.5)
     others = [name for name in ("air_water", "heat_water") if np.isfinite(amounts[name][rows]).sum() > rows.sum() / 2]
     sums = Sums(slices, amounts, rows & np.isfinite(sum(amounts[name] for name in ("water", *others))))
-    if not others or sums["seconds"] < _LEAST_SECONDS or sums["water"] <= 0:
+    if not others or sums["seconds"] < _LEAST_SECONDS or sums["evaporated"] <= 0:
         return None
     unweighed = 0.0 if "weighed_mass" in slices.values else slices.setup.dryer.accuracy.stroke_mass / 100
-    allowed = math.hypot(_TOLERANCE, wander(sums), unknown_cooling_air(slices), unweighed)
-    gaps = {name: _apart(sums["water"], sums[name]) / allowed for name in others}
+    allowed = math.hypot(_TOLERANCE, mistimed(sums, allowed_for=True), unknown_cooling_air(slices), unweighed)
+    gaps = {name: _apart(sums["evaporated"], sums[name]) / allowed for name in others}
     worst = max(gaps, key=lambda name: gaps[name])
     efficiency = _flame_efficiency(books)
     if gaps[worst] <= 1 and efficiency and not _DIRECT_FLAME[0] <= efficiency <= _DIRECT_FLAME[1]:
@@ -49,7 +49,7 @@ def cross_check(books: Books) -> Mismatch | None:
         )
     source, ratio = (
         "the air carries off" if worst == "air_water" else "the heat accounts for",
-        sums[worst] / sums["water"],
+        sums[worst] / sums["evaporated"],
     )
     told = f"{source} {abs(100 * ratio - 100):.0f} % {'more' if ratio > 1 else 'less'} water than the grain loses"
     return Mismatch(gaps[worst] - 1, f"{told}, so suspect {_suspect(sums, others, allowed, efficiency)}")
@@ -63,7 +63,7 @@ def _flame_efficiency(books: Books) -> float | None:
 
 
 def _suspect(sums: Sums, others: list[str], allowed: float, efficiency: float | None) -> str:
-    grain, by_air, by_heat = sums["water"], sums["air_water"], sums["heat_water"]
+    grain, by_air, by_heat = sums["evaporated"], sums["air_water"], sums["heat_water"]
     if len(others) == 2 and _apart(by_air, by_heat) > 0.7 * allowed:
         if _apart(by_heat, grain) < _apart(by_air, grain) and _apart(by_heat, grain) < allowed:
             return "the exhaust humidity sensor"

@@ -19,7 +19,7 @@ _LEAST_COVERAGE, _ENOUGH_COVERAGE, _WHOLE = 0.25, 0.75, 0.98
 _MOST_EARLY, _MOST_DOUBTED = 0.3, 0.1
 _OF_BURNER = ("basis", "sensible", "fuel-moisture", "total", "burner_loss")
 _NOT_WEIGHED = "the grain is not weighed: its mass comes from strokes and the gate's data"
-_OF_GRAIN = {"mass", "water", "water_left", "overdried", "to_evaporation", "to_grain"}
+_OF_GRAIN = {"mass", "water", "evaporated", "water_left", "overdried", "to_evaporation", "to_grain"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,8 +85,8 @@ class Books:
         """Of the time in which the dryer worked. A total that rests on moistures is covered where they were read."""
         seconds, values = self.slices.seconds, self.slices.values
         if figure.span == "total":
-            for name in ("paired_inlet", "outlet_moisture")["all_water" not in figure.needs :]:
-                if _uses(figure, "water", "water_left", "overdried"):
+            for name in ("paired_inlet", "outlet_moisture")[not _uses(figure, "water", "evaporated") :]:
+                if _uses(figure, "water", "evaporated", "water_left", "overdried"):
                     rows = rows & (np.isfinite(values[name]) | (values["all_mass"] == 0))
         working = (span & self._recorded & (self.slices.phase != Phase.IDLE)) | self._worked_unseen
         whole = float(seconds[working].sum())
@@ -116,7 +116,7 @@ class Books:
             yield _NOT_WEIGHED
         if self._share("grain_signals_in_doubt", rows, self.slices.seconds) > _MOST_DOUBTED:
             yield "a moisture sensor or the scale was in doubt"
-        if _uses(figure, "water", "to_evaporation"):
+        if _uses(figure, "water", "evaporated", "to_evaporation"):
             if "early" not in values and self._inlet_moves:
                 yield "with no holdup, outlet grain cannot be paired with its inlet moisture"
             elif self._share("early", rows, values["all_mass"]) > _MOST_EARLY:

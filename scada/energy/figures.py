@@ -82,7 +82,8 @@ _AIR = ("hot_warmth", "hot_vapour", "air_pressure")
 TOTALS = (
     _total("damp_mass", "Damp grain in", "kg", "all_water", lambda s: s["all_mass"] + s["all_water"], "grain"),
     _total("dried_mass", "Dried grain out", "kg", "all_mass", kind="grain"),
-    _total("water", "Water removed", "kg", "all_water", kind="mass"),
+    _total("water", "Water removed from it", "kg", "all_water", kind="mass"),
+    _total("water_evaporated", "Water evaporated meanwhile", "kg", "all_evaporated", kind="mass"),
     _total(
         "inlet_moisture",
         "Mean inlet moisture",
@@ -201,12 +202,29 @@ BURNER = (
 )
 BALANCE = (
     Figure(
+        "evaporation_from_grain",
+        "Evaporation, from the grain",
+        "kg/s",
+        "drying",
+        ("evaporated",),
+        lambda s: s.rate("evaporated"),
+    ),
+    Figure(
         "evaporation_from_air",
         "Evaporation, from the air",
         "kg/s",
         "drying",
         ("air_water",),
         lambda s: s.rate("air_water"),
+    ),
+    Figure(
+        "specific_heat_evaporated",
+        "Heat for the water evaporated",
+        "kJ/kg",
+        "drying",
+        ("evaporated", "heat"),
+        lambda s: s.heat * s["seconds"] / s.positive("evaporated", "no water has gone"),
+        (_LEAST_SPECIFIC_HEAT, 50_000),
     ),
     _share("heat_to_evaporation", "Heat to evaporation", "to_evaporation"),
     _share("heat_to_exhaust", "Heat in the exhaust", "to_exhaust"),

@@ -19,6 +19,7 @@ _EXHAUST: tuple[_Need, ...] = (*_AMBIENT, "exhaust_air_temperature", "added wate
 _NEEDS: dict[str, tuple[_Need, ...]] = {
     "mass": (_MASS,),
     "water": _WATER,
+    "evaporated": _WATER,
     "water_left": (_MASS, "outlet_moisture"),
     "overdried": (_MASS, "outlet_moisture", "target_moisture"),
     "fuel": (_FUEL,),

@@ -1,8 +1,13 @@
-"""The inlet moisture that the grain now leaving had, hours ago: first in, first out, by the mass discharged."""
+"""Following grain down the column, first in and first out, by the mass discharged."""
 
 import numpy as np
 
 from models.arrays import Array
+
+
+def water_lost(mass: Array, inlet: Array, outlet: Array) -> Array:
+    """kg, from the mass that left and its moistures in %. Where no grain left, they do not matter."""
+    return np.where(mass == 0, 0.0, mass * (inlet - outlet) / (100 - inlet))
 
 
 def paired_inlet(inlet: Array, mass: Array, holdup: float) -> tuple[Array, Array]:
@@ -27,3 +32,27 @@ def paired_inlet(inlet: Array, mass: Array, holdup: float) -> tuple[Array, Array
     moisture = first + np.divide(excess, known, out=np.full(len(mass), np.nan), where=moving & (known >= mass / 2))
     early = np.divide(among_those_leaving(holdup, 0 * mass), mass, out=np.zeros(len(mass)), where=moving)
     return np.where(moving, moisture, inlet), early
+
+
+def evaporated(water: Array, mass: Array, heat: Array, holdup: float, cooling_share: float) -> Array:
+    """When the water went. `water` is what each slice's grain lost on its way down, hours before it left.
+
+    It is shared among those hours by their heat. Grain still in the column is taken to answer to heat as the last did.
+    """
+    gone, fired = (np.append(0.0, np.cumsum(each)) for each in (mass, heat))
+    if gone[-1] < holdup or fired[-1] <= 0:
+        return water
+    middles = gone[:-1] + mass / 2
+
+    def between(running: Array, starts: Array, ends: Array) -> Array:
+        """Beyond the recording, it runs on at the pace of the nearest hold-up."""
+        before, after = np.interp((holdup, gone[-1] - holdup), gone, running)
+        places = np.concatenate([[-holdup], gone, [gone[-1] + holdup]])
+        extended = np.concatenate([[-before], running, [2 * running[-1] - after]])
+        return np.asarray(np.interp(ends, places, extended) - np.interp(starts, places, extended))
+
+    cooled = cooling_share * holdup
+    exposure = between(fired, middles - holdup, middles - cooled)
+    heated = exposure > 0
+    per_heat = np.append(0.0, np.cumsum(np.divide(water, exposure, out=np.zeros(len(water)), where=heated)))
+    return np.asarray(heat * between(per_heat, middles + cooled, middles + holdup) + np.where(heated, 0.0, water))

@@ -10,7 +10,7 @@ from config.dryer import DryerSettings
 from config.site import Site
 from models.arrays import Array
 from scada.energy import weighed_fuel
-from scada.energy.pairing import paired_inlet
+from scada.energy.pairing import evaporated, paired_inlet, water_lost
 from scada.energy.phases import Mask, firing, phases
 from scada.energy.recording import COUNTERS, Recording, means, rises
 from scada.signals.derived import Derivation, derivations
@@ -87,7 +87,20 @@ def cut(recording: Recording, edges: Array, setup: Setup) -> Slices:
     _count_grain(values, recording, edges, setup)
     _count_energy(values, recording, edges)
     _pair(values, edges, dryer.holdup if dryer.kind == "mixed-flow" else None, recording)
+    if "early" in values and dryer.holdup:
+        values["in_transit"] = _in_transit(values, seconds, dryer.holdup, dryer.cooling_share)
     return Slices(setup, edges[:-1], seconds, values, phases(values, edges, dryer.holdup))
+
+
+def _in_transit(values: Columns, seconds: Array, holdup: float, cooling_share: float) -> Array:
+    """The water that evaporated in each slice, less what the grain that left in it had lost."""
+    mass = np.nan_to_num(values["all_mass"])
+    water = np.nan_to_num(water_lost(mass, values["all_paired_inlet"], values["all_outlet_moisture"]))
+    fuel, lit = values["all_fuel"], np.nan_to_num(firing(values, seconds)) * seconds
+    metered = np.isfinite(fuel)
+    pace = fuel[metered].sum() / lit[metered].sum() if lit[metered].any() else 0.0
+    heat = np.where(metered, fuel, pace * lit) if pace > 0 else lit
+    return evaporated(water, mass, heat, holdup, cooling_share) - water
 
 
 def _apply(derived: Derivation, values: Columns) -> Array:

@@ -51,18 +51,18 @@ def _errors(slices: Slices) -> Iterator[dict[str, Array]]:
         yield {"cooling_air": np.full(values.length, share)}
 
 
-def wander(sums: Sums) -> float:
-    """By what share the water may belong to other hours than the heat: a column takes up and gives back drying.
+def mistimed(sums: Sums, *, allowed_for: bool) -> float:
+    """The share of the water that may belong to other hours than the heat: the column holds some in transit.
 
-    It is how far the two running totals drift apart within the period.
+    Where that is `allowed_for`, a third of the allowance is left. With no hold-up, it is judged by how far the running
+    totals of water and heat drift apart.
     """
     water, heat = (np.nancumsum(sums.amounts[column][sums.rows]) for column in ("water", "heat"))
-    if not len(water) or water[-1] <= 0 or heat[-1] <= 0:
+    if not len(water) or water[-1] <= 0:
         return 0.0
-    drift = float(np.ptp(water / water[-1] - heat / heat[-1]))
-    # Over a season the drift is the weather's. No more than a column's worth can be in transit.
-    holdup = sums.slices.setup.dryer.holdup
-    return min(drift, 0.25 * holdup / sums["mass"]) if holdup else drift / 2
+    if "in_transit" in sums.slices.values:
+        return float(abs(sums["evaporated"] / water[-1] - 1)) / (3 if allowed_for else 1)
+    return float(np.ptp(water / water[-1] - heat / heat[-1])) / 2 if heat[-1] > 0 else 0.0
 
 
 def with_uncertainty(books: Books, figures: Iterable[Figure]) -> dict[str, Result]:
@@ -81,8 +81,10 @@ def with_uncertainty(books: Books, figures: Iterable[Figure]) -> dict[str, Resul
     found = {}
     for name, (figure, sums, result) in results.items():
         needs = set(figure.needs)
-        if result.value is not None and "heat" in needs and needs & {"water", "to_evaporation"}:
+        if result.value is not None and (
+            needs & {"evaporated", "all_evaporated", "to_evaporation"} or needs >= {"water", "heat"}
+        ):
             exposed = sums.share(sums["to_evaporation"]) if "to_evaporation" in needs else result.value
-            squares[name] += (exposed * wander(sums)) ** 2
+            squares[name] += (exposed * mistimed(sums, allowed_for="water" not in needs)) ** 2
         found[name] = result if result.value is None else replace(result, uncertainty=math.sqrt(squares[name]))
     return found

@@ -21,10 +21,13 @@ NUMBER = re.compile(
     r"([-+\u2212]? *(?:\d[\d.,'\u2019 \u00a0\u202f]*|[.,]\d+)(?:[eE][-+]?\d+)?) *([^\d\s.,:/+-]\S{0,9})?"
 )
 MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "inf", "-inf", "undefined"}
+# Headers come in any case. None of these means something else to a dryer in another.
+_USUAL = "kg lb kg/h kg/s t/h lb/h lb/min m3 m3/h m3/s ft3 cfm kW kWh Pa hPa kPa mbar psi inH2O inHg"
 _SPELLINGS = {
     **dict.fromkeys(("c", "degc", "deg.c", "degreesc", "celsius", "°c", "oc", "gradc", "\ufffdc", "?c", "â°c"), "degC"),
     **dict.fromkeys(("f", "degf", "deg.f", "degreesf", "fahrenheit", "°f", "\ufffdf", "?f", "â°f"), "degF"),
     **dict.fromkeys(("%", "%rh", "rh%", "%rf", "%r.f.", "%wb", "%w.b.", "pct", "percent"), "%"),
+    **{unit.lower(): unit for unit in _USUAL.split()},
     "fraction": "fraction",
     "%db": "%db",
     "%d.b.": "%db",
@@ -52,7 +55,7 @@ def is_stamp(cell: str) -> bool:
 def as_unit(text: str) -> str | None:
     """A logger's spelling of a unit as the site file would have it; None if it is no unit."""
     plain = unicodedata.normalize("NFKC", text.replace("\N{MASCULINE ORDINAL INDICATOR}", "°")).strip()
-    if known := _SPELLINGS.get(plain.lower().replace(" ", "").replace("_", "")):
+    if known := _SPELLINGS.get(plain.lower().replace(" ", "").replace("_", "").replace("^", "")):
         return known
     if not re.fullmatch(r"[^\W\d][\w^*/ ()]{0,15}", plain) or re.search(r"\d\d|\*\*.*\*\*|\^.*\^", plain):
         return None

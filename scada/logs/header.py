@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from scada.logs.cells import DATE, MISSING, NUMBER, TIME, as_unit, is_stamp
+from scada.logs.cells import MISSING, NUMBER, as_unit, is_stamp
 
 _MOST_COLUMNS = 2000
 _HEADER_ROWS = 4
@@ -124,16 +124,10 @@ def _are_units(cells: list[str]) -> bool:
 def column_titled(place: int, title: str, below: str = "") -> Column:
     title = " ".join(title.split()).lstrip("#'").strip() or title.strip()
     below = below.strip("[]() ")
-    if (
-        below
-        and below.lower() not in MISSING
-        and not (DATE.fullmatch(below) or TIME.fullmatch(below))
-        and as_unit(below)
-    ):
-        return Column(place, title, title, below)
+    stated = None if below.lower() in MISSING else below
     if (match := _AFTER_COMMA.fullmatch(title)) and as_unit(match[2]):
         label = re.search(r"LBL: *([^,)]+)", title)
         return Column(place, title, label[1] if label else match[1], match[2])
     if (match := _BRACKETED.fullmatch(title)) and (title.endswith("]") or as_unit(match[2])):
-        return Column(place, title, match[1], match[2] or None)
-    return Column(place, title, title, below or None)
+        return Column(place, title, match[1], match[2] or stated)
+    return Column(place, title, title, stated)

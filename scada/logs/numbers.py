@@ -52,7 +52,7 @@ class NumberReader:
             raise UserError(
                 f"line {line}: in {unsure[0]!r} the mark may be decimal or thousands; give --decimal . or --decimal ,"
             )
-        values = self._plain(text, mark or ".")
+        values = self._plain(cells, text, mark or ".")
         if values is None or len(values) != len(cells):
             known = {cell: self._number(cell, mark or ".") for cell in set(cells)}
             values = np.array([math.nan if known[cell] is None else known[cell] for cell in cells], dtype=float)
@@ -63,12 +63,15 @@ class NumberReader:
         values[np.isin(values, _SENTINELS) | ~(np.abs(values) < 1e19)] = np.nan
         return values
 
-    def _plain(self, text: str, mark: str) -> Array | None:
+    def _plain(self, cells: Sequence[str], text: str, mark: str) -> Array | None:
         """The quick way, for a column with nothing in it but numbers and empty cells."""
         if ("," if mark == "." else ".") in text or "_" in text:
             return None
+        cells = text.replace(",", ".").split("\n") if "," in text else cells
         try:
-            return np.array([float(cell) if cell else math.nan for cell in text.replace(",", ".").split("\n")])
+            return np.fromiter(
+                map(float, cells if all(cells) else [cell or "nan" for cell in cells]), float, len(cells)
+            )
         except ValueError:
             return None
 

@@ -100,7 +100,7 @@ def _gather(file: str, table: Table, line: int, options: Options, log: Log, part
     if (untimed := len(timed) - int(timed.sum())) and not any(read.rows is not None for read in table.columns):
         notes.append(f"{untimed} rows have no time that can be read, and are left out")
     for read in table.columns:
-        values, read.chunks = np.concatenate(read.chunks), []
+        values = read.values.take()
         times = table.times if read.rows is None else table.times[read.rows]
         if not (known := np.isfinite(values) & np.isfinite(times)).all():
             times, values = times[known], values[known]

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from datetime import UTC, timedelta, timezone, tzinfo
 
 import numpy as np
-from numpy.typing import NDArray
 
 from config.problems import UserError
 from config.units import conversion
@@ -16,6 +15,7 @@ from scada.logs.dates import resolve_dates
 from scada.logs.header import Column, Header, is_time_name
 from scada.logs.numbers import NumberReader
 from scada.logs.options import Options
+from scada.logs.pile import Pile
 from scada.logs.zones import to_utc
 
 _SPREADSHEET_EPOCH = -25_569  # 1899-12-30, in days since 1970
@@ -36,6 +36,15 @@ def _clock(text: str) -> complex:
     return complex(3600 * whole + 60 * int(minute) + float(f"{second or 0}.{fraction or 0}"), offset)
 
 
+def _split_all(cells: Sequence[str]) -> tuple[list[str], list[str]]:
+    if {cell[10:14:3] for cell in cells} <= {" :", "T:"} and not any(
+        cell[0] == " " for cell in cells
+    ):  # the usual shape
+        return [cell[:10] for cell in cells], [cell[11:] for cell in cells]
+    pairs = list(map(split_stamp, cells))
+    return [day for day, _ in pairs], [clock for _, clock in pairs]
+
+
 class StampReader:
     """Rows are taken in as they come. Dates are settled at the end, when all of them are known."""
 
@@ -44,8 +53,7 @@ class StampReader:
         self._dates: dict[str, int] = {"": _NO_DATE}
         self._first_lines: dict[str, int] = {}
         self._clocks: dict[str, complex] = {}
-        self._parts: list[tuple[NDArray[np.int32], NDArray[np.complex128]]] = []
-        self._numbers: list[Array] = []
+        self._days, self._seconds, self._offsets, self._numbers = Pile(), Pile(), Pile(), Pile()
         self._number_reader = NumberReader()
         self._text, self._number = self._choose()
         beside = {column.place + 1 for column in self._text}
@@ -86,35 +94,34 @@ class StampReader:
     def take(self, cells: Sequence[Sequence[str]], lines: Sequence[int]) -> None:
         """`cells` holds the `columns`."""
         if self._number:
-            self._numbers.append(self._number_reader.read(cells[0], lines, "."))
+            self._numbers.add(self._number_reader.read(cells[0], lines, "."))
             return
-        pairs = [self._split(cell) for cell in cells[0]]
-        days, clocks = [day for day, _ in pairs], [clock for _, clock in pairs]
+        days, clocks = _split_all(cells[0])
         if len(self._text) == 2:
-            clocks = [self._split(cell)[1] or "?" for cell in cells[1]]
+            clocks = [clock or "?" for clock in _split_all(cells[1])[1]]
         for day in set(days) - self._dates.keys():
             self._dates[day] = len(self._first_lines) if DATE.fullmatch(day) else _NOT_A_DATE
             if self._dates[day] >= 0:
                 self._first_lines[day] = lines[days.index(day)]
         if len(self._clocks) > 100_000:
             self._clocks.clear()
-        self._clocks |= {clock: _clock(clock) for clock in set(clocks) - self._clocks.keys()}
-        seconds = np.array([self._clocks[clock] for clock in clocks], complex)
-        seconds[[not (day or clock) for day, clock in zip(days, clocks, strict=True)]] = np.nan
+        self._clocks |= {clock: _clock(clock) for clock in set(clocks) if clock not in self._clocks}
+        seconds = np.fromiter(map(self._clocks.__getitem__, clocks), complex, len(clocks))
+        if not all(clocks):
+            seconds[[not (day or clock) for day, clock in zip(days, clocks, strict=True)]] = np.nan
         if self._milliseconds:
             seconds.real += np.nan_to_num(self._number_reader.read(cells[-1], lines, ".")) / 1000
-        self._parts.append((np.array([self._dates[day] for day in days], np.int32), seconds))
-
-    def _split(self, cell: str) -> tuple[str, str]:
-        if len(cell) > 15 and cell[10] in " T" and cell[13] == ":" and cell[0] != " ":  # the usual shape, quickly
-            return cell[:10], cell[11:]
-        return split_stamp(cell)
+        self._days.add(np.fromiter(map(self._dates.__getitem__, days), np.int32, len(days)))
+        self._seconds.add(seconds.real)
+        self._offsets.add(seconds.imag.astype(np.float32))
 
     def finish(self, notes: list[str]) -> Array:
         """UTC; NaN for a row with no time."""
         local, offsets = self._from_numbers() if self._number else self._from_text(notes)
         local[~((local > _EARLIEST) & (local < _LATEST))] = np.nan
         naive = np.isnan(offsets)
+        if naive.all():
+            return to_utc(local, self._zone(), notes)
         return np.where(naive, to_utc(np.where(naive, local, np.nan), self._zone(), notes), local - offsets)
 
     def _zone(self) -> tzinfo:
@@ -134,12 +141,12 @@ class StampReader:
         return self._options.date.replace(tzinfo=UTC).timestamp()
 
     def _from_text(self, notes: list[str]) -> tuple[Array, Array]:
-        dates, clocks = (np.concatenate(each) for each in zip(*self._parts, strict=True))
-        self._parts.clear()
-        seconds = np.where(dates == _NOT_A_DATE, np.nan, clocks.real)
+        dates, seconds, offsets = (pile.take() for pile in (self._days, self._seconds, self._offsets))
+        self._clocks.clear()
+        seconds[dates == _NOT_A_DATE] = np.nan
         if not self._first_lines:
             midnight = self._start(self._header.sample[0][self._text[0].place].strip(), "2026-10-21") // 86_400 * 86_400
-            return midnight + _across_midnight(seconds), clocks.imag
+            return midnight + _across_midnight(seconds), offsets
         hobo = re.match(r"Date Time, GMT", self._text[0].title) and re.search(
             r"(?i)[ap]m", " ".join(self._header.sample[0])
         )
@@ -150,12 +157,12 @@ class StampReader:
         if len(self._text) == 2:  # a hand-written log gives the date once a day
             dates = dates[np.maximum.accumulate(np.where(dates != _NO_DATE, np.arange(len(dates)), 0))]
         days = np.array([*(by_text[text] for text in self._first_lines), np.nan, np.nan])
-        return 86_400 * days[dates] + seconds, clocks.imag
+        seconds += (86_400 * days)[dates]
+        return seconds, offsets
 
     def _from_numbers(self) -> tuple[Array, Array]:
         assert self._number
-        values = np.concatenate(self._numbers)
-        self._numbers.clear()
+        values = self._numbers.take()
         usual = float(np.median(values[np.isfinite(values)])) if np.isfinite(values).any() else 0.0
         local, utc = np.full(len(values), np.nan), np.zeros(len(values))
         if self._number.name == "Time_ms" and 2e10 < usual < 8e10:

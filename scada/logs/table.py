@@ -16,10 +16,11 @@ from scada.logs.header import Column, Header, column_titled
 from scada.logs.matching import LOG_ROLES, roles_of
 from scada.logs.numbers import NumberReader, decimal_mark
 from scada.logs.options import Options
+from scada.logs.pile import Pile
 from scada.logs.source import MOST_ROWS, Source
 from scada.logs.stamps import StampReader
 
-_CHUNK_CELLS = 100_000
+_CHUNK_CELLS = 20_000
 _MOST_OTHERS = 12  # columns with no role that are read all the same, to be plotted
 _MOST_NAMES = 2000
 _NAME = re.compile(r"(?i)var ?name|tag ?name|tag|variable|_field|name|metric|series")
@@ -34,7 +35,7 @@ class Read:
     column: Column
     roles: list[str]
     reader: NumberReader
-    chunks: list[Array] = field(default_factory=list)
+    values: Pile = field(default_factory=Pile)
     rows: NDArray[np.intp] | None = None
 
 
@@ -110,7 +111,7 @@ def read_table(source: Source, options: Options, progress: Callable[[float], Non
         for read in reads:
             numbers = read.reader.read(cells[read.column.place], lines, mark if read.roles else mark or ".")
             exact = any(LOG_ROLES[role].kind == "counter" for role in read.roles)
-            read.chunks.append(numbers if exact else np.clip(numbers, -1e30, 1e30).astype(np.float32))
+            read.values.add(numbers if exact else numbers.astype(np.float32))
     return Table(stamps.finish(notes), reads, header.columns)
 
 
@@ -157,7 +158,7 @@ def _one_tag_a_row(
     reads, tag_of_row, every = _chosen(columns, options, lambda _: True), np.concatenate(tags), np.concatenate(chunks)
     for read in reads:
         read.rows = np.flatnonzero(tag_of_row == read.column.place)
-        read.chunks = [every[read.rows]]
+        read.values.add(every[read.rows])
     if reader.strange:
         notes.append(
             f"{reader.strange_count} values are no numbers and are left out, such as {reader.strange[1]!r} in "

@@ -49,6 +49,17 @@ class Document:
     notes: list[str]
 
 
+def _all_withheld(reasons: list[str]) -> list[str]:
+    """All that a table lacks, in one sentence."""
+    lead = "Withheld: it needs "
+    needs = dict.fromkeys(
+        need for each in reasons if each.startswith(lead) for need in each[len(lead) : -1].split(", ")
+    )
+    return [f"Withheld. These figures need {', '.join(needs)}."] * bool(needs) + [
+        each for each in reasons if not each.startswith(lead)
+    ]
+
+
 class _Writer:
     def __init__(self, report: Report, units: UnitSystem | None) -> None:
         self.report = report
@@ -99,14 +110,13 @@ class _Writer:
             rows.append(
                 [label + mark, self.number(figure.name, result), self.error(figure.name, result), unit, coverage]
             )
+        if not any(row[3] or row[4] for row in rows):
+            return Table(title, [], [], notes=_all_withheld(reasons))
         notes = [f"({number}) {reason}" for number, reason in enumerate(reasons, 1)]
         return Table(title, ["", "Value", "±", "Unit", "Covered"], rows, (1, 3), notes)
 
     def parts(self, title: str, parts: list[Part]) -> Table:
-        labels = (
-            FIGURES[name].label + (f", {unit}" if (unit := self.shown(FIGURES[name]).label) else "")
-            for name in PART_FIGURES
-        )
+        labels = (f"{label}, {self.shown(FIGURES[name]).label}".strip(", ") for name, label in PART_FIGURES.items())
         rows = [
             [part.title, f"{self.time(part.start, '%d %b %H:%M')} to {self.time(part.end, '%d %b %H:%M')}"]
             + [
@@ -120,7 +130,7 @@ class _Writer:
         notes = ["? marks a figure in doubt; its own report says why."] if doubted else []
         return Table(title, ["", "Within this period", *labels], rows, (2, 7), notes, links, wide=True)
 
-    def time_table(self) -> Table:
+    def time_table(self) -> Iterator[Table]:
         heat = self.display.of("heat")
         rows = [
             [
@@ -131,7 +141,8 @@ class _Writer:
             for name, (seconds, kilojoules) in self.report.phases.items()
             if seconds >= 60
         ]
-        return Table("Time", ["", "Hours", f"Heat, {heat.label}"], rows, (1, 3))
+        if any(row[0] != "Not known" for row in rows):
+            yield Table("Time", ["", "Hours", f"Heat, {heat.label}"], rows, (1, 3))
 
     def spread_table(self) -> Iterator[Table]:
         if spread := self.report.spread:
@@ -192,7 +203,7 @@ def document(report: Report, units: UnitSystem | None = None) -> Document:
         "DLG indexes at standard conditions"
         + (f" ({standard[0]:g} to {standard[1]:g} %)" if standard else ""): figures.STANDARD,
         "Cost and CO₂": figures.COSTS,
-        "Water and heat balance": (FIGURES["evaporation"], *figures.BALANCE),
+        "Water and heat balance": figures.BALANCE,
     }
     span = "There is no data in this period"
     if report.start is not None and report.end is not None:
@@ -204,7 +215,7 @@ def document(report: Report, units: UnitSystem | None = None) -> Document:
         " · ".join(filter(None, about)),
         [writer.headline(name) for name in _HEADLINE if report.results[name].value is not None],
         [f"The accounts disagree: {each}." for each in report.advisories],
-        [*tables, *writer.spread_table(), writer.time_table()] if report.start is not None else [],
+        [*tables, *writer.spread_table(), *writer.time_table()] if report.start is not None else [],
         plots(report, writer.display),
         list(writer.lists()),
         [*report.notes, *basis(report, writer.display)],

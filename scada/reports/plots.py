@@ -12,6 +12,7 @@ from scada.energy.recording import Series, means
 from scada.reports.report import Report
 
 _POINTS = 300
+_SEVERAL_STROKES = 600.0  # s
 _FEW = 40  # readings, which are then drawn as dots
 # Each plot's title and kind of unit, the least height of its scale in inside units, and its roles.
 _READINGS = (
@@ -89,17 +90,15 @@ class _Grid:
         self._edges = np.linspace(start, end, int(np.clip((end - start) // 120, 2, _POINTS)) + 1)
         self._middles = (self._edges[1:] + self._edges[:-1]) / 2
 
-    def _mean(self, values: Array) -> Array:
+    def _mean(self, values: Array, edges: Array) -> Array:
         """A step that is less than a quarter covered is a gap."""
         slices, known = self._slices, np.isfinite(values)
         ends = np.append(slices.starts[:1], slices.starts + slices.seconds)
         covered, total = (
-            np.diff(np.interp(self._edges, ends, np.append(0.0, np.cumsum(each * slices.seconds))))
+            np.diff(np.interp(edges, ends, np.append(0.0, np.cumsum(each * slices.seconds))))
             for each in (known, np.where(known, values, 0.0))
         )
-        mean: Array = np.divide(
-            total, covered, out=np.full(len(total), np.nan), where=covered > np.diff(self._edges) / 4
-        )
+        mean: Array = np.divide(total, covered, out=np.full(len(total), np.nan), where=covered > np.diff(edges) / 4)
         return mean
 
     def series(self, label: str, series: Series, shown: Shown) -> Line:
@@ -122,20 +121,25 @@ class _Grid:
             ):
                 yield self.series(label, recording[role], shown)
             elif np.isfinite(values[role]).any() and (role != "target_moisture" or "outlet_moisture" in recording):
-                yield _line(label, self._middles, self._mean(values[role]), shown)
+                yield _line(label, self._middles, self._mean(values[role], self._edges), shown)
 
     def rates(self, display: Display) -> Iterator[Plot]:
+        steps = np.clip((self._edges[-1] - self._edges[0]) // _SEVERAL_STROKES, 2, _POINTS)
+        edges = np.linspace(self._edges[0], self._edges[-1], int(steps) + 1)
         booked, seconds = amounts(self._slices), self._slices.seconds
         fuel = ("Fuel", "gas flow" if self._report.fuel_unit == "m3" else "kg/s", {"fuel": self._slices.values["fuel"]})
         for title, kind, columns in (
             ("Throughput", "grain flow", {"dried grain": booked["mass"]}),
             ("Heat", "heat flow", {"fired": booked["heat"], "to the air": booked["sensible"]}),
-            ("Water removed", "kg/s", {"from the grain": booked["water"], "from the air": booked["air_water"]}),
+            ("Evaporation", "kg/s", {"from the grain": booked["evaporated"], "from the air": booked["air_water"]}),
             *([] if np.isfinite(booked["heat"]).any() else [fuel]),
         ):
             shown = display.of(kind)
             known = {label: each for label, each in columns.items() if np.isfinite(each).any()}
-            lines = [_line(label, self._middles, self._mean(each / seconds), shown) for label, each in known.items()]
+            lines = [
+                _line(label, (edges[1:] + edges[:-1]) / 2, self._mean(each / seconds, edges), shown)
+                for label, each in known.items()
+            ]
             yield Plot(
                 title, shown.label, lines, least=0.3 * max((y or 0 for line in lines for y in line.y), default=0)
             )

@@ -28,6 +28,9 @@ def as_plain_text(report: Report, units: UnitSystem | None) -> str:
 
 
 def _table_lines(table: Table) -> Iterator[str]:
+    if not table.rows:
+        yield from (table.title, *table.notes)
+        return
     rows = [[table.title, *table.headings[1:]] if not table.headings[0] else table.headings, *table.rows]
     rows = [[cell.replace("\N{EM SPACE}", "  ") for cell in row] for row in rows]
     if table.headings[0]:

@@ -21,7 +21,13 @@ from scada.logs.reading import ColumnSummary
 from scada.reports import periods
 from scada.reports.periods import Period
 
-PART_FIGURES = ("dried_mass", "water", "outlet_moisture", "specific_heat", "cost")
+PART_FIGURES = {
+    "dried_mass": "Dried",
+    "water": "Water",
+    "outlet_moisture": "Outlet",
+    "specific_heat": "Heat",
+    "cost": "Cost",
+}
 PHASES = {
     "start_up": (Phase.WARMING, Phase.SETTLING),
     "steady_drying": (Phase.DRYING,),

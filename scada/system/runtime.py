@@ -8,6 +8,7 @@ from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, supp
 from functools import partial
 from typing import Any
 
+from config.problems import UserError
 from config.site import Site
 from drivers.clock import Clock
 from drivers.protocols import make_drivers
@@ -160,7 +161,7 @@ class Runtime:
         except (LookupError, TypeError, ValueError) as error:
             self.journal.system(f"The lots of {dryer.name} are damaged ({error!r}); the log still has their times.")
         self._save_lots(dryer)
-        with suppress(sqlite3.Error), self.reading_store() as store:  # the recorder reports a bad store
+        with suppress(sqlite3.Error, UserError), self.reading_store() as store:  # the recorder reports a bad store
             earlier = stored_recording(store, dryer.name, utc - dryer.energy.past, utc)
             dryer.energy.resume(earlier, self.clock.monotonic() - utc, dryer.lots.grain_since)
 

@@ -60,6 +60,7 @@ async def a_day(folder, seed):
         water, heat = (now - then for now, then in zip(totals(), before, strict=True))
         found = await top.get("dryers/main/report", lot=1)
     ratios = (
+        found["water_evaporated_kg"] / water,
         found["water_kg"] / water,
         found["evaporation_from_air_kg_s"] * 86_400 / water,
         found["heat_fired_kj"] / heat,
@@ -76,4 +77,13 @@ def main():
             rows.append([shape, f"{long:.1f}", f"{megabytes:.0f}", f"{long / short:.1f}"])
         table(["A million rows of ten columns", "Seconds", "MB", "Time against a quarter of the rows"], rows)
         days = [asyncio.run(a_day(Path(name) / str(seed), seed)) for seed in range(1, 7)]
-        table(["Loads (seed)", "Water from the grain, % off", "Water from the air", "Heat"], days)
+        table(
+            [
+                "Loads (seed)",
+                "Water evaporated, % off",
+                "Water removed from the grain that left",
+                "Water from the air",
+                "Heat",
+            ],
+            days,
+        )

@@ -21,6 +21,7 @@ def plant_totals(top):
 async def test_a_days_lot_matches_the_plant_and_a_report_on_the_exported_log(tmp_path, capsys):
     tables = on_one_device("modbus+tcp")
     tables["dryers"]["main"]["initial_mode"] = "auto"
+    tables["dryers"]["main"]["simulation"] = {"seed": 3}  # the worst of the benchmark's for water in transit
     site = str(write_site(tables, tmp_path))
     async with bench_top(tables, tmp_path) as top:
         await top.run(8 * HOUR, step=60)
@@ -33,7 +34,7 @@ async def test_a_days_lot_matches_the_plant_and_a_report_on_the_exported_log(tmp
         live = {name: top.reading(f"main.{name}").value for name in ("specific_heat", "specific_heat_standard")}
         async with top.client() as client:
             assert "'=North field" in (await client.get(f"/api/v1/{REPORT}?lot=1&format=csv")).text
-    assert (stored["water_kg"], stored["heat_fired_kj"]) == pytest.approx((water, heat), rel=0.02)
+    assert (stored["water_evaporated_kg"], stored["heat_fired_kj"]) == pytest.approx((water, heat), rel=0.02)
     assert (stored["dried_mass_kg"], stored["advisories"]) == (pytest.approx(mass, abs=150), [])
     assert list(live.values()) == pytest.approx([window[f"{name}_kj_kg"] for name in live], rel=0.02)
 

@@ -31,7 +31,8 @@ async def test_the_loop_brings_the_grain_to_a_new_target_with_every_role_on_one_
         await top.run(6 * HOUR, step=120)
 
         assert 100 * top.dryer.plant.last_stroke.moisture_wb == pytest.approx(13.5, abs=0.35)
-        assert [role for role in ROLES if top.reading(f"main.{role}").quality is not Quality.GOOD] == []
+        roles = ROLES.keys() - {"fuel_weight"}  # the dryer burns gas
+        assert [role for role in roles if top.reading(f"main.{role}").quality is not Quality.GOOD] == []
         true_heat = (totals.fired - fired) / (totals.grain_in.water - totals.grain_out.water - water)
         assert top.reading("main.specific_heat").value == pytest.approx(true_heat, rel=0.025)
         # 3 % is lost, and 0.9 % warms the combustion water, which the sensible basis leaves out.

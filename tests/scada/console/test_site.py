@@ -73,6 +73,7 @@ def test_it_works_at_360_px_by_keyboard_alone(site, page):
     for route, sign in {
         "": "north",
         "trends": "°F",
+        "energy": "Totals",
         "alarms": "History",
         "log": "<i>ann",
         "diagnostics": "Down",

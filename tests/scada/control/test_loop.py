@@ -63,8 +63,8 @@ def test_a_local_value_outside_the_limits_is_not_written_back():
 def test_a_plc_that_does_not_use_the_value_is_noticed():
     loop = make_loop("manual")
     loop.manual_holding_time = 120
-    obstacles = [loop.step(snapshot(time, remote=1, holding_time=85)).obstacle for time in (0, 100, 200)]
-    assert obstacles == ["", "", "The PLC is not using the holding time that it was given."]
+    obstacles = [loop.step(snapshot(time, remote=1, holding_time=85)).obstacle for time in (0, 1, 100, 200)]
+    assert obstacles == ["", "", "", "The PLC is not using the holding time that it was given."]
 
 
 def test_a_plc_that_has_forgotten_its_holding_time_is_given_the_last_one():

@@ -59,7 +59,7 @@ def test_both_waters_the_heat_and_the_balance_close(more, dryer, loss):
     report = accounts(site, recording)
     found = {name: result.value for name, result in report.results.items()}
     water, heat = np.subtract(truth[-1], truth[8 * 60])
-    assert (found["water"], found["heat_fired"]) == pytest.approx((water, heat), rel=0.02)
+    assert (found["water_evaporated"], found["heat_fired"]) == pytest.approx((water, heat), rel=0.02)
     assert found["evaporation_from_air"] * 24 * 3600 == pytest.approx(water, rel=0.02)
     assert found["burner_loss"] == pytest.approx(loss, abs=1)
     assert (found["heat_unexplained"], report.advisories) == (pytest.approx(1, abs=2), [])  # the walls lose about 1 %

@@ -125,6 +125,10 @@ SHAPES = {
         [lines([["time", *UNITS], *([t, *map("{} {}".format, r, UNITS.values())] for t, *r in ROWS)])],
         [],
     ),
+    "shouted, over a row of units": (
+        [lines([[each.upper() for each in HEADER], ["", "%", "%", "kg", *"------"], *ROWS])],
+        [],
+    ),
     "offsets": ([lines([HEADER, *([f"{t + timedelta(hours=2):%FT%T}+02:00", *r] for t, *r in ROWS)])], []),
     "month names": ([lines([HEADER, *stamped('"%b %d, %Y %H:%M"')])], []),
     "times alone": ([lines([HEADER, *stamped("%H:%M")])], ["--date", "2025-10-21"]),
