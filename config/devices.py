@@ -85,11 +85,6 @@ class OpcUaDevice(_Device):
             raise ValueError('security needs server_certificate, or any server would be trusted; try "opcua/plc.der"')
         return self
 
-    def anchored(self, folder: Path) -> Self:
-        """With its files' paths counted from `folder`."""
-        paths = {key: getattr(self, key) for key in ("server_certificate", "certificate", "private_key")}
-        return self.model_copy(update={key: folder / path.expanduser() for key, path in paths.items() if path})
-
 
 def _protocol(device: Any) -> str:
     """Which kind of device a table describes. With a mistyped URL its tags decide, so they are still checked."""

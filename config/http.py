@@ -33,7 +33,3 @@ class HttpSettings(Section):
     def address(self) -> tuple[str, int]:
         host, _, port = self.listen.rpartition(":")
         return host.strip("[]"), int(port)
-
-    def anchored(self, folder: Path) -> Self:
-        files = {"certificate": self.certificate, "key": self.key}
-        return self.model_copy(update={key: folder / path.expanduser() for key, path in files.items() if path})

@@ -9,11 +9,10 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_settings import EnvSettingsSource, SettingsError
 
-from config.devices import OpcUaDevice
 from config.dryer import CONTROL_KEYS
 from config.problems import Problem, UserError, explain, refuse
 from config.profiles import expand_profiles
-from config.section import suggest
+from config.section import Section, suggest
 from config.site import Site
 from config.toml_file import read_toml
 from config.wiring import check_wiring
@@ -51,11 +50,9 @@ def build_site(tables: dict[str, Any], path: Path, without: Collection[str] = ()
     if problems or site is None:
         raise refuse(path, [_with_origin(problem) for problem in problems])
     folder = path.absolute().parent
-    section = site.site.model_copy(update={"data_dir": folder / site.site.data_dir.expanduser()})
-    devices = {
-        name: each.anchored(folder) if isinstance(each, OpcUaDevice) else each for name, each in site.devices.items()
-    }
-    return site.model_copy(update={"site": section, "http": site.http.anchored(folder), "devices": devices})
+    sections = {key: each.anchored(folder) for key, each in site if isinstance(each, Section)}
+    devices = {name: each.anchored(folder) for name, each in site.devices.items()}
+    return site.model_copy(update=sections | {"devices": devices})
 
 
 def choose_dryer(site: Site, name: str | None, path: Path) -> str:

@@ -7,11 +7,13 @@ from config.dryer import CONTROL_KEYS
 from config.profiles import shipped_profiles
 from config.site import Site
 
+_HERE = {"127.0.0.1", "::1", "localhost"}
+
 
 def remarks(site: Site) -> Iterator[str]:
-    if site.mqtt:
-        yield "mqtt: this version does not publish to MQTT yet"
-    if site.http.address[0] not in {"127.0.0.1", "::1", "localhost"} and not site.http.certificate:
+    if site.mqtt and site.mqtt.password and not site.mqtt.is_secure and site.mqtt.address[0] not in _HERE:
+        yield "mqtt.url: the password crosses the network in the clear; use mqtts://"
+    if site.http.address[0] not in _HERE and not site.http.certificate:
         yield "http.listen: passwords and tokens cross the network in the clear; give http.certificate and http.key"
     for name, device in site.devices.items():
         if device.profile in shipped_profiles():

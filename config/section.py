@@ -3,7 +3,8 @@
 import difflib
 import re
 from collections.abc import Iterable
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, Self
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -13,6 +14,11 @@ from config.units import quantity
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    def anchored(self, folder: Path) -> Self:
+        """With its paths counted from `folder`."""
+        paths = {key: folder / value.expanduser() for key, value in self if isinstance(value, Path)}
+        return self.model_copy(update=paths) if paths else self
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -17,6 +17,7 @@ from config.display import Display, UnitSystem
 from config.dryer import DryerSettings
 from config.grains import GrainSettings, shipped_grains
 from config.http import HttpSettings
+from config.mqtt import MqttSettings
 from config.section import Name, Section, between, suggest, url_with
 from config.tags import TagSettings
 from config.units import quantity
@@ -90,10 +91,6 @@ class HistorySettings(Section):
     keep: Annotated[float, quantity("s"), between(3600, 3.2e9, "s")] = 90 * 86_400.0
     keep_rollups: Annotated[float, quantity("s"), between(3600, 3.2e9, "s")] = 800 * 86_400.0
     max_size: Annotated[ByteSize, AfterValidator(_roomy)] = ByteSize(2 * 10**9)
-
-
-class MqttSettings(Section):
-    url: Annotated[str, url_with("mqtt", "mqtts")]
 
 
 class Site(BaseSettings):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from config.tags import TagSettings
 from drivers.clock import Clock
 from drivers.reading import Block, Flaw, Layout, Quality
-from drivers.scaling import Raw, interpret, to_raw
+from drivers.scaling import Raw, Scaler, to_raw
 
 
 class LinkError(Exception):
@@ -36,6 +36,8 @@ class Device(ABC):
         self.layout = Layout("device", name, tuple(tags), tuple(t.from_raw.unit for t in tags.values()))
         self.fault: str | None = "not read yet"
         self._tags = tags
+        self._scaler = Scaler(tags)
+        self._watched = [(at, name, tag.stuck_after) for at, (name, tag) in enumerate(tags.items()) if tag.stuck_after]
         self._clock = clock
         self._turn = asyncio.Lock()
         self._unchanged: dict[str, tuple[float, float]] = {}
@@ -49,13 +51,11 @@ class Device(ABC):
                 self.fault = str(error)
                 return Block.failed(self.layout, self._clock.utc(), self.fault)
         self.fault = None
-        block = Block(self.layout, self._clock.utc(), [], {})
-        for index, (name, tag) in enumerate(self._tags.items()):
-            value, flaw = interpret(tag, raws[name], raws)
-            block.values.append(value)
-            if flaw := flaw or (tag.stuck_after and self._stuck(name, value, tag.stuck_after)) or None:
-                block.flaws[index] = flaw
-        return block
+        values, flaws = self._scaler.scale(raws)
+        for index, name, patience in self._watched:
+            if index not in flaws and (flaw := self._stuck(name, values[index], patience)):
+                flaws[index] = flaw
+        return Block(self.layout, self._clock.utc(), values, flaws)
 
     async def write(
         self, name: str, value: float, *, read_back: bool = True, only_if: Callable[[], bool] = lambda: True

@@ -58,6 +58,9 @@ class Layout:
     tags: tuple[str, ...]
     units: tuple[str, ...]
 
+    def __hash__(self) -> int:
+        return hash(self.name)  # it keys every block, and may have thousands of tags
+
 
 @dataclass(frozen=True, slots=True)
 class Block:

@@ -3,8 +3,12 @@
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from config.tags import CurrentLoop, StatusWord, TagSettings
 from drivers.reading import Flaw, Quality, unreadable
+
+_EXACT_BELOW = 9e5  # ten decimals of anything larger do not fit a float
 
 Raw = float | Flaw | tuple[float, Flaw]
 """A number from the wire, why there is none, or a number that the device itself doubts."""
@@ -29,6 +33,38 @@ def interpret(tag: TagSettings, raw: Raw, raws: Mapping[str, Raw]) -> tuple[floa
     if not low - 1e-9 < value < high + 1e-9:
         flaw = _worse(flaw, unreadable(f"{value:g} is outside the tag's range of {low:g} to {high:g}"))
     return (math.nan if flaw and flaw.quality is Quality.BAD else value), flaw
+
+
+class Scaler:
+    """A whole poll at once. Only a number that may have a flaw goes through `interpret`."""
+
+    def __init__(self, tags: Mapping[str, TagSettings]) -> None:
+        self._names, self._tags = list(tags), list(tags.values())
+        rows = [(tag.from_raw.factor, tag.from_raw.shift, *tag.limits) for tag in self._tags]
+        self._factors, self._shifts, self._lows, self._highs = np.array(rows).T.copy()
+        self._lows[[bool(tag.status or tag.current_loop) for tag in self._tags]] = math.inf
+        codes = [
+            (at, code - wrap) for at, tag in enumerate(self._tags) for code in tag.invalid for wrap in (0, 2**16, 2**32)
+        ]
+        self._coded, self._codes = np.array([at for at, _ in codes], int), np.array([float(code) for _, code in codes])
+
+    def scale(self, raws: Mapping[str, Raw]) -> tuple[list[float], dict[int, Flaw]]:
+        given = [raws[name] for name in self._names]
+        if not set(map(type, given)) <= {int, float}:
+            given = [math.nan if isinstance(raw, tuple) else raw for raw in given]  # a Flaw is a tuple too
+        numbers = np.array(given, float)
+        with np.errstate(all="ignore"):
+            scaled = numbers * self._factors + self._shifts
+            scaled = np.where(np.abs(scaled) < _EXACT_BELOW, scaled.round(10), scaled)
+            sound = (scaled > self._lows) & (scaled < self._highs)
+        if len(self._coded):
+            sound[self._coded[np.abs(numbers[self._coded] - self._codes) <= 1e-6 * np.abs(self._codes)]] = False
+        values, flaws = scaled.tolist(), {}
+        for at in () if sound.all() else np.flatnonzero(~sound).tolist():
+            values[at], flaw = interpret(self._tags[at], raws[self._names[at]], raws)
+            if flaw:
+                flaws[at] = flaw
+        return values, flaws
 
 
 def to_raw(tag: TagSettings, value: float) -> float:

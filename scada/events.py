@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from typing_extensions import TypedDict
+
+from drivers.reading import stamp
+
 Kind = Literal["system", "link", "quality", "control", "state", "alarm", "command", "access"]
 
 
@@ -18,6 +22,31 @@ class Event:
     who: str = ""
     old: str = ""
     new: str = ""
+
+
+class EventFields(TypedDict):
+    time: str
+    name: str
+    kind: str
+    message: str
+    warning: bool
+    who: str
+    old: str
+    new: str
+
+
+def event_fields(event: Event) -> EventFields:
+    """As HTTP and MQTT show it."""
+    return EventFields(
+        time=stamp(event.time),
+        name=event.name,
+        kind=event.kind,
+        message=event.message,
+        warning=event.warning,
+        who=event.who,
+        old=event.old,
+        new=event.new,
+    )
 
 
 def one_line(text: str) -> str:

@@ -34,6 +34,13 @@ class TagTable:
     def latest(self, name: str) -> Block:
         return self._sources[name].block
 
+    def is_overdue(self, name: str, now: float) -> bool:
+        return now > self._sources[name].fresh_until
+
+    @property
+    def layouts(self) -> list[Layout]:
+        return [source.block.layout for source in self._sources.values()]
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._places)
 
@@ -46,10 +53,12 @@ class TagTable:
 
     def reading(self, tag: str, now: float) -> Reading:
         source, index = self._places[tag]
-        reading = source.block.reading(index)
-        if now > source.fresh_until:
-            return reading.no_better_than(Quality.STALE, f"{source.block.layout.name} is overdue")
-        return reading
+        return reading_of(source.block, index, overdue=now > source.fresh_until)
+
+
+def reading_of(block: Block, index: int, *, overdue: bool) -> Reading:
+    reading = block.reading(index)
+    return reading.no_better_than(Quality.STALE, f"{block.layout.name} is overdue") if overdue else reading
 
 
 class TagView(TypedDict):

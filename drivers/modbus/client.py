@@ -1,7 +1,7 @@
 """The Modbus driver: one unit on a link."""
 
 import asyncio
-from collections.abc import Awaitable, Mapping
+from collections.abc import Awaitable, Mapping, Sequence
 from contextlib import suppress
 
 from pymodbus.client import ModbusBaseClient
@@ -11,7 +11,7 @@ from config.devices import ModbusDevice
 from config.tags import BIT_TABLES
 from drivers.clock import Clock
 from drivers.device import Device, LinkError, Wire, WriteError
-from drivers.modbus.codec import decode, encode
+from drivers.modbus.codec import encode
 from drivers.modbus.diagnosis import describe
 from drivers.modbus.link import Link, Request, SilenceError, Unit
 from drivers.modbus.spans import Span, plan_spans
@@ -50,7 +50,7 @@ class ModbusDriver(Device):
         self._settings = settings
         self._link = link
         self._spans = plan_spans(settings.tags, settings.max_registers, settings.max_gap)
-        self._words: dict[str, list[int]] = {}
+        self._replies: list[tuple[Span, Sequence[int]]] = []
         self._unit = link.units.setdefault(settings.unit_id, Unit())
         self._turn = self._unit.turn
 
@@ -58,7 +58,11 @@ class ModbusDriver(Device):
         return self._settings.tags[name].type == "bool"
 
     def wire(self, name: str) -> Wire:
-        return describe(self._settings, name, self._words.get(name), self.fault)
+        tag = self._settings.tags[name]
+        held = (
+            list(words[tag.address - span.start :][: tag.width]) for span, words in self._replies if name in span.tags
+        )
+        return describe(self._settings, name, next(held, None), self.fault)
 
     async def close(self) -> None:
         self._link.close()
@@ -67,7 +71,7 @@ class ModbusDriver(Device):
         return not self._settings.tags[name].type.startswith("float")
 
     async def _read_all(self) -> Mapping[str, Raw]:
-        self._words = {}
+        self._replies = []
         if self._clock.monotonic() < self._unit.rest_until:
             raise LinkError(self._unit.fault)
         await self._link.open(self._settings.timeout)
@@ -106,22 +110,18 @@ class ModbusDriver(Device):
         (span,) = plan_spans({name: self._settings.tags[name]})
         return (await self._read_span(span))[name]
 
-    async def _read_span(self, span: Span, *, first: bool = False) -> dict[str, Raw]:
+    async def _read_span(self, span: Span, *, first: bool = False) -> Mapping[str, Raw]:
         def request(client: ModbusBaseClient) -> Awaitable[ModbusPDU]:
             return _READS[span.table](client, span.start, count=span.count, device_id=self._settings.unit_id)
 
         reply = await self._ask(request, twice=first and self._settings.ignores_first_request)
         bits = span.table in BIT_TABLES
-        words = [int(bit) for bit in reply.bits] if bits else list(reply.registers)
+        words = [int(bit) for bit in reply.bits] if bits else reply.registers
         expected = -(-span.count // 8) * 8 if bits else span.count
         if len(words) != expected:  # pymodbus takes a short reply for a success
             raise self._failed(LinkError(f"the reply held {len(words)} values instead of {expected}"))
-        raws: dict[str, Raw] = {}
-        for name, tag in span.tags.items():
-            offset = tag.address - span.start
-            self._words[name] = words[offset : offset + tag.width]
-            raws[name] = decode(tag, self._words[name])
-        return raws
+        self._replies.append((span, words))
+        return span.decoder.decode(words)
 
     async def _write(self, name: str, raw: float) -> None:
         if not self._unit.in_step:

@@ -2,19 +2,20 @@
 
 import math
 import struct
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from config.tags import STRUCT_CODES, ModbusTag
 from drivers.reading import Flaw, unreadable
 
 _LEAST, _MOST = 1e-20, 1e15
+_BYTES_SWAPPED = {"BADC", "DCBA"}
 
 
 def _reorder(words: Sequence[int], order: str) -> list[int]:
     """Between wire order and big-endian order; it is its own inverse."""
     if order in {"CDAB", "DCBA"}:
         words = words[::-1]
-    if order in {"BADC", "DCBA"}:
+    if order in _BYTES_SWAPPED:
         return [(word & 0xFF) << 8 | word >> 8 for word in words]
     return list(words)
 
@@ -29,6 +30,50 @@ def decode(tag: ModbusTag, words: Sequence[int]) -> float | Flaw:
     if tag.type.startswith("float") and math.isfinite(raw) and raw and not _LEAST < abs(raw) < _MOST:
         return unreadable(f"{raw:.3g} is no measurement; the word order is probably wrong")
     return float(raw != 0) if tag.type == "bool" else float(raw)
+
+
+class SpanDecoder:
+    """All the tags of one reply at once. Only what may be a fault, or is no plain number, goes through `decode`."""
+
+    def __init__(self, tags: Mapping[str, ModbusTag], start: int) -> None:
+        self._names, self._tags, self._start = list(tags), list(tags.values()), start
+        places = [[*range(tag.address - start, tag.address - start + tag.width)] for tag in self._tags]
+        order = [
+            at
+            for tag, own in zip(self._tags, places, strict=True)
+            for at in (own[::-1] if tag.order == "CDAB" else own)
+        ]
+        self._order = None if order == [*range(len(order))] else order
+        self._words = struct.Struct(f">{len(order)}H")
+        self._numbers = struct.Struct(">" + "".join(STRUCT_CODES[tag.type] for tag in self._tags))
+        numbered = list(enumerate(self._tags))
+        self._odd = [
+            at for at, tag in numbered if tag.bit is not None or tag.type == "bool" or tag.order in _BYTES_SWAPPED
+        ]
+        self._floats = [at for at, tag in numbered if tag.type.startswith("float")]
+        self._codes = [(at, _as_numbers(tag)) for at, tag in numbered if tag.invalid]
+
+    def decode(self, words: Sequence[int]) -> dict[str, float | Flaw]:
+        ordered = words[: self._words.size // 2] if self._order is None else [words[at] for at in self._order]
+        numbers = self._numbers.unpack(self._words.pack(*ordered))
+        raws = dict(zip(self._names, numbers, strict=True))
+        odd = self._odd + [at for at in self._floats if not _LEAST < abs(numbers[at]) < _MOST]
+        for at in odd + [at for at, codes in self._codes if numbers[at] in codes]:
+            tag = self._tags[at]
+            raws[self._names[at]] = decode(
+                tag, words[tag.address - self._start : tag.address - self._start + tag.width]
+            )
+        return raws
+
+
+def _as_numbers(tag: ModbusTag) -> set[float]:
+    """What the tag's fault codes, taken as bit patterns, decode to."""
+    patterns = (
+        int(code).to_bytes(2 * tag.width, "big")
+        for code in tag.invalid
+        if code == int(code) and 0 <= code < 1 << 16 * tag.width
+    )
+    return {struct.unpack(">" + STRUCT_CODES[tag.type], pattern)[0] for pattern in patterns}
 
 
 def encode(tag: ModbusTag, raw: float) -> list[int]:

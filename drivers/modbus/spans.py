@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from config.tags import BIT_TABLES, ModbusTag, Table
+from drivers.modbus.codec import SpanDecoder
 
 _MOST_BITS = 2000
 
 
-@dataclass(slots=True)
+@dataclass
 class Span:
     table: Table
     start: int
@@ -18,6 +20,10 @@ class Span:
     @property
     def count(self) -> int:
         return self.end - self.start
+
+    @cached_property
+    def decoder(self) -> SpanDecoder:
+        return SpanDecoder(self.tags, self.start)
 
     def halves(self) -> list["Span"]:
         tags = list(self.tags.items())

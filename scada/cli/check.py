@@ -14,6 +14,10 @@ def main(arguments: Namespace) -> None:
     site = load_site(arguments.site)
     limits = site_limits(site, arguments.site)
     tls_context(site.http)
+    if site.mqtt:
+        from scada.outputs import mqtt
+
+        mqtt.tls_context(site.mqtt)
     called = receivers(site.notifications) if site.notifications else []
     print(f"Site {site.site.name} is valid.")
     for name, device in site.devices.items():

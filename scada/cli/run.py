@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
 from config.load import load_site
@@ -11,6 +12,7 @@ from drivers.clock import Clock
 from scada.accounts import schema
 from scada.cli.service import require_loopback, run_until_stopped
 from scada.dryer.site_limits import site_limits
+from scada.system import service_manager
 from scada.system.runtime import Runtime
 from scada.web.address import listen, local_url
 from scada.web.app import make_app
@@ -36,4 +38,7 @@ async def _run(site: Site, path: Path, speed: float) -> None:
             print(f"Site {site.site.name} is at {local_url(*listener.getsockname()[:2], tls=bool(tls))}", flush=True)
             if not (folder / schema.FILE_NAME).exists():
                 print(f"Nobody can log in yet. Run: dryer user add {path} NAME --role engineer", flush=True)
-            await runtime.run(web=lambda: serve(app, listener, tls))
+            jobs = {"web": partial(serve, app, listener, tls)}
+            if service_manager.is_present():
+                jobs["watchdog"] = partial(service_manager.keep_informed, lambda: runtime.health.scanning)
+            await runtime.run(**jobs)

@@ -33,7 +33,7 @@ def cross_check(books: Books) -> Mismatch | None:
     rows = (slices.phase == Phase.DRYING) & np.isfinite(amounts["water"]) & ~(slices.values["early"] > 0.5)
     others = [name for name in ("air_water", "heat_water") if np.isfinite(amounts[name][rows]).sum() > rows.sum() / 2]
     sums = Sums(slices, amounts, rows & np.isfinite(sum(amounts[name] for name in ("water", *others))))
-    if not others or sums["seconds"] < _LEAST_SECONDS or sums["evaporated"] <= 0:
+    if books.in_batches or not others or sums["seconds"] < _LEAST_SECONDS or sums["evaporated"] <= 0:
         return None
     unweighed = 0.0 if "weighed_mass" in slices.values else slices.setup.dryer.accuracy.stroke_mass / 100
     allowed = math.hypot(_TOLERANCE, mistimed(sums, allowed_for=True), unknown_cooling_air(slices), unweighed)

@@ -10,13 +10,15 @@ from models.arrays import Array
 from scada.energy.amounts import amounts
 from scada.energy.figures import Figure
 from scada.energy.needs import lacking
-from scada.energy.phases import Mask, Phase
+from scada.energy.phases import Mask, Phase, lasting
 from scada.energy.slices import Slices
 from scada.energy.sums import Sums, WithheldError
 
 _LEAST_SECONDS = 600.0
 _LEAST_COVERAGE, _ENOUGH_COVERAGE, _WHOLE = 0.25, 0.75, 0.98
 _MOST_EARLY, _MOST_DOUBTED = 0.3, 0.1
+_MOST_UNHEATED = 0.1  # of the grain, that may leave with the burner off in a continuous dryer
+_STANDSTILL = 2700.0
 _OF_BURNER = ("basis", "sensible", "fuel-moisture", "total", "burner_loss")
 _NOT_WEIGHED = "the grain is not weighed: its mass comes from strokes and the gate's data"
 _OF_GRAIN = {"mass", "water", "evaporated", "water_left", "overdried", "to_evaporation", "to_grain"}
@@ -43,10 +45,20 @@ class Books:
         drying, every = slices.phase == Phase.DRYING, np.ones(len(slices.phase), bool)
         self._spans = {"drying": drying, "hot": drying | (slices.phase == Phase.SETTLING), "all": every, "total": every}
 
+        mass = np.nan_to_num(slices.values["mass"])
+        unheated = mass[(slices.phase == Phase.IDLE) | (slices.phase == Phase.COOLING)].sum()
+        self.in_batches = bool(unheated > _MOST_UNHEATED * mass.sum() and drying.any())
+        self._cycles = (slices.phase > Phase.IDLE) | (mass > 0)
+
+    def _span(self, figure: Figure) -> Mask:
+        """Grain that is dried in batches leaves after its heat, so only whole cycles say what it took."""
+        whole = self.in_batches and figure.span == "drying"
+        return self._cycles if whole else self._spans[figure.span]
+
     def rows(self, figure: Figure) -> Mask:
         """Those of the figure's span that have all that it needs."""
         known = np.isfinite(sum(self.amounts[column] for column in figure.columns(self.slices.setup.dryer)))
-        return np.asarray(known & self._spans[figure.span])
+        return np.asarray(known & self._span(figure))
 
     def sums(self, figure: Figure) -> Sums:
         return Sums(self.slices, self.amounts, self.rows(figure))
@@ -55,7 +67,7 @@ class Books:
         columns, seconds = figure.columns(self.slices.setup.dryer), self.slices.seconds
         if missing := lacking(self.slices, columns):
             return Result(None, f"it needs {', '.join(missing)}")
-        sums, span = self.sums(figure), self._spans[figure.span]
+        sums, span = self.sums(figure), self._span(figure)
         used, recorded = sums["seconds"], float(seconds[span & self._recorded].sum())
         coverage = self._coverage(figure, sums.rows, span)
         measured = Result(None, coverage=coverage, seconds=used)
@@ -116,6 +128,8 @@ class Books:
             yield _NOT_WEIGHED
         if self._share("grain_signals_in_doubt", rows, self.slices.seconds) > _MOST_DOUBTED:
             yield "a moisture sensor or the scale was in doubt"
+        if not self.in_batches and self._standstill:
+            yield "no grain was counted for much of the time under heat; check the scale"
         if _uses(figure, "water", "evaporated", "to_evaporation"):
             if "early" not in values and self._inlet_moves:
                 yield "with no holdup, outlet grain cannot be paired with its inlet moisture"
@@ -129,6 +143,12 @@ class Books:
             if marked.any()
             else 0.0
         )
+
+    @cached_property
+    def _standstill(self) -> bool:
+        slices, drying = self.slices, self._spans["drying"]
+        still = lasting(drying & (slices.values["mass"] == 0), np.append(0.0, np.cumsum(slices.seconds)), _STANDSTILL)
+        return bool(slices.seconds[still].sum() > _MOST_DOUBTED * slices.seconds[drying].sum())
 
     @cached_property
     def _inlet_moves(self) -> bool:

@@ -12,6 +12,7 @@ Mask = NDArray[np.bool_]
 
 _FLAME_LIFT = 8.0  # K above ambient
 _BLINK = 600.0  # s for which a burner may be off without its run ending
+_CYCLE = 3600.0  # the same while grain goes on leaving: an on/off burner
 _WARM = 0.85  # of the run's usual lift
 _BLIND_WARM_UP, _LONGEST_WARM_UP = 600.0, 7200.0
 _LONGEST_COOLING = 6 * 3600.0
@@ -58,12 +59,21 @@ def _runs(mask: Mask) -> Iterator[tuple[int, int]]:
     return zip(steps[::2], steps[1::2], strict=True)
 
 
+def lasting(mask: Mask, edges: Array, seconds: float) -> Mask:
+    """Only those stretches of it that last so long."""
+    kept = np.zeros(len(mask), bool)
+    for start, end in _runs(mask):
+        kept[start:end] = edges[end] - edges[start] >= seconds
+    return kept
+
+
 def phases(values: Mapping[str, Array], edges: Array, holdup: float | None) -> NDArray[np.int_]:
     seconds = np.diff(edges)
     flame = firing(values, seconds)
     lit = flame > 0
     for start, end in _runs(~lit):
-        lit[start:end] = start > 0 and end < len(lit) and edges[end] - edges[start] < _BLINK
+        flowing = (values["mass"][start:end] > 0).mean() > 0.5
+        lit[start:end] = start > 0 and end < len(lit) and edges[end] - edges[start] < (_CYCLE if flowing else _BLINK)
     found = np.where(lit, Phase.DRYING, np.where(np.isnan(flame), Phase.UNKNOWN, Phase.IDLE))
     blowing = _first_known(np.round(values["fan_on"]), _active(values["dry_air_flow"], 0.2)) > 0
     lift = values["drying_air_temperature"] - values["ambient_temperature"]

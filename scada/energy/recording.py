@@ -13,7 +13,7 @@ SHORTEST_GAP = 660.0  # s; two of the history's five-minute pieces
 
 _MOST_SLICES = 40_000
 _STEPS = (60, 120, 300, 900, 1800, 3600)  # each divides an hour, so that no slice lies in two days
-_RAMP, _LONGEST_RAMP = 900.0, 3600.0
+_RAMP, _LONGEST_RAMP = 900.0, 6 * 3600.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,7 +93,7 @@ def rises(series: Series, edges: Array) -> tuple[Array, Array]:
     changed = np.flatnonzero(np.diff(values)) + 1
     at = times[changed]
     waits = np.diff(at)
-    ramp = float(np.clip(2 * np.median(waits), _RAMP, _LONGEST_RAMP)) if len(waits) > 3 else _RAMP
+    ramp = float(np.clip(2 * np.median(waits), _RAMP, _LONGEST_RAMP)) if len(waits) > 2 else _RAMP
     began = np.maximum(np.append(times[0], at[:-1])[: len(at)], np.minimum(at - ramp, times[changed - 1]))
     knots = np.concatenate([times[:1], np.column_stack([began, at]).ravel(), times[-1:]])
     levels = np.concatenate([values[:1], np.column_stack([values[changed - 1], values[changed]]).ravel(), values[-1:]])

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from config.dryer import DryerSettings
 from config.site import Site
 from models.arrays import Array
-from scada.energy import weighed_fuel
+from scada.energy import metering
 from scada.energy.pairing import evaporated, paired_inlet, water_lost
 from scada.energy.phases import Mask, firing, phases
-from scada.energy.recording import COUNTERS, Recording, means, rises
+from scada.energy.recording import COUNTERS, Recording, means
 from scada.signals.derived import Derivation, derivations
 
 
@@ -84,8 +84,9 @@ def cut(recording: Recording, edges: Array, setup: Setup) -> Slices:
         values["target_moisture"] = np.nan_to_num(values["target_moisture"], nan=dryer.target_moisture)
     if dryer.fuel and dryer.fuel.moisture is not None and "fuel_moisture" not in values:
         values["fuel_moisture"] = np.full(len(seconds), dryer.fuel.moisture)
-    _count_grain(values, recording, edges, setup)
-    _count_energy(values, recording, edges)
+    metering.count_grain(values, recording, edges, setup.stroke_mass)
+    metering.count_fuel(values, recording, edges)
+    metering.count_electricity(values, recording, edges)
     _pair(values, edges, dryer.holdup if dryer.kind == "mixed-flow" else None, recording)
     if "early" in values and dryer.holdup:
         values["in_transit"] = _in_transit(values, seconds, dryer.holdup, dryer.cooling_share)
@@ -113,36 +114,6 @@ def _apply(derived: Derivation, values: Columns) -> Array:
         except ValueError:
             continue
     return result
-
-
-def _count_grain(values: Columns, recording: Recording, edges: Array, setup: Setup) -> None:
-    if "discharge_count" in recording and setup.stroke_mass:
-        counted, bridged = rises(recording["discharge_count"], edges)
-        values["stroked_mass"] = values["mass"] = counted * setup.stroke_mass
-        values["all_mass"] = bridged * setup.stroke_mass
-    if "discharged_mass" in recording:
-        values["mass"], values["all_mass"] = rises(recording["discharged_mass"], edges)
-        values["weighed_mass"] = values["mass"]
-
-
-def _count_energy(values: Columns, recording: Recording, edges: Array) -> None:
-    seconds = np.diff(edges)
-    if "fuel_total" in recording:
-        values["fuel"], values["all_fuel"] = rises(recording["fuel_total"], edges)
-    elif "fuel_weight" in recording:
-        values["fuel"], values["all_fuel"] = rises(weighed_fuel.from_hopper(recording["fuel_weight"]), edges)
-    elif "fuel_flow" in recording:
-        values["fuel"] = values["all_fuel"] = values["fuel_flow"] * seconds
-    elif "fuel_entered" in recording:
-        flame = firing(values, seconds)
-        flame = np.ones(len(flame)) if np.isnan(flame).all() else np.nan_to_num(flame)
-        values["fuel"] = values["all_fuel"] = weighed_fuel.from_entries(
-            recording["fuel_entered"], edges, flame * seconds
-        )
-    if "electric_energy" in recording:
-        values["electricity"], values["all_electricity"] = rises(recording["electric_energy"], edges)
-    elif "electric_power" in recording:
-        values["electricity"] = values["all_electricity"] = values["electric_power"] * seconds
 
 
 def _pair(values: Columns, edges: Array, holdup: float | None, roles: Collection[str]) -> None:

@@ -19,6 +19,10 @@ def from_hopper(weight: Series) -> Series:
         return Series(np.empty(0), np.empty(0))
     noise = 1.5 * np.median(np.abs(np.diff(burnt)))
     refill = -burnt > max(5 * noise, 0.002 * float(np.ptp(kilograms)))
+    # No burner takes a tenth of the hopper at ten times its pace: the scale has dropped out, or been leant on.
+    dropped = (burnt > 0.1 * np.ptp(kilograms)) & (burnt / seconds > 10 * np.percentile(burnt / seconds, 90))
+    for place in np.flatnonzero(dropped).tolist():
+        refill[place : place + max(int(refill[place : place + 60].argmax()), 1)] = True
     # A refill that begins or ends inside a mean spoils its neighbours too.
     unsure = np.convolve(refill, [1, 1, 1], "full")[1:-1] > 0
     if unsure.all():

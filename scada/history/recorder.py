@@ -21,6 +21,7 @@ from scada.history.store import Store
 _log = logging.getLogger(__name__)
 
 _FLUSH_PERIOD = 0.5
+_TIDY_EVERY, _TIDY_AFTER_VALUES = 10, 20_000  # rounds, or sooner if much has been written
 _MOST_WAITING_VALUES = 1_000_000
 _MOST_WAITING_EVENTS = 10_000
 _MOST_BLOCKS_AT_ONCE = 2000
@@ -94,19 +95,21 @@ class Recorder:
         self._stopping.set()
         self._thread.join(patience)
 
-    def flush(self) -> None:
+    def flush(self, *, tidy: bool = True) -> None:
         with self._writing:
             try:
-                with suppress(OSError):
-                    self.free_bytes = shutil.disk_usage(self._folder).free
+                if tidy:
+                    with suppress(OSError):
+                        self.free_bytes = shutil.disk_usage(self._folder).free
                 if found := self._found_damage:
                     self._found_damage = None
                     self._opened().check()  # the reader may have had the file that was already set aside
                     _log.debug("a reader's error was not confirmed: %s", found)
                 while self._write_some():
                     pass
-                self._retention.tidy(self._opened())
-                self.store_bytes = self._opened().used_bytes()
+                if tidy:
+                    self._retention.tidy(self._opened())
+                    self.store_bytes = self._opened().used_bytes()
             except Exception as error:  # whatever it is, the thread goes on and says so
                 self._failed(error)
 
@@ -166,8 +169,12 @@ class Recorder:
         self._report(self.damage)
 
     def _run(self) -> None:
+        rounds = values = 0
         while not self._stopping.wait(_FLUSH_PERIOD):
-            self.flush()
+            values += self._waiting_values
+            due = rounds % _TIDY_EVERY == 0 or values > _TIDY_AFTER_VALUES
+            rounds, values = rounds + 1, 0 if due else values
+            self.flush(tidy=due)
         self.flush()
         if self._store:
             self._store.close()

@@ -37,8 +37,12 @@ class Samples:
         )
 
     def pack(self) -> bytes:
-        steps = np.diff(self.times, prepend=0).astype("<i8")
-        return zlib.compress(steps.tobytes() + self.values.astype("<f8").tobytes() + self.qualities.tobytes(), 3)
+        steps = self.times.astype("<i8")
+        steps[1:] -= self.times[:-1]
+        raw = steps.tobytes() + self.values.astype("<f8").tobytes() + self.qualities.tobytes()
+        # Setting up zlib's usual tables takes longer than packing a single poll.
+        packer = zlib.compressobj(1, wbits=10, memLevel=3) if len(raw) < 4096 else zlib.compressobj(3)
+        return packer.compress(raw) + packer.flush()
 
     @classmethod
     def unpack(cls, data: bytes, count: int) -> "Samples":

@@ -32,6 +32,7 @@ class Store:
         self._db.text_factory = lambda data: data.decode(errors="replace")  # one damaged byte must not hide a table
         self._on_bad_row = on_bad_row
         self._ids: dict[Layout, int] = {}
+        self._until_merge: dict[int, float] = {}  # blocks; it only spares a count at each write
 
     def __enter__(self) -> Self:
         return self
@@ -56,7 +57,7 @@ class Store:
         with self._db:
             for layout, run in by_layout.items():
                 self._insert(None, ids[layout], Samples.of(run), merged=False)
-                self._merge_if_due(ids[layout], _merge_blocks(layout))
+                self._merge_if_due(ids[layout], _merge_blocks(layout), len(run))
             self._db.executemany(
                 f"INSERT INTO events ({_EVENT_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
                 [(round(1000 * event.time), *astuple(event)[1:]) for event in events],
@@ -102,6 +103,17 @@ class Store:
             f"rollups WHERE layout = ? AND last_ms >= ? AND first_ms <= ? {orphan}", layout_id, first_ms, last_ms
         )
         return (Rollups.from_samples(stored) for _, _, stored in runs)
+
+    def summaries(self, layout_id: int, first_ms: int, last_ms: int) -> Iterator[tuple[int, Rollups]]:
+        """Roll-ups with their seq, and the same of the samples that have none yet."""
+        span = "layout = ? AND last_ms >= ? AND first_ms <= ?", layout_id, first_ms, last_ms
+        # These are read first, because they may be merged meanwhile.
+        loose = list(self._runs(f"samples INDEXED BY samples_to_merge WHERE NOT merged AND {span[0]}", *span[1:]))
+        newest = 0
+        for seq, _, stored in self._runs(f"rollups WHERE {span[0]}", *span[1:]):
+            newest = max(newest, seq)
+            yield seq, Rollups.from_samples(stored)
+        yield from ((seq, Rollups.of(samples)) for seq, _, samples in loose if seq > newest)
 
     def in_order(
         self, table: str, layout_ids: Iterable[int], first_ms: int, last_ms: int
@@ -220,7 +232,8 @@ class Store:
         return self._ids[layout]
 
     def _insert(self, seq: int | None, layout_id: int, samples: Samples, *, merged: bool) -> None:
-        span = int(samples.times.min()), int(samples.times.max())
+        times = samples.times.tolist()
+        span = min(times), max(times)
         row = (seq, layout_id, *span, len(samples.times), merged, samples.pack())
         self._db.execute("INSERT INTO samples VALUES (?, ?, ?, ?, ?, ?, ?)", row)
         if merged:
@@ -230,10 +243,14 @@ class Store:
                 (seq, layout_id, *span, len(rollups.times), rollups.pack()),
             )
 
-    def _merge_if_due(self, layout_id: int, blocks: int) -> None:
+    def _merge_if_due(self, layout_id: int, blocks: int, added: int) -> None:
         """The newest rows are left, so that a cursor which keeps up is past those that are merged."""
-        while self._db.execute(f"SELECT total(count) FROM {_LOOSE}", (layout_id,)).fetchone()[0] >= 1.1 * blocks:
-            self._merge(layout_id, blocks)
+        left = self._until_merge.get(layout_id, 0.0) - added
+        while left <= 0:
+            left = 1.1 * blocks - self._db.execute(f"SELECT total(count) FROM {_LOOSE}", (layout_id,)).fetchone()[0]
+            if left <= 0:
+                self._merge(layout_id, blocks)
+        self._until_merge[layout_id] = left
 
     def _merge(self, layout_id: int, blocks: int) -> None:
         """Joins a layout's oldest small rows into one that compresses well, and rolls it up.

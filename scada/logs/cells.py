@@ -17,6 +17,12 @@ TIME = re.compile(
     re.IGNORECASE,
 )
 STAMP = re.compile(r"(.*?)(?:T|,? +|_)(\d{1,2}:\d\d.*)")
+_ZONE_NAME = re.compile(r" (?!GMT)[A-Z]{2,3}[TZ]$")  # such names are not unique, so the site's zone counts
+_WEEKDAY = re.compile(r"^(?:mo|tu|di|we|mi|th|do|fr|sa|su|so)[a-z]{0,8}\.?,? +(?=\w)", re.IGNORECASE)
+_ODD_STAMP = re.compile(
+    r"(?P<day>\d+[-./]\d+[-./]\d+) (?P<clock>\d\d?\.\d\d(?:\.\d\d)?)"
+    r"|(?P<before>\d\d?:\d\d(?::\d\d)?) (?P<after>\d+[-./]\d+[-./]\d+)"
+)
 NUMBER = re.compile(
     r"([-+\u2212]? *(?:\d[\d.,'\u2019 \u00a0\u202f]*|[.,]\d+)(?:[eE][-+]?\d+)?) *([^\d\s.,:/+-]\S{0,9})?"
 )
@@ -26,19 +32,20 @@ _USUAL = "kg lb kg/h kg/s t/h lb/h lb/min m3 m3/h m3/s ft3 cfm kW kWh Pa hPa kPa
 _SPELLINGS = {
     **dict.fromkeys(("c", "degc", "deg.c", "degreesc", "celsius", "°c", "oc", "gradc", "\ufffdc", "?c", "â°c"), "degC"),
     **dict.fromkeys(("f", "degf", "deg.f", "degreesf", "fahrenheit", "°f", "\ufffdf", "?f", "â°f"), "degF"),
-    **dict.fromkeys(("%", "%rh", "rh%", "%rf", "%r.f.", "%wb", "%w.b.", "pct", "percent"), "%"),
+    **dict.fromkeys(("%", "%rh", "rh%", "%rf", "%r.f.", "%wb", "%w.b.", "%wetbasis", "pct", "percent"), "%"),
     **{unit.lower(): unit for unit in _USUAL.split()},
     "fraction": "fraction",
-    "%db": "%db",
-    "%d.b.": "%db",
+    **dict.fromkeys(("%db", "%d.b.", "%drybasis", "%dry"), "%db"),
 }
 
 
 def split_stamp(cell: str) -> tuple[str, str]:
     """Its date and its time of day. Either may be empty."""
-    cell = cell.strip()
+    cell = _WEEKDAY.sub("", cell.strip())
+    if match := _ODD_STAMP.fullmatch(cell):
+        return match["day"] or match["after"], (match["clock"] or "").replace(".", ":") or match["before"]
     if match := STAMP.fullmatch(cell):
-        return match[1], match[2]
+        return re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", match[1]), _ZONE_NAME.sub("", match[2])
     return ("", cell) if ":" in cell else (cell, "")
 
 

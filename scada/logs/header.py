@@ -42,12 +42,12 @@ def is_time_name(name: str) -> bool:
 
 
 def _shape(row: list[str]) -> tuple[int, int] | None:
-    """For a row that could be data: the place of its first stamp, or -1, and how many of its cells are understood."""
+    """For a row that could be data: the place of its last stamp, or -1, and how many of its cells are understood."""
     cells = [cell.strip() for cell in row[:_MOST_COLUMNS]]
     stamps = [place for place, cell in enumerate(cells) if is_stamp(cell)]
     numbers = sum(bool(NUMBER.fullmatch(cell)) for place, cell in enumerate(cells) if place not in stamps)
     if (stamps and len(cells) > len(stamps)) or numbers >= 2:
-        return (stamps[0] if stamps else -1), numbers + 2 * len(stamps)
+        return (stamps[-1] if stamps else -1), numbers + 2 * len(stamps)
     return None
 
 
@@ -62,7 +62,10 @@ def find_header(rows: list[list[str]]) -> Header | None:
     filled = [(line, row) for line, row in enumerate(rows, 1) if any(cell.strip() for cell in row)]
     shapes = [_shape(row) for _, row in filled]
     places = Counter(shape[0] for shape in shapes[-200:] if shape)
+    every_shape = shapes
     for place, _ in places.most_common(3):
+        # Where the rows have stamps, one without any can be a header even if its names look like numbers.
+        shapes = [None if shape and shape[0] < 0 <= place else shape for shape in every_shape]
         alike = [index for index, shape in enumerate(shapes) if shape and shape[0] == place]
         width = Counter(len(filled[index][1]) for index in alike[-200:]).most_common(1)[0][0]
         for first in alike:
@@ -128,6 +131,6 @@ def column_titled(place: int, title: str, below: str = "") -> Column:
     if (match := _AFTER_COMMA.fullmatch(title)) and as_unit(match[2]):
         label = re.search(r"LBL: *([^,)]+)", title)
         return Column(place, title, label[1] if label else match[1], match[2])
-    if (match := _BRACKETED.fullmatch(title)) and (title.endswith("]") or as_unit(match[2])):
+    if (match := _BRACKETED.fullmatch(title)) and (title.endswith("]") or "%" in match[2] or as_unit(match[2])):
         return Column(place, title, match[1], match[2] or stated)
     return Column(place, title, title, stated)

@@ -145,23 +145,37 @@ def _checked(
 def _series(role: str | None, parts: list[tuple[Array, Array]], options: Options, log: Log) -> Series:
     """In the order of time, with one value for each stamp."""
     kind = LOG_ROLES[role].kind if role else "measure"
+    if role == "fuel_added":  # two bags in a minute are two bags; only another file can repeat them
+        parts = [
+            (np.unique(at), np.bincount(np.unique(at, return_inverse=True)[1], each).astype(float))
+            for at, each in parts
+        ]
     times, values = parts[0] if len(parts) == 1 else (np.concatenate(each) for each in zip(*parts, strict=True))
     if (np.diff(times) <= 0).any():
         order = np.argsort(times, kind="stable")
         times, starts, counts = np.unique(times[order], return_index=True, return_counts=True)
         if kind == "counter":
-            values = np.maximum.reduceat(values[order], starts)
+            lowest, values = (each.reduceat(values[order], starts) for each in (np.minimum, np.maximum))
+            if (
+                len(values) > 5
+                and np.mean(values - lowest > 5 * np.percentile(np.abs(np.diff(lowest)), 90) + 1e-6) > 0.2
+            ):
+                raise UserError(
+                    f"{role} has different readings for the same times; the logs need dates, or are of two meters"
+                )
         else:
             values = (np.add.reduceat(values[order], starts, dtype=float) / counts).astype(values.dtype)
     spacing = float(np.percentile(np.diff(times), 75)) if len(times) > 1 else 0.0
     gap = options.max_gap or float(np.clip(3 * spacing, SHORTEST_GAP, max(_LONGEST_GAP, 1.5 * spacing)))
     if kind == "counter" and role != "fuel_entered":
         try:
-            times, values, restarts = mended(times, values)
+            times, values, restarts, glitches = mended(times, values)
         except ValueError as error:
             raise UserError(
                 f"{role}: {error}; map a rate to fuel_flow or electric_power, and weights to fuel_added"
             ) from error
+        if glitches:
+            log.notes.append(f"{glitches} readings of {role} jump away and back, and are left out.")
         if restarts:
             log.notes.append(
                 f"{role} was reset or jumped {restarts} times; each break is bridged at the pace around it."

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from datetime import date, time
 from itertools import chain, islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Literal
 
 from config.problems import UserError
 from scada.logs.header import Header, find_header, holds_data
@@ -35,12 +35,14 @@ Row = list[str]
 
 @dataclass(frozen=True)
 class Source:
-    """`rows` start at `header.first_line`. `done()` is the share that has been read."""
+    """`rows` start at `header.first_line`. `done()` is the share read. A workbook knows its `decimal`."""
 
     header: Header
     rows: Iterator[Row]
     separator: str
     done: Callable[[], float]
+    decimal: Literal["."] | None = None
+    note: str = ""
 
 
 @contextmanager
@@ -113,7 +115,7 @@ def _delimited(text: io.TextIOWrapper, size: int, position: Callable[[], int]) -
     while True:
         # The look is widened while the table has not begun, or has only just.
         more = list(islice(lines, max(len(head), 600)))
-        head += more
+        head += more if head else _unbroken(more)
         stated = re.fullmatch(r'"?sep=(.)"?\s*', head[0], re.IGNORECASE) if head else None
         found = [
             (header, separator)
@@ -132,6 +134,16 @@ def _delimited(text: io.TextIOWrapper, size: int, position: Callable[[], int]) -
     return Source(
         header, _rows(chain(head[header.first_line - 1 :], lines), separator), separator, lambda: position() / size
     )
+
+
+def _unbroken(lines: list[str]) -> list[str]:
+    """A spreadsheet's heading may hold line breaks. It is put on one line, and the lines keep their numbers."""
+    start = next((at for at, line in enumerate(lines[:20]) if line.count('"') % 2), None)
+    for end in range(start + 2, min(start + 60, len(lines)) + 1) if start is not None else ():
+        joined = " ".join(lines[start:end])
+        if joined.count('"') % 2 == 0 and not re.search(r"\d:\d\d", joined):
+            return [*lines[:start], joined, *[""] * (end - (start or 0) - 1), *lines[end:]]
+    return lines
 
 
 def _split(line: str, separator: str) -> Row:
@@ -176,7 +188,10 @@ def _workbook(file: BinaryIO) -> Iterator[Source]:
             rows = _sheet_rows(sheet.iter_rows(), count)
             head = list(islice(rows, 3000))
             if header := find_header(head):
-                yield Source(header, chain(head[header.first_line - 1 :], rows), ",", lambda: min(count[0] / total, 1))  # noqa: B023
+                later = ", ".join(book.sheetnames[book.sheetnames.index(sheet.title) + 1 :])
+                note = f"only its sheet {sheet.title!r} is read, and not {later}" if later else ""
+                data = chain(head[header.first_line - 1 :], rows)
+                yield Source(header, data, ",", lambda: min(count[0] / total, 1), ".", note)  # noqa: B023
                 return
         raise UserError(_NOT_A_LOG)
     finally:

@@ -37,9 +37,8 @@ def _clock(text: str) -> complex:
 
 
 def _split_all(cells: Sequence[str]) -> tuple[list[str], list[str]]:
-    if {cell[10:14:3] for cell in cells} <= {" :", "T:"} and not any(
-        cell[0] == " " for cell in cells
-    ):  # the usual shape
+    usual = {cell[10:14:3] for cell in cells} <= {" :", "T:"}
+    if usual and all(cell[0].isdigit() and cell[-1] != "T" for cell in cells):
         return [cell[:10] for cell in cells], [cell[11:] for cell in cells]
     pairs = list(map(split_stamp, cells))
     return [day for day, _ in pairs], [clock for _, clock in pairs]
@@ -167,8 +166,12 @@ class StampReader:
         local, utc = np.full(len(values), np.nan), np.zeros(len(values))
         if self._number.name == "Time_ms" and 2e10 < usual < 8e10:
             return np.round(86_400 * (values / 1e6 + _SPREADSHEET_EPOCH), 1), local
-        if 1.9e13 < usual < 2.2e13:
-            raise UserError(f"line {self._header.first_line}: write times like 2026-10-21 06:00:00")
+        if 1.9e13 < usual < 2.2e13 or not np.isfinite(values).any():
+            cell = self._header.sample[0][self._number.place].strip()[:40]
+            raise UserError(
+                f"line {self._header.first_line}: {cell!r} is no time that can be read; write it like 2026-10-21 "
+                "06:00:00"
+            )
         for per_second in (1, 1e3, 1e6, 1e9):
             if 3e8 < usual / per_second < _LATEST:
                 return values / per_second, utc
@@ -183,12 +186,16 @@ class StampReader:
 
 
 def _across_midnight(seconds: Array) -> Array:
-    """In a file that is in order, a fall of over half a day is midnight. Out of order, it is all one day."""
+    """In a file that is in order, a fall of over an hour is the next day. Out of order, it is all one day."""
     known = np.isfinite(seconds)
     steps = np.diff(seconds[known])
     for sign in (1, -1):
         against = sign * steps < 0
-        if (sign * steps[against] < -43_200).all() and 2 * against.sum() <= len(steps):
+        if (
+            (sign * steps[against] < -3600).all()
+            and (4 * against.sum() <= len(steps) or (sign * steps[against] < -43_200).all())
+            and 2 * against.sum() <= len(steps)
+        ):
             days = np.append(0, np.cumsum(against))
             seconds[known] += 86_400 * (days if sign > 0 else days[-1] - days)
             break

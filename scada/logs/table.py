@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice, zip_longest
 
 import numpy as np
@@ -91,7 +91,8 @@ def _usual_mark(source: Source, options: Options, cells: Iterator[Sequence[str]]
 
 
 def read_table(source: Source, options: Options, progress: Callable[[float], None], notes: list[str]) -> Table:
-    header = source.header
+    header, options = source.header, replace(options, decimal=source.decimal or options.decimal)
+    notes += filter(None, [source.note])
     if any(len(row) > len(header.columns) and "".join(row[len(header.columns) :]).strip() for row in header.sample[:1]):
         raise UserError(
             f"line {header.first_line}: it has more cells than the header in line {header.line}; if numbers have "

@@ -17,7 +17,8 @@ _log = logging.getLogger(__name__)
 
 _BATCH = 5000
 _NEWEST_ROWS = 50
-_IDLE = 1.0
+_IDLE = 3.0  # s between two rounds: most of a round's cost is the same however little it sends
+_FIRST_RETRY = 1.0
 _LONGEST_WAIT = 10.0
 _LONGEST_RETRY_AFTER = 600.0
 _CURES = {
@@ -141,7 +142,7 @@ class Forwarder:
 
 
 def _longer(wait: float) -> float:
-    return max(min(2 * wait, _LONGEST_WAIT), _IDLE)
+    return max(min(2 * wait, _LONGEST_WAIT), _FIRST_RETRY)
 
 
 def _blames_lines(reply: Reply) -> bool:

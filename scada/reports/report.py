@@ -127,6 +127,7 @@ def make_report(
         recording=recording,
         fuel_unit=fuel.heating_value.per if fuel else "",
         others=others or {},
+        notes=["Much of the grain left with the burner off, so the indexes are over whole cycles."] * books.in_batches,
     )
 
 

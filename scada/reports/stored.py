@@ -10,7 +10,7 @@ from scada.reports.periods import Period
 from scada.reports.report import Report, make_report
 
 _LOOK_BACK = 72 * 3600.0  # for the inlet moisture of the first grain
-_LOOK_AHEAD = 3600.0
+_LOOK_AHEAD = 24 * 3600.0  # for the fuel that is entered later, and the grain that was still in the column
 _MOST_EVENTS = 200
 
 
@@ -35,5 +35,11 @@ def stored_report(
         found += reversed([event for _, event in store.latest_events(_MOST_EVENTS, search)])
         if len(found) == _MOST_EVENTS:
             report.notes.append(f"Only the last {_MOST_EVENTS} samples and alarms are listed.")
+    if store.latest_events(
+        1, Search(["system"], since=since - _LOOK_AHEAD, until=until, pattern="*clock jumped by -*")
+    ):
+        report.notes.append(
+            "The computer's clock was set back, so some stamps occur twice and capacities read high there."
+        )
     report.simulated = bool(store.state("demo"))
     return report

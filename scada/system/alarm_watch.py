@@ -1,5 +1,6 @@
 """The site's alarm board, fed by the scans and by the system's own health, saved, and announced."""
 
+import json
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
@@ -11,6 +12,7 @@ from scada.alarms.calling import Calling, Occasion
 from scada.alarms.definition import PRIORITIES, Finding
 from scada.alarms.limits import Limit
 from scada.alarms.signal_checks import LinkChecks, sensor_findings
+from scada.alarms.view import alarm_view
 from scada.dryer.unit import DryerUnit
 from scada.events import one_line
 from scada.outputs.notifier import Notice, Notifier
@@ -19,7 +21,7 @@ from scada.system.journal import Journal
 from scada.tags import TagTable
 
 STATE_KEY = "alarms"
-_PERIOD = 0.5
+_PERIOD = 1.0
 _OCCASIONS = {"new": "", "unanswered": "Still unanswered: ", "cleared": "Cleared: "}
 
 
@@ -73,8 +75,11 @@ class AlarmWatch:
         dead = self._health.dead_devices(self._site.devices)
         self._update([*self._links.findings(dead), *self._health.findings(), *self._limit_findings()])
         self.save_changes()
-        if self._calling and (notifier := self._health.notifier):
+        if self._calling and (notifier := self._health.outputs.notifier):
             self._call(self._calling, notifier)
+        if publisher := self._health.outputs.publisher:
+            now, utc = self._clock.monotonic(), self._clock.utc()
+            publisher.alarms = json.dumps([alarm_view(alarm, now, utc) for alarm in self.board.standing()])
 
     def _update(self, findings: Iterable[Finding]) -> None:
         for event in self.board.update(findings, self._clock.monotonic(), self._clock.utc()):

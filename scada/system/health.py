@@ -11,13 +11,12 @@ from scada.alarms.catalogue import built_in
 from scada.alarms.definition import Finding, flag
 from scada.dryer.unit import DryerUnit
 from scada.history.recorder import Recorder
-from scada.outputs.forwarder import Forwarder
-from scada.outputs.notifier import Notifier
+from scada.system.outputs import Outputs
 from scada.system.plc_writer import PlcWriter
 from scada.system.polling import Poller
 from scada.system.supervision import Supervisor
 from scada.tags import TagTable
-from scada.web.diagnostics import Diagnostics, DiskView, InfluxView, LinkView, NotifierView
+from scada.web.diagnostics import Diagnostics, DiskView, InfluxView, LinkView, MqttView, NotifierView
 
 SCAN_OVERDUE = 3.0
 _LEAST_FREE = 100_000_000  # bytes
@@ -34,8 +33,7 @@ class Health:
     writers: Mapping[str, PlcWriter]
     supervisor: Supervisor
     recorder: Recorder
-    forwarder: Forwarder | None
-    notifier: Notifier | None
+    outputs: Outputs
     scanned_at: dict[str, float] = field(default_factory=dict)
 
     @property
@@ -71,8 +69,10 @@ class Health:
             faults.append("The control scan is not running.")
         if self.recorder.fault:
             faults.append(f"History cannot be written: {self.recorder.fault}.")
-        if self.forwarder and self.forwarder.fault:
-            faults.append(f"InfluxDB {self.forwarder.fault}.")
+        if self.outputs.forwarder and self.outputs.forwarder.fault:
+            faults.append(f"InfluxDB {self.outputs.forwarder.fault}.")
+        if self.outputs.publisher and self.outputs.publisher.fault:
+            faults.append(f"The MQTT broker {self.outputs.publisher.fault}.")
         return faults
 
     def findings(self) -> Iterator[Finding]:
@@ -84,12 +84,14 @@ class Health:
         nearly_full = free is not None and free < _LEAST_FREE
         yield told("disk", self.recorder.fault or (f"{(free or 0) / 1e6:.0f} MB are free" if nearly_full else ""))
         yield told("damage", self.recorder.damage)
-        if self.forwarder:
+        if self.outputs.forwarder:
             behind = self._backlog()
             slow = f"by {behind / 60:.0f} minutes" if behind > self.clock.allowance(_LONGEST_BACKLOG) else ""
-            yield told("backlog", (self.forwarder.fault and f"it {self.forwarder.fault}") or slow)
-        if self.notifier:
-            yield told("notifications", self.notifier.fault)
+            yield told("backlog", (self.outputs.forwarder.fault and f"it {self.outputs.forwarder.fault}") or slow)
+        if publisher := self.outputs.publisher:
+            yield told("mqtt", publisher.fault and f"it {publisher.fault}")
+        if self.outputs.notifier:
+            yield told("notifications", self.outputs.notifier.fault)
         for name, dryer in self.dryers.items():
             trouble = dryer.decision.obstacle or "".join(list(self.writers[name].faults.values())[:1])
             finding = told("not-in-control", trouble, name)
@@ -99,8 +101,8 @@ class Health:
                 yield finding if dryer.snapshot.good("remote") is not None else finding._replace(excess=None)
 
     def diagnostics(self) -> Diagnostics:
-        dead = self.dead_devices(self.pollers)
-        recorder, forwarder, notifier = self.recorder, self.forwarder, self.notifier
+        dead, mqtt = self.dead_devices(self.pollers), self.outputs.publisher
+        recorder, forwarder, notifier = self.recorder, self.outputs.forwarder, self.outputs.notifier
         return Diagnostics(
             scanning=self.scanning,
             faults=self.faults(),
@@ -114,11 +116,14 @@ class Health:
             influxdb=None
             if forwarder is None
             else InfluxView(fault=forwarder.fault, backlog_s=self._backlog(), refusals=forwarder.refusals),
+            mqtt=None
+            if mqtt is None
+            else MqttView(fault=mqtt.fault, waiting_events=mqtt.waiting_events, dropped_events=mqtt.dropped_events),
             notifications=None if notifier is None else NotifierView(fault=notifier.fault, sent=notifier.sent),
         )
 
     def _backlog(self) -> float:
-        oldest = self.forwarder.oldest_unsent if self.forwarder else None
+        oldest = self.outputs.forwarder.oldest_unsent if self.outputs.forwarder else None
         return 0.0 if oldest is None else max(self.clock.utc() - oldest, 0.0)
 
     def _link(self, name: str, poller: Poller, fault: str | None) -> LinkView:

@@ -1,6 +1,7 @@
 """Where the running system puts what it has to tell: the history, and for events also the log."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import replace
 
 from config.site import Site
@@ -20,6 +21,7 @@ class Journal:
     def __init__(self, site: Site, clock: Clock) -> None:
         cursor = cursor_key(site.influxdb) if site.influxdb else None
         self.recorder = Recorder(site.site.data_dir, Retention(site.history, clock, self.system, cursor), self.system)
+        self.listeners: list[Callable[[Event], None]] = []
         self._clock = clock
 
     def block(self, block: Block) -> None:
@@ -29,6 +31,8 @@ class Journal:
         message, who, old, new = map(one_line, (event.message, event.who, event.old, event.new))
         event = replace(event, message=message, who=who, old=old, new=new)
         self.recorder.add_event(event)
+        for listener in self.listeners:
+            listener(event)
         by = f" ({event.who})" if event.who else ""
         _log.log(logging.WARNING if event.warning else logging.INFO, "%s: %s%s", event.name, event.message, by)
 

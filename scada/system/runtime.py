@@ -4,7 +4,7 @@ import asyncio
 import math
 import sqlite3
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
-from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
+from contextlib import AsyncExitStack, ExitStack, asynccontextmanager, contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -20,11 +20,10 @@ from scada.events import Event
 from scada.history.folder import hold_folder
 from scada.history.recording import stored_recording
 from scada.history.store import Store
-from scada.outputs.forwarder import Forwarder
-from scada.outputs.notifier import Notifier
 from scada.system import alarm_watch
 from scada.system.health import SCAN_OVERDUE, Health
 from scada.system.journal import Journal
+from scada.system.outputs import Outputs
 from scada.system.plc_writer import PlcWriter
 from scada.system.polling import Poller
 from scada.system.supervision import Supervisor, watch_clock
@@ -33,7 +32,6 @@ from scada.tags import TagTable
 _SCAN_PERIOD = 0.5  # the heartbeat follows the scan, and must change at least once a second
 _SAVE_PERIOD = 60.0
 _FIRST_POLL_PATIENCE = 0.5
-_STOP_PATIENCE = 1.5
 
 
 class Runtime:
@@ -42,18 +40,9 @@ class Runtime:
         self.clock = clock
         self.tags = TagTable()
         self.journal = Journal(site, clock)
-        self.journal.system("Started.", warning=False)
         self.recorder = self.journal.recorder
-        self.forwarder = (
-            None
-            if site.influxdb is None
-            else Forwarder(site.influxdb, site.site.name, self.reading_store, self.journal.system)
-        )
-        self.notifier = (
-            None
-            if site.notifications is None
-            else Notifier(site.notifications, site.site.name, site.http.public_url or "", self.journal.system)
-        )
+        self.outputs = Outputs(site, clock, self.tags, self.journal, self.reading_store)
+        self.journal.system("Started.", warning=False)
         saved = self.recorder.open(
             [alarm_watch.STATE_KEY, *(f"{what} {name}" for name in site.dryers for what in ("dryer", "lots"))]
         )
@@ -78,8 +67,7 @@ class Runtime:
             self._writers,
             self._supervisor,
             self.recorder,
-            self.forwarder,
-            self.notifier,
+            self.outputs,
         )
         self._watch = alarm_watch.AlarmWatch(site, site_limits(site), self.health, self.tags, clock, self.journal)
         self._watch.restore(saved.get(alarm_watch.STATE_KEY))
@@ -96,10 +84,7 @@ class Runtime:
         async with AsyncExitStack() as stack:
             stack.enter_context(hold_folder(site.site.data_dir))
             runtime = cls(site, clock)
-            for thread in (runtime.forwarder, runtime.recorder, runtime.notifier):
-                if thread:
-                    thread.start()
-                    stack.callback(thread.stop, _STOP_PATIENCE)
+            runtime.outputs.start(stack.enter_context(ExitStack()))
             stack.push_async_callback(runtime._close)
             yield runtime
 
@@ -115,8 +100,8 @@ class Runtime:
             if self._pollers:  # so that a sound site does not start by reporting all that it has not read yet
                 first = [group.create_task(poller.polled.wait()) for poller in self._pollers.values()]
                 await asyncio.wait(first, timeout=_FIRST_POLL_PATIENCE)
-            for name, writer in self._writers.items():
-                start(f"scan {name}", partial(self._keep_scanning, name))
+            for place, (name, writer) in enumerate(self._writers.items()):
+                start(f"scan {name}", partial(self._keep_scanning, name, place / len(self._writers)))
                 start(f"write {name}", writer.run)
             start("alarms", self._watch.run)
             start("clock", partial(watch_clock, self.clock, self.journal.system))
@@ -162,14 +147,17 @@ class Runtime:
             self.journal.system(f"The lots of {dryer.name} are damaged ({error!r}); the log still has their times.")
         self._save_lots(dryer)
         with suppress(sqlite3.Error, UserError), self.reading_store() as store:  # the recorder reports a bad store
-            earlier = stored_recording(store, dryer.name, utc - dryer.energy.past, utc)
+            gone_back = (store.last_time() or 0) > utc + 60  # then the stamps do not lead up to now
+            earlier = {} if gone_back else stored_recording(store, dryer.name, utc - dryer.energy.past, utc)
             dryer.energy.resume(earlier, self.clock.monotonic() - utc, dryer.lots.grain_since)
 
     def _save_lots(self, dryer: DryerUnit) -> None:
         dryer.lots.note_grain(dryer.grain, self.clock.utc())
         self.recorder.set_state(f"lots {dryer.name}", dryer.lots.save())
 
-    async def _keep_scanning(self, name: str) -> None:
+    async def _keep_scanning(self, name: str, turn: float) -> None:
+        """Dryers take turns within the period, so that none waits for the others' scans."""
+        await asyncio.sleep(turn * _SCAN_PERIOD / max(self.clock.speed, 1))
         async for _ in self.clock.every(_SCAN_PERIOD):
             self._scan(name)
             self._writers[name].scanned()

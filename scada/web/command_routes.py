@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends
 
+from scada.alarms.view import AlarmView
 from scada.dryer.orders import (
     Acknowledgement,
     FuelEntry,
@@ -74,16 +75,16 @@ def alarm_routes(system: System, access: Access) -> APIRouter:
     @router.post("/alarms/{key}/acknowledgement")
     async def acknowledge(
         key: str, who: Annotated[Caller, operator], order: Acknowledgement | None = None
-    ) -> views.AlarmView:
-        return views.alarm_view(gate.acknowledge(who, key, order.note if order else ""), clock)
+    ) -> AlarmView:
+        return views.alarm_views([gate.acknowledge(who, key, order.note if order else "")], clock)[0]
 
     @router.put("/alarms/{key}/shelf")
-    async def shelve(key: str, order: Shelving, who: Annotated[Caller, operator]) -> views.AlarmView:
+    async def shelve(key: str, order: Shelving, who: Annotated[Caller, operator]) -> AlarmView:
         """Silences an alarm for a time. A critical one cannot be shelved."""
-        return views.alarm_view(gate.shelve(who, key, order.seconds, order.note), clock)
+        return views.alarm_views([gate.shelve(who, key, order.seconds, order.note)], clock)[0]
 
     @router.delete("/alarms/{key}/shelf")
-    async def unshelve(key: str, who: Annotated[Caller, operator]) -> views.AlarmView:
-        return views.alarm_view(gate.unshelve(who, key), clock)
+    async def unshelve(key: str, who: Annotated[Caller, operator]) -> AlarmView:
+        return views.alarm_views([gate.unshelve(who, key)], clock)[0]
 
     return router

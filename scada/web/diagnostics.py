@@ -32,6 +32,12 @@ class InfluxView(TypedDict):
     refusals: int
 
 
+class MqttView(TypedDict):
+    fault: str | None
+    waiting_events: int
+    dropped_events: int
+
+
 class NotifierView(TypedDict):
     fault: str | None
     sent: int
@@ -43,4 +49,5 @@ class Diagnostics(TypedDict):
     links: dict[str, LinkView]
     disk: DiskView
     influxdb: InfluxView | None
+    mqtt: MqttView | None
     notifications: NotifierView | None

@@ -90,7 +90,7 @@ class Live:
             now, tags = system.clock.monotonic(), system.tags
             frame = {
                 "site": views.site_view(system, simulated=self._simulated),
-                "alarms": [views.alarm_view(alarm, system.clock) for alarm in system.alarms.standing()],
+                "alarms": views.alarm_views(system.alarms.standing(), system.clock),
                 "tags": {tag: tag_view(tags.reading(tag, now), tags.unit(tag)) for tag in self._tags},
             }
             self._frame = time.monotonic(), f"data: {json.dumps(frame, separators=(',', ':'))}\n\n".encode()

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query
 from typing_extensions import TypedDict
 
 from config.display import UnitSystem
+from scada.alarms.view import AlarmView
 from scada.tags import TagView, tag_view
 from scada.web import views
 from scada.web.diagnostics import Diagnostics
@@ -37,10 +38,10 @@ def reading_routes(system: System, *, simulated: bool) -> APIRouter:
         return views.site_view(system, simulated=simulated)
 
     @router.get("/alarms")
-    async def get_alarms(everything: Annotated[bool, Query(alias="all")] = False) -> list[views.AlarmView]:
+    async def get_alarms(everything: Annotated[bool, Query(alias="all")] = False) -> list[AlarmView]:
         """Those that stand or are shelved, the most pressing first; with `all`, every one that is watched."""
         alarms = system.alarms.alarms.values() if everything else system.alarms.standing()
-        return [views.alarm_view(alarm, clock) for alarm in alarms]
+        return views.alarm_views(alarms, clock)
 
     @router.get("/diagnostics")
     async def get_diagnostics() -> Diagnostics:

@@ -20,6 +20,13 @@ _LARGEST_HEAD = 32_768
 
 
 class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, closing: asyncio.Event) -> None:
+        super().__init__(config)
+        self._closing = closing
+
+    async def main_loop(self) -> None:
+        await self._closing.wait()  # uvicorn's own wakes ten times a second
+
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
         yield  # signals belong to the command line, which stops everything in order
@@ -71,14 +78,13 @@ async def serve(app: FastAPI, listener: socket.socket, tls: ssl.SSLContext | Non
         lifespan="off",
         log_config=None,
         access_log=False,
-        server_header=False,
         proxy_headers=False,  # a caller's own word for its address would undo the limit on login attempts
         timeout_graceful_shutdown=1,
         h11_max_incomplete_event_size=_LARGEST_HEAD,
     )
     config.load()
     config.ssl = tls
-    server = _Server(config)
+    server = _Server(config, app.state.closing)
     app.state.closing.clear()
     # uvicorn closes its socket, and a restart needs it again.
     serving = asyncio.create_task(server.serve([listener.dup()]))
@@ -86,5 +92,4 @@ async def serve(app: FastAPI, listener: socket.socket, tls: ssl.SSLContext | Non
         await asyncio.shield(serving)
     finally:
         app.state.closing.set()
-        server.should_exit = True
         await serving

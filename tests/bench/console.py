@@ -57,10 +57,10 @@ async def consoles(url, cookies):
     return await asyncio.gather(*(console(url, cookies) for _ in range(CONSOLES)))
 
 
-def lateness(folder, start, end):
+def lateness(folder, start, end, dryer="main"):
     """In ms, from the scans' own stamps, against the grid of the most punctual."""
     with Store(folder) as store:
-        number = next(number for number, layout in store.layouts().items() if layout.name == "main")
+        number = next(number for number, layout in store.layouts().items() if layout.name == dryer)
         times = np.concatenate([run.times for run in store.samples_between(number, 1000 * start, 1000 * end)])
     times = np.sort(times[(times >= 1000 * start) & (times < 1000 * end)])
     late = times - 1000 * SCAN * np.arange(len(times))

@@ -107,3 +107,12 @@ async def test_a_lasting_mismatch_is_a_low_alarm_that_names_the_instrument(tmp_p
         await top.run(14 * HOUR, step=60)
         (alarm,) = await top.get("alarms")
     assert (alarm["priority"], alarm["detail"].partition("so suspect ")[2]) == ("low", "the exhaust humidity sensor")
+
+
+async def test_a_clock_that_is_set_back_does_not_multiply_the_totals(tmp_path):
+    async with bench_top(on_one_device("modbus+tcp"), tmp_path) as top:
+        await top.run(2 * HOUR, step=60)
+        top.runtime.clock._start_utc -= HOUR + 25
+        await top.run(2 * HOUR, step=60)
+        found, (_, heat, mass) = await top.get(REPORT, season="this"), plant_totals(top)
+    assert (found["dried_mass_kg"], found["heat_fired_kj"]) == pytest.approx((mass, heat), rel=0.01)

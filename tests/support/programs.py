@@ -22,7 +22,7 @@ _PORTS = iter(random.Random(os.getpid()).sample(range(20_000 + _WORKER, 32_000, 
 
 
 def program(name, package):
-    path = shutil.which(name)
+    path = shutil.which(name) or shutil.which(name, path="/usr/sbin")
     if path is None:
         pytest.skip(f"sudo apt-get install {package}")
     return path

@@ -113,7 +113,7 @@ SHAPES = {
     "UTF-16 with no mark": ([CLEAN.encode("utf-16-be")], []),
     "DOS": ([CLEAN.replace("³", "3").encode("cp850") + b"\x1a"], []),
     "old Mac lines": ([CLEAN.replace("\n", "\r")], []),
-    "xlsx": ([workbook()], []),
+    "xlsx": ([workbook()], ["--decimal", ","]),
     "TOA5": ([toa5()], []),
     "WinCC": ([wincc()], WINCC_UNITS),
     "HOBO": ([hobo()], []),
@@ -127,6 +127,15 @@ SHAPES = {
     ),
     "shouted, over a row of units": (
         [lines([[each.upper() for each in HEADER], ["", "%", "%", "kg", *"------"], *ROWS])],
+        [],
+    ),
+    **{
+        form: ([lines([HEADER, *stamped(form)])], [])
+        for form in ("%F %T CEST", "%a %d.%m.%Y %H:%M", "%d.%m.%Y %H.%M.%S", "%Y%m%d %T", "%T %d.%m.%Y")
+    },
+    "breaks in the headings": ([lines([['"' + each.replace(" ", "\n") + '"' for each in HEADER], *ROWS])], []),
+    "channels as names": (
+        [lines([["Time", "101 (C)", "102 (C)", *HEADER[1:]], *([t, 1, 2, *r] for t, *r in ROWS)])],
         [],
     ),
     "offsets": ([lines([HEADER, *([f"{t + timedelta(hours=2):%FT%T}+02:00", *r] for t, *r in ROWS)])], []),

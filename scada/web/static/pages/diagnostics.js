@@ -49,6 +49,7 @@ export function diagnostics() {
         h("div.cards",
           part("Disk", system.disk, (disk) => [["History", `${size(disk.store_bytes)} of ${size(disk.max_store_bytes)}`], ["Free on the disk", size(disk.free_bytes)]]),
           part("InfluxDB", system.influxdb, (influx) => [["Backlog", span(influx.backlog_s)], ["Refusals", influx.refusals]]),
+          part("MQTT", system.mqtt, (mqtt) => [["Events waiting", mqtt.waiting_events], ["Events dropped", mqtt.dropped_events]]),
           part("Notifications", system.notifications, ({ sent }) => [["Sent since the start", sent]])),
         h("section.card",
           h("div.toolbar", h("h3", matching.length > MOST_TAGS ? `The first ${MOST_TAGS} of ${matching.length} tags` : `${matching.length} tags`),

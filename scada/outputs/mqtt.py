@@ -1,0 +1,195 @@
+"""The thread that publishes to MQTT. It subscribes to nothing: a retained command would run again at each reconnect."""
+
+import json
+import logging
+import math
+import ssl
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+from paho.mqtt.client import Client, MQTTMessageInfo
+from paho.mqtt.enums import CallbackAPIVersion
+
+from config.mqtt import MqttSettings
+from config.problems import UserError
+from drivers.clock import Clock
+from drivers.reading import Block, Layout
+from scada.events import Event, event_fields
+from scada.outputs.topics import StateWriter, discovery, topic
+from scada.tags import TagTable
+
+_log = logging.getLogger(__name__)
+
+MOST_WAITING_EVENTS = 1000
+_AT_ONCE = 20  # events that the broker has yet to confirm
+_TICK = 0.5
+_KEEP_ALIVE = 15
+_FIRST_RETRY, _LONGEST_RETRY = 0.5, 8.0
+
+
+class _LostError(Exception):
+    """There is no connection; the message says why."""
+
+
+def tls_context(settings: MqttSettings) -> ssl.SSLContext | None:
+    def no_passphrase() -> NoReturn:
+        raise UserError(f"mqtt.key: {settings.key} has a passphrase, which nobody is there to type; remove it")
+
+    try:
+        context = ssl.create_default_context(cafile=settings.ca_certificate) if settings.is_secure else None
+        if context and settings.certificate:
+            context.load_cert_chain(settings.certificate, settings.key, no_passphrase)
+    except OSError as error:
+        files = " and ".join(
+            str(each) for each in (settings.ca_certificate, settings.certificate, settings.key) if each
+        )
+        raise UserError(f"mqtt: cannot use {files} as PEM: {error.strerror}") from error
+    return context
+
+
+class Publisher:
+    """Only the latest state is ever sent, so states never queue. Events do, and the oldest give way.
+
+    paho's loop runs in this one thread, where no exception can end it unseen. It calls `report(message, warning)`.
+    """
+
+    def __init__(
+        self, settings: MqttSettings, site: str, tags: TagTable, clock: Clock, report: Callable[[str, bool], None]
+    ) -> None:
+        self.fault: str | None = None
+        self.dropped_events = 0
+        self.alarms = "[]"
+        self._settings, self._site, self._tags, self._clock, self._report = settings, site, tags, clock, report
+        self._tls = tls_context(settings)
+        self._events: deque[Event] = deque()
+        self._lock = threading.Lock()
+        self._unconfirmed: Sequence[tuple[Event, MQTTMessageInfo | None]] = []
+        self._writers: dict[Layout, StateWriter] = {}
+        self._sent: dict[str, tuple[Block | None, bool, float]] = {}
+        self._sent_alarms = ""
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="mqtt", daemon=True)
+
+    @property
+    def waiting_events(self) -> int:
+        return len(self._events) + len(self._unconfirmed)
+
+    def post(self, event: Event) -> None:
+        """Logins and accounts are for engineers only, so they stay here."""
+        if event.kind != "access":
+            with self._lock:
+                if len(self._events) >= MOST_WAITING_EVENTS:
+                    self._events.popleft()
+                    self.dropped_events += 1
+                self._events.append(event)
+
+    def start(self) -> None:
+        self._writers = {layout: StateWriter(layout) for layout in self._tags.layouts}
+        self._thread.start()
+
+    def stop(self, patience: float) -> None:
+        self._stopping.set()
+        self._thread.join(patience)
+
+    def _run(self) -> None:
+        pause = 0.0
+        while not self._stopping.wait(pause):
+            client = Client(CallbackAPIVersion.VERSION2, reconnect_on_failure=False)
+            try:
+                self._connect(client)
+                pause = 0.0
+                self._serve(client)
+            except Exception as error:  # the thread must outlive a library's surprise
+                _log.debug("MQTT failed", exc_info=True)
+                self._set_fault(_cause(error))
+                pause = min(max(2 * pause, _FIRST_RETRY), _LONGEST_RETRY)
+            finally:
+                if connection := client.socket():
+                    connection.close()
+
+    def _connect(self, client: Client) -> None:
+        settings, answers = self._settings, list[Any]()
+        client.on_connect = lambda _client, _data, _flags, reason, _properties: answers.append(reason)
+        client.will_set(topic(self._site, "status"), "offline", qos=1, retain=True)
+        if settings.username:
+            client.username_pw_set(
+                settings.username, settings.password.get_secret_value() if settings.password else None
+            )
+        if self._tls:
+            client.tls_set_context(self._tls)
+        client.connect(*settings.address, keepalive=_KEEP_ALIVE)
+        while not answers and not client.loop(_TICK) and not self._stopping.is_set():
+            pass
+        if not answers:
+            raise _LostError("closed the connection; check whether it wants mqtts:// or a certificate of ours")
+        if answers[0].is_failure:
+            raise _LostError(f"refused us ({answers[0]}); check mqtt.username and mqtt.password")
+        self._sent, self._sent_alarms = {}, ""
+        self._unconfirmed = [(event, None) for event, _ in self._unconfirmed]
+        self._set_fault(None)
+
+    def _serve(self, client: Client) -> None:
+        dryers = (layout for layout in self._writers if layout.kind == "dryer" and self._settings.home_assistant)
+        for where, config in (
+            each for layout in dryers for each in discovery(self._settings.home_assistant_prefix, self._site, layout)
+        ):
+            client.publish(where, config, retain=True)
+        self._publish(client)  # first, so that no old state is taken for a present one
+        client.publish(topic(self._site, "status"), "online", qos=1, retain=True)
+        while not self._stopping.is_set():
+            if client.loop(_TICK):
+                raise _LostError("dropped the connection")
+            if not client.want_write():  # else the broker is not keeping up
+                self._publish(client)
+        self._publish(client)
+        farewell = client.publish(topic(self._site, "status"), "offline", qos=1, retain=True)
+        while not farewell.is_published() and not client.loop(_TICK):
+            pass
+        client.disconnect()
+
+    def _publish(self, client: Client) -> None:
+        now, moment = time.monotonic(), self._clock.monotonic()
+        for layout, writer in self._writers.items():
+            block, overdue = self._tags.latest(layout.name), self._tags.is_overdue(layout.name, moment)
+            last, was_overdue, sent_at = self._sent.get(layout.name, (None, False, -math.inf))
+            if (block is not last or overdue != was_overdue) and now - sent_at >= self._settings.period - 0.6 * _TICK:
+                self._sent[layout.name] = block, overdue, now
+                client.publish(
+                    topic(self._site, layout.name, "state"), writer.write(block, overdue=overdue), retain=True
+                )
+        if (alarms := self.alarms) != self._sent_alarms:
+            self._sent_alarms = alarms
+            client.publish(topic(self._site, "alarms"), alarms, retain=True)
+        self._unconfirmed = self._publish_events(client)
+
+    def _publish_events(self, client: Client) -> Sequence[tuple[Event, MQTTMessageInfo | None]]:
+        open_ones = [
+            (event, sent) for event, sent in self._unconfirmed if sent is None or sent.rc or not sent.is_published()
+        ]
+        with self._lock:
+            open_ones += [
+                (self._events.popleft(), None) for _ in range(min(_AT_ONCE - len(open_ones), len(self._events)))
+            ]
+        where = topic(self._site, "event")
+        return [
+            (event, sent or client.publish(where, json.dumps(event_fields(event)), qos=1)) for event, sent in open_ones
+        ]
+
+    def _set_fault(self, fault: str | None) -> None:
+        news, self.fault = bool(fault) != bool(self.fault), fault
+        if news:
+            lost = f" {self.dropped_events} events have been dropped so far." if self.dropped_events else ""
+            self._report(
+                f"The MQTT broker {fault}." if fault else f"The MQTT broker is reached again.{lost}", bool(fault)
+            )
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return f"is not trusted ({error.verify_message}); check mqtt.ca_certificate and the host's name"
+    if isinstance(error, OSError):
+        return f"does not answer ({error.strerror or error})"
+    return str(error) if isinstance(error, _LostError) else f"cannot be fed ({error!r})"

@@ -1,0 +1,98 @@
+"""What is published to MQTT, and where."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterator
+
+from drivers.reading import Block, Layout, stamp
+from scada.sequence.states import STATES
+from scada.tags import reading_of, tag_view
+
+# What Home Assistant is told of a dryer, with its device class there.
+_DISCOVERED = {
+    "outlet_moisture": "moisture",
+    "inlet_moisture": "moisture",
+    "target_moisture": "moisture",
+    "drying_air_temperature": "temperature",
+    "exhaust_air_temperature": "temperature",
+    "holding_time": "duration",
+    "heat_input": "power",
+    "throughput": None,
+    "specific_heat": None,
+    "burner_efficiency": None,
+}
+_STATES = list(STATES)
+
+
+def topic(site: str, *parts: str) -> str:
+    return "/".join(("dryer", site, *parts))
+
+
+class StateWriter:
+    """A layout's blocks as JSON. One with nothing but good values, as most are, is poured into a mould."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        # JSON text has no control characters, so two of them can mark the places.
+        members = (
+            f'{json.dumps(tag)}:{{"value":\1,"unit":{json.dumps(unit)},"quality":"good","time":"\2"}}'
+            for tag, unit in zip(layout.tags, layout.units, strict=True)
+        )
+        self._mould = f"{{{','.join(members)}}}".replace("%", "%%").replace("\1", "%r")
+
+    def write(self, block: Block, *, overdue: bool) -> str:
+        if not (block.flaws or overdue):
+            return self._mould.replace("\2", stamp(block.time)) % tuple(block.values)
+        layout = self._layout
+        readings = (reading_of(block, index, overdue=overdue) for index in range(len(layout.tags)))
+        views = {tag: tag_view(each, unit) for tag, unit, each in zip(layout.tags, layout.units, readings, strict=True)}
+        return json.dumps(views, separators=(",", ":"))
+
+
+def _identifier(*names: str) -> str:
+    """Home Assistant takes only some characters, so a digest keeps different names apart."""
+    digest = hashlib.sha256("/".join(names).encode()).hexdigest()[:6]
+    return f"dryer_{re.sub(r'[^a-zA-Z0-9]+', '_', '_'.join(names))}_{digest}"
+
+
+def discovery(prefix: str, site: str, layout: Layout) -> Iterator[tuple[str, str]]:
+    """Topics and payloads that make a dryer a device in Home Assistant. What is not current is unknown there."""
+    device = _identifier(site, layout.name)
+
+    def entity(kind: str, name: str, **config: object) -> tuple[str, str]:
+        shared = {
+            "name": name.replace("_", " ").capitalize(),
+            "unique_id": f"{device}_{name}",
+            "state_topic": topic(site, layout.name, "state"),
+            "availability_topic": topic(site, "status"),
+            "device": {"identifiers": [device], "name": f"{site} {layout.name}", "model": "dryer-scada"},
+        }
+        given = {key: value for key, value in config.items() if value is not None}
+        return f"{prefix}/{kind}/{device}/{name}/config", json.dumps(shared | given)
+
+    def current(tag: str, value: str) -> str:
+        return f"{{{{ {value} if value_json.{tag}.quality in ('good', 'uncertain') else None }}}}"
+
+    for tag, unit in zip(layout.tags, layout.units, strict=True):
+        if tag in _DISCOVERED:
+            factor, shown = (3.6, "t/h") if tag == "throughput" else (1, unit.replace("deg", "°"))
+            template = current(tag, f"(value_json.{tag}.value * {factor}) | round(2)")
+            yield entity(
+                "sensor",
+                tag,
+                value_template=template,
+                unit_of_measurement=shown,
+                device_class=_DISCOVERED[tag],
+                state_class="measurement",
+            )
+    template = current("state", f"{_STATES}[value_json.state.value | int]")
+    yield entity("sensor", "state", value_template=template, device_class="enum", options=_STATES)
+    template = "{{ 'ON' if value_json | selectattr('active') | rejectattr('shelved_until') | list else 'OFF' }}"
+    yield entity(
+        "binary_sensor",
+        "site_alarm",
+        state_topic=topic(site, "alarms"),
+        value_template=template,
+        device_class="problem",
+    )
