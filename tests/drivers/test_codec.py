@@ -1,12 +1,16 @@
 import math
+from contextlib import suppress
 
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from pydantic import ValidationError
 
-from config.tags import ModbusTag
-from drivers.modbus.codec import decode, encode
+from config.tags import STRUCT_CODES, ModbusTag
+from drivers.modbus.codec import SpanDecoder, decode, encode
 from drivers.modbus.spans import plan_spans
 from drivers.reading import Quality
-from drivers.scaling import interpret
+from drivers.scaling import Scaler, interpret
 
 
 def tag(kind, address=0, **settings):
@@ -60,3 +64,28 @@ def test_neighbours_are_read_together_but_gaps_are_not_bridged():
 def test_no_request_exceeds_the_protocols_limit_or_splits_a_value():
     spans = plan_spans({f"t{n}": tag("float32", 2 * n) for n in range(100)})
     assert [span.count for span in spans] == [124, 76]
+
+
+@given(st.data())
+def test_a_whole_reply_gives_what_its_tags_would_one_by_one(data):
+    words = data.draw(
+        st.lists(st.sampled_from([0, 1, 0x7FFF, 0x8000, 0xFFFF, 0x7FC0, 0x42C8, 1102]), min_size=8, max_size=8)
+    )
+    common = {"address": st.integers(0, 4), "invalid": st.sampled_from([[], [0x8000], [0xFFFFFFFF, -1]])}
+    kinds = {
+        "type": st.sampled_from(list(STRUCT_CODES)[1:]),
+        "order": st.sampled_from(["ABCD", "CDAB", "BADC", "DCBA"]),
+    }
+    scaling = {"scale": st.sampled_from([1, 0.1, -3]), "range": st.sampled_from([None, [0, 110.2]])}
+    tags = {}
+    for number, drawn in enumerate(
+        data.draw(st.lists(st.fixed_dictionaries(common | kinds | scaling), min_size=1, max_size=6))
+    ):
+        with suppress(ValidationError):
+            tags[f"t{number}"] = ModbusTag(table="input", **drawn)
+    assume(tags)
+    raws = {name: decode(tag, words[tag.address : tag.address + tag.width]) for name, tag in tags.items()}
+    expected = [interpret(tag, raws[name], raws) for name, tag in tags.items()]
+    values, flaws = Scaler(tags).scale(SpanDecoder(tags, 0).decode(words))
+    assert values == pytest.approx([value for value, _ in expected], rel=1e-15, nan_ok=True)
+    assert flaws == {place: flaw for place, (_, flaw) in enumerate(expected) if flaw}

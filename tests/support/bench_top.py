@@ -17,7 +17,7 @@ TOKEN = "t" * 43
 class BenchTop:
     def __init__(self, rig, runtime):
         self.rig, self.runtime = rig, runtime
-        self.dryer = rig.dryers["main"]
+        self.dryer = next(iter(rig.dryers.values()))
         self.app = make_app(runtime, TOKEN)
 
     async def run(self, seconds, step=5):

@@ -28,10 +28,8 @@ def running_mosquitto(folder, port, *lines):
         yield broker
 
 
-def self_signed(folder, name):
-    make = f"req -x509 -newkey rsa:2048 -nodes -keyout {name}.key -out {name}.pem -subj /CN={name}"
-    command = [program("openssl", "openssl"), *make.split(), "-addext", "subjectAltName=IP:127.0.0.1"]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+def add_login(file, name, password):
+    subprocess.run([program("mosquitto_passwd", "mosquitto"), "-c", "-b", file, name, password], check=True)
 
 
 class Heard(list):

@@ -89,3 +89,9 @@ def serial_line(folder, name="line"):
         wait_for(lambda: all(map(os.path.exists, ends)), "socat")
         yield ends
         socat.stop()
+
+
+def self_signed(folder, name):
+    make = f"req -x509 -newkey rsa:2048 -nodes -keyout {name}.key -out {name}.pem -subj /CN={name}"
+    command = [program("openssl", "openssl"), *make.split(), "-addext", "subjectAltName=IP:127.0.0.1"]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)

@@ -5,7 +5,6 @@ import re
 import shutil
 import socket
 import ssl
-import subprocess
 from pathlib import Path
 
 import httpx
@@ -15,7 +14,7 @@ from scada.accounts.credentials import Credentials
 from scada.accounts.users import Users
 from scada.cli.main import main
 from scada.people import Caller
-from tests.support.programs import dryer, program, started
+from tests.support.programs import dryer, self_signed, started
 from tests.support.sites import on_one_device, write_site
 from tests.support.waiting import PATIENCE, wait_for
 
@@ -71,17 +70,15 @@ def test_accounts_of_format_1_still_open(tmp_path):
 
 def test_a_site_over_tls_is_reached_by_browsers_and_by_dryer_set(tmp_path):
     tables = on_one_device("modbus+tcp")
-    tables["http"] |= {"certificate": "cert.pem", "key": "key.pem"}
+    tables["http"] |= {"certificate": "dryer.pem", "key": "dryer.key"}
     site = write_site(tables, tmp_path)
-    assert "cert.pem" in dryer("run", site).stderr
-    make = "req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem"
-    make += " -subj /CN=dryer -addext subjectAltName=IP:127.0.0.1"
-    subprocess.run([program("openssl", "openssl"), *make.split()], cwd=tmp_path, check=True, capture_output=True)
+    assert "dryer.pem" in dryer("run", site).stderr
+    self_signed(tmp_path, "dryer")
     with started(tmp_path, "simulate", site) as simulator, started(tmp_path, "run", site) as run:
         simulator.wait_for_output("Simulating")
         run.wait_for_output("Nobody can log in yet")
         dryer("user", "add", site, "ann", "--role", "viewer", input="barn owl at dusk")
-        trust = ssl.create_default_context(cafile=tmp_path / "cert.pem")
+        trust = ssl.create_default_context(cafile=tmp_path / "dryer.pem")
         with httpx.Client(base_url=run.url, verify=trust) as client:
             reply = client.post("/api/v1/login", json={"name": "ann", "password": "barn owl at dusk"})
             assert "Secure" in reply.headers["set-cookie"]
