@@ -7,7 +7,7 @@ from typing import Annotated, Self
 
 from pydantic import PositiveFloat, model_validator
 
-from config.section import Density, Mass, Percent, Section, Temperature, between
+from config.section import Density, Mass, Percent, Section, Temperature, between, suggest
 from models.grain import ChungPfost, Grain, Henderson, Use
 
 _BUSHEL_VOLUME = 0.035239  # m3
@@ -57,3 +57,10 @@ class GrainSettings(Section):
 def shipped_grains() -> dict[str, GrainSettings]:
     tables = tomllib.loads(resources.files("config").joinpath("grains.toml").read_text("utf-8"))
     return {name: GrainSettings.model_validate(table) for name, table in tables.items()}
+
+
+def shipped_grain(name: str) -> Grain:
+    if name not in shipped_grains():
+        hint = 'write "maize"' if name == "corn" else suggest(name, shipped_grains())
+        raise ValueError(f"unknown grain {name!r}; {hint}")
+    return shipped_grains()[name].named(name)

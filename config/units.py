@@ -27,8 +27,12 @@ _INSIDE_UNITS = {
     "kg/m3": ("kg/m3", "kg/hL", "lb/ft3"),
     "kJ/kg": ("kJ/kg", "MJ/kg", "Btu/lb"),
     "kJ/m3": ("kJ/m3", "kWh/m3", "MJ/L", "Btu/ft3"),
+    "1/s": ("/ min", "/ s", "/ h"),
+    "m/s": ("m/s", "ft/min"),
+    "m3/kg": ("m3/kg", "ft3/lb"),
     "kJ/(kg*K)": ("kJ/(kg*K)", "Btu/(lb*degF)"),
 }
+_ON_REQUEST = {"1/s", "m/s", "m3/kg"}
 _SPELLINGS = {**_INSIDE_UNITS, "%": ("%",), "rad": ("deg", "rad")}
 # Pint would read each of these as something that the writer did not mean.
 _TRAPS = {
@@ -93,11 +97,13 @@ def conversion(unit: str, *preferred: str) -> Conversion:
         return Conversion("")
     if unit.replace(" ", "").lower() in {"%", "percent", "%rh", "%wb"}:
         return Conversion("%")
-    parsed = _parse(unit)
+    parsed = _parse(re.sub(r"^(/|per )", "1/", unit))
     registry = _registry()
     if parsed in (registry.degree, registry.radian):
         return Conversion("rad", float(registry.convert(1.0, parsed, registry.radian)))
-    for inside in sorted(_INSIDE_UNITS, key=lambda name: name not in (*preferred, unit)):
+    # A tag in rpm or m/s stays as it is written, so the calculators' own units count only where they are asked for.
+    candidates = [name for name in _INSIDE_UNITS if name not in _ON_REQUEST or name in preferred]
+    for inside in sorted(candidates, key=lambda name: name not in (*preferred, unit)):
         target = _parse(inside)
         if parsed.is_compatible_with(target) and not str(parsed).startswith("delta_"):
             shift, one = (float(registry.convert(x, parsed, target)) for x in (0.0, 1.0))

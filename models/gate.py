@@ -1,7 +1,10 @@
 """The discharge gate of a mixed-flow dryer (Teodorov et al. 2011). SI units, angles in radians."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 _GRAVITY = 9.81
 
@@ -47,3 +50,15 @@ class Gate:
 
     def limit(self, holding_time: float) -> float:
         return min(max(holding_time, self.min_holding_time), self.max_holding_time)
+
+
+def fit_strokes(
+    discharge_times: Sequence[float], masses: Sequence[float], strokes: Sequence[int]
+) -> tuple[float, float]:
+    """a1 (kg/s) and a2 (kg) by least squares, from each time's mean stroke. With one time only, a2 is 0."""
+    if len(set(discharge_times)) == 1:
+        return float(np.average(masses, weights=strokes)) / discharge_times[0], 0.0
+    flow, offset = np.polyfit(discharge_times, masses, 1, w=np.sqrt(strokes)).tolist()
+    if flow <= 0:
+        raise ValueError("a longer opening passed no more grain; check the weighings")
+    return flow, offset

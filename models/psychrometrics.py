@@ -18,6 +18,20 @@ LATENT_HEAT_AT_ZERO = 2501.0  # kJ/kg
 _MOLAR_MASS_RATIO = 0.621945
 
 
+class NoSaturationError(ValueError):
+    """Air at or above the boiling point can hold any amount of vapour."""
+
+
+def saturation_pressure(temperature: float) -> float:
+    """Eq. 5 and 6."""
+    return float(psychrolib.GetSatVapPres(temperature))
+
+
+def dew_point(temperature: float, ratio: float, pressure: float) -> float:
+    """Eq. 5, 6 and 20, solved for it. Below 0 degC it is the frost point."""
+    return float(psychrolib.GetTDewPointFromHumRatio(temperature, ratio, pressure))
+
+
 def humidity_ratio(temperature: float, relative_humidity: float, pressure: float) -> float:
     """Eq. 20 and 22."""
     return float(psychrolib.GetHumRatioFromRelHum(temperature, relative_humidity, pressure))
@@ -40,6 +54,9 @@ def relative_humidity_from_wet_bulb(dry_bulb: float, wet_bulb: float, pressure: 
 
 def wet_bulb(temperature: float, ratio: float, pressure: float) -> float:
     """Eq. 33 and 35, solved for the wet bulb."""
+    if saturation_pressure(temperature) > pressure:  # where PsychroLib's own search goes astray
+        saturated = ratio + drying_potential(temperature, ratio, pressure, adiabatic=True)
+        return dew_point(temperature, saturated, pressure)
     return float(psychrolib.GetTWetBulbFromHumRatio(temperature, ratio, pressure))
 
 
@@ -83,7 +100,7 @@ def humidity_ratios(vapour_pressures: Array, pressure: float | Array) -> Array:
     return _MOLAR_MASS_RATIO * vapour / (pressure - vapour)
 
 
-def vapour_pressures(ratios: Array, pressure: float) -> Array:
+def vapour_pressures(ratios: Values, pressure: float) -> Values:
     """Eq. 20 for arrays, solved for the vapour pressure."""
     return pressure * ratios / (_MOLAR_MASS_RATIO + ratios)
 
@@ -91,15 +108,15 @@ def vapour_pressures(ratios: Array, pressure: float) -> Array:
 def drying_potential(temperature: float, ratio: float, pressure: float, *, adiabatic: bool) -> float:
     """kg of water that a kg of dry air can take up: until it is saturated at its wet bulb, or else at its dry bulb.
 
-    PsychroLib's own search for the wet bulb fails above the boiling point, so eq. 33 is solved in the table.
+    Eq. 33 is solved in the table, which also serves above the boiling point.
     """
     bulbs = _TABLE_TEMPERATURES
     saturated = humidity_ratios(np.exp(_TABLE_LOG_PRESSURES), pressure)
     if adiabatic:
         given_up = (DRY_AIR_SPECIFIC_HEAT + VAPOUR_SPECIFIC_HEAT * ratio) * (temperature - bulbs)
         taken_up = (saturated - ratio) * (LATENT_HEAT_AT_ZERO - 2.326 * bulbs)
-        below_boiling = bulbs < 80
+        below_boiling = np.exp(_TABLE_LOG_PRESSURES) < 0.9 * pressure
         return float(np.interp(0.0, (taken_up - given_up)[below_boiling], saturated[below_boiling])) - ratio
-    if saturation_pressures(np.array(temperature)) > 0.9 * pressure:
-        raise ValueError("air near or above the boiling point has no saturation; see the adiabatic figure")
+    if saturation_pressure(min(temperature, 199.0)) > 0.9 * pressure:
+        raise NoSaturationError("air near or above the boiling point has no saturation; see the adiabatic figure")
     return humidity_ratio(temperature, 1.0, pressure) - ratio

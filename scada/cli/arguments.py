@@ -31,6 +31,7 @@ def _date_and_time(text: str) -> datetime:
         raise argparse.ArgumentTypeError(f"write {text!r} like 2026-10-01 or 2026-10-01T08:00") from None
 
 
+CALCULATORS = ("gate", "gate-fit", "dlg", "air", "grain", "burner", "batch", "crossflow", "bins", "facility", "topsis")
 _SPEED = _within(float, 1, 1000)
 
 
@@ -210,8 +211,10 @@ def make_parser() -> argparse.ArgumentParser:
         "gate --example > gate.toml && dryer calc gate gate.toml",
         site=False,
     )
-    calc.add_argument("name", choices=("gate", "dlg"), metavar="NAME", help="gate or dlg")
+    calc.add_argument("name", choices=CALCULATORS, metavar="NAME", help=", ".join(CALCULATORS))
     calc.add_argument("case", type=Path, nargs="?", metavar="CASE.toml")
     calc.add_argument("--example", action="store_true", help="print a case to start from")
-    calc.add_argument("--json", action="store_true", help="print JSON, with the unit in each key")
+    calc.add_argument("--json", action="store_true", help="print JSON, in SI with the unit in each key")
+    calc.add_argument("--units", choices=("si", "us"), default="si", help="of the text and the plot")
+    calc.add_argument("--plot", type=Path, metavar="FILE", help="draw its curve, as .png, .svg or .pdf")
     return parser

@@ -2,7 +2,8 @@
 
 from argparse import Namespace
 
-from scada.cli.stored import new_file, site_store
+from scada.cli.files import new_file
+from scada.cli.stored import site_store
 from scada.history.store import FILE_NAME
 
 

@@ -11,8 +11,8 @@ from config.problems import UserError
 from config.section import suggest
 from drivers.opcua.certificates import fingerprints, load_certificate, make_certificate, offered_certificate
 from drivers.opcua.session import full_url
+from scada.cli.files import new_file
 from scada.cli.service import quiet_libraries
-from scada.cli.stored import new_file
 
 
 def main(arguments: Namespace) -> None:

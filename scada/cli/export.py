@@ -7,7 +7,8 @@ from contextlib import closing
 
 from config.problems import UserError
 from config.section import suggest
-from scada.cli.stored import new_file, site_store
+from scada.cli.files import new_file
+from scada.cli.stored import site_store
 from scada.history.export import Rows, event_rows, rollup_rows, sample_rows
 from scada.history.store import Store
 

@@ -15,7 +15,8 @@ from config.problems import UserError
 from config.section import suggest
 from config.site import Site, SiteSection
 from config.units import parse_quantity
-from scada.cli.stored import new_file, site_store
+from scada.cli.files import new_file
+from scada.cli.stored import site_store
 from scada.dryer.lots import LotBook
 from scada.logs.options import Options
 from scada.logs.reading import Log, read_logs

@@ -34,6 +34,15 @@ class _LostError(Exception):
     """There is no connection; the message says why."""
 
 
+class _TidySocket(ssl.SSLSocket):
+    def do_handshake(self, block: bool = False) -> None:
+        try:
+            super().do_handshake(block)
+        except OSError:
+            self.close()  # paho forgets it
+            raise
+
+
 def tls_context(settings: MqttSettings) -> ssl.SSLContext | None:
     def no_passphrase() -> NoReturn:
         raise UserError(f"mqtt.key: {settings.key} has a passphrase, which nobody is there to type; remove it")
@@ -47,6 +56,8 @@ def tls_context(settings: MqttSettings) -> ssl.SSLContext | None:
             str(each) for each in (settings.ca_certificate, settings.certificate, settings.key) if each
         )
         raise UserError(f"mqtt: cannot use {files} as PEM: {error.strerror}") from error
+    if context:
+        context.sslsocket_class = _TidySocket
     return context
 
 

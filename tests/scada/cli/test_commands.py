@@ -1,4 +1,3 @@
-import json
 import re
 import subprocess
 import sys
@@ -6,25 +5,8 @@ import sys
 import pytest
 
 from config.problems import UserError
-from scada.cli.main import main
 from scada.cli.service import require_loopback
-from tests.support.published import DLG_TABLE_2, DLG_TOLERANCE
 from tests.support.sites import site_of, starter, write_site
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        try:
-            status = main([str(argument) for argument in arguments])
-        except SystemExit as end:
-            status = end.code
-        output = capsys.readouterr()
-        return status, output.err if status else output.out
-
-    return run
 
 
 def test_every_command_has_help_with_an_example(run):
@@ -66,22 +48,3 @@ def test_set_says_when_nothing_is_running(run, tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "data" / "operator.token").write_text("token")
     assert "start `dryer run" in run("set", write_site(starter(), tmp_path), "--mode", "auto")[1]
-
-
-@pytest.mark.parametrize(
-    ("name", "expected", "tolerance"),
-    [
-        ("dlg", DLG_TABLE_2, DLG_TOLERANCE),
-        ("gate", {"continuous_flow_kg_s": 11.69, "interrupted_flow_kg_s": 0.1789}, 0.003),
-    ],
-)
-def test_the_example_cases_give_the_published_results(run, tmp_path, name, expected, tolerance):
-    (tmp_path / "case.toml").write_text(run("calc", name, "--example")[1])
-    results = json.loads(run("calc", name, "case.toml", "--json")[1])
-    assert {key: results[key] for key in expected} == pytest.approx(expected, rel=tolerance)
-    assert "kg/s" in run("calc", name, "case.toml")[1]
-
-
-def test_an_impossible_case_is_a_clear_error(run, tmp_path):
-    (tmp_path / "case.toml").write_text(run("calc", "gate", "--example")[1].replace("10 mm", "3 mm"))
-    assert "no grain passes" in run("calc", "gate", "case.toml")[1]

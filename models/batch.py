@@ -1,0 +1,57 @@
+"""Sizing a batch-in-bin dryer (Montana State University thesis, eq. 2.1 to 2.10). SI units, with kW and kJ."""
+
+import math
+from dataclasses import dataclass
+
+from models import storage
+from models.grain import Grain
+from models.psychrometrics import DRY_AIR_SPECIFIC_HEAT
+from models.ranges import outside, require_positive
+
+
+@dataclass(frozen=True, slots=True)
+class BatchDesign:
+    air_flow_m3_s: float
+    floor_area_m2: float
+    air_velocity_m_s: float
+    static_pressure_pa: float
+    volume_m3: float
+    dried_grain_kg: float
+    water_kg: float
+    drying_time_s: float
+    greatest_feed_kg_s: float
+    fuel_kg: float
+    warnings: list[str]
+
+
+def size_batch_dryer(
+    grain: Grain,
+    *,
+    diameter: float,
+    depth: float,
+    inlet_moisture_wb: float,
+    outlet_moisture_wb: float,
+    temperature_rise: float,
+    air_density: float,
+    mean_heat: float,
+    greatest_heat: float,
+    specific_heat: float,
+    wet_heating_value: float,
+    burner_efficiency: float,
+    packing: float = 1.5,
+) -> BatchDesign:
+    """As in the thesis, air goes by `mean_heat` and time by `greatest_heat`. `specific_heat` is per kg of water."""
+    require_positive(diameter=diameter, depth=depth, temperature_rise=temperature_rise, mean_heat=mean_heat)
+    if outlet_moisture_wb >= inlet_moisture_wb:
+        raise ValueError("the outlet moisture must be below the inlet moisture")
+    if greatest_heat < mean_heat:
+        raise ValueError("the greatest heat cannot be below the mean heat")
+    flow, area = mean_heat / (DRY_AIR_SPECIFIC_HEAT * temperature_rise * air_density), math.pi * diameter**2 / 4
+    dried = area * depth * grain.bulk_density
+    water = dried * (outlet_moisture_wb - inlet_moisture_wb) / (inlet_moisture_wb - 1)
+    feed, seconds = greatest_heat / (wet_heating_value * burner_efficiency), specific_heat * water / greatest_heat
+    warnings = [*outside("the depth", depth, 0.6096, 1.2192, "m"), *storage.airflow_warnings(flow / area)]
+    pressure = packing * storage.pressure_drop(grain, flow / area, depth)
+    return BatchDesign(
+        flow, area, flow / area, pressure, area * depth, dried, water, seconds, feed, feed * seconds, warnings
+    )

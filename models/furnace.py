@@ -1,0 +1,140 @@
+"""A direct-fired biomass furnace (Montana State University thesis, eq. 5.1 to 5.31), on the `total` basis."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
+
+from models import psychrometrics as air
+from models.fuels import BIOMASS_COMBUSTION_WATER
+from models.ranges import outside, require_positive
+
+DELAY = 720.0  # s
+# The thesis's figure is lost. These points are worked back from its Table 29: kW fired, and efficiency.
+_CURVE = ((237.4, 304.8, 466.0, 659.4), (0.77, 0.845, 0.89, 0.91))
+_STEP = 0.2
+
+
+def efficiency(fired_kw: float) -> float:
+    """Of the thesis's furnace. Beyond the curve's ends it keeps their values."""
+    return float(np.interp(fired_kw, *_CURVE))
+
+
+@dataclass(frozen=True, slots=True)
+class FurnaceState:
+    time_s: float
+    drying_air_temperature_degc: float
+    feed_kg_s: float
+    fired_kw: float
+    efficiency_percent: float
+    humidity_ratio: float
+
+
+@dataclass(frozen=True, slots=True)
+class Sensitivity:
+    """What 20 % more of one input does. As in the thesis, that is 20 % of a temperature's Fahrenheit number."""
+
+    raised: str
+    drying_potential_change_percent: float | None
+    feed_change_percent: float
+
+
+@dataclass(frozen=True, slots=True)
+class Furnace:
+    """`air_flow` is m3/s of ambient air, `heating_value` kJ per dry kg; humidity and moisture are fractions."""
+
+    ambient_temperature: float
+    ambient_humidity: float
+    air_flow: float
+    fuel_moisture_wb: float
+    heating_value: float
+    setpoint: float
+    pressure: float = 101_325.0
+
+    def __post_init__(self) -> None:
+        require_positive(air_flow=self.air_flow, heating_value=self.heating_value)
+        if self.setpoint <= self.ambient_temperature:
+            raise ValueError("the drying air must be warmer than the ambient air")
+
+    @property
+    def _ratio(self) -> float:
+        return air.humidity_ratio(self.ambient_temperature, self.ambient_humidity, self.pressure)
+
+    @property
+    def dry_air_flow(self) -> float:
+        return self.air_flow / air.specific_volume(self.ambient_temperature, self._ratio, self.pressure)
+
+    @property
+    def wet_heating_value(self) -> float:
+        return (1 - self.fuel_moisture_wb) * self.heating_value
+
+    def at_feed(self, feed: float, time: float = 0.0) -> FurnaceState:
+        """The drying air with `feed` kg/s of wet fuel (eq. 5.13 to 5.25)."""
+        fired, wet = feed * self.wet_heating_value, self.fuel_moisture_wb
+        ratio = self._ratio + feed * (wet + (1 - wet) * BIOMASS_COMBUSTION_WATER) / self.dry_air_flow
+        heat = air.enthalpy(self.ambient_temperature, self._ratio) + fired * efficiency(fired) / self.dry_air_flow
+        return FurnaceState(
+            time, air.temperature_from_enthalpy(heat, ratio), feed, fired, 100 * efficiency(fired), ratio
+        )
+
+    def steady(self) -> FurnaceState:
+        most = 0.2 * self.dry_air_flow  # more than the air could burn
+        if self.at_feed(most).drying_air_temperature_degc < self.setpoint:
+            raise ValueError("this fuel is too wet or too poor to reach the drying air's temperature")
+        return self.at_feed(
+            brentq(lambda feed: self.at_feed(feed).drying_air_temperature_degc - self.setpoint, 0, most)
+        )
+
+    def start_up(self, seconds: float = 5400.0, step: float = 120.0) -> list[FurnaceState]:
+        """From cold, with the feed following the temperature's shortfall (eq. 5.16 to 5.18)."""
+        gain = self.dry_air_flow * air.DRY_AIR_SPECIFIC_HEAT / self.wet_heating_value / DELAY
+
+        def change(_: float, feed: list[float]) -> float:
+            return gain * (self.setpoint - self.at_feed(feed[0]).drying_air_temperature_degc)
+
+        found = solve_ivp(
+            change, (0, seconds), [0.0], t_eval=np.arange(0, seconds + step / 2, step), rtol=1e-6, atol=1e-10
+        )
+        return [self.at_feed(feed, time) for time, feed in zip(found.t.tolist(), found.y[0].tolist(), strict=True)]
+
+    def drying_potential(self, *, adiabatic: bool) -> float | None:
+        """kg/s at the steady state. The thesis's is not adiabatic (eq. 5.31), and is None near the boiling point."""
+        try:
+            per_kg = air.drying_potential(
+                self.setpoint, self.steady().humidity_ratio, self.pressure, adiabatic=adiabatic
+            )
+        except air.NoSaturationError:
+            return None
+        return self.dry_air_flow * per_kg
+
+    def sensitivities(self) -> list[Sensitivity]:
+        """Table 7. An input that cannot be raised so far is left out."""
+        rows, potential, feed = [], self.drying_potential(adiabatic=False), self.steady().feed_kg_s
+        for name in (
+            "ambient_temperature",
+            "ambient_humidity",
+            "air_flow",
+            "fuel_moisture_wb",
+            "heating_value",
+            "setpoint",
+        ):
+            value = getattr(self, name)
+            raised = value + _STEP * (abs(value + 32 / 1.8) if name in {"ambient_temperature", "setpoint"} else value)
+            try:
+                other = replace(self, **{name: raised})
+                other_feed, other_potential = other.steady().feed_kg_s, other.drying_potential(adiabatic=False)
+            except ValueError:
+                continue
+            change = 100 * (other_potential / potential - 1) if potential and other_potential else None
+            rows.append(Sensitivity(name.removesuffix("_wb"), change, 100 * (other_feed / feed - 1)))
+        return rows
+
+    def warnings(self) -> Iterator[str]:
+        """Against the efficiency curve, and the thesis's Table 6."""
+        yield from outside("the heat fired", self.steady().fired_kw, _CURVE[0][0], _CURVE[0][-1], "kW")
+        yield from outside("the air flow", self.air_flow, 6.135, 8.495, "m3/s")
+        yield from outside("the fuel moisture", 100 * self.fuel_moisture_wb, 9, 45, "%")
+        yield from outside("the heating value", self.heating_value, 13_956, 18_608, "kJ/kg")
+        yield from outside("the drying air temperature", self.setpoint, 32.2, 71.1, "degC")

@@ -1,0 +1,58 @@
+"""Sizing a batch-in-bin dryer."""
+
+from typing import Annotated
+
+from config.grains import shipped_grain
+from config.section import Length, Moisture, between
+from config.units import quantity
+from models import psychrometrics as air
+from models.batch import BatchDesign, size_batch_dryer
+from scada.calculators.case import (
+    AirTemperature,
+    AmbientTemperature,
+    AtAltitude,
+    Case,
+    Efficiency,
+    GrainName,
+    HeatPerMass,
+    Power,
+)
+
+
+class BatchCase(AtAltitude, Case):
+    grain: GrainName
+    diameter: Length
+    depth: Length
+    inlet_moisture: Moisture
+    outlet_moisture: Moisture
+    ambient_temperature: AmbientTemperature
+    drying_air_temperature: AirTemperature
+    air_density: Annotated[float, quantity("kg/m3"), between(0.4, 1.6, "kg/m3")] | None = None
+    mean_heat: Power
+    greatest_heat: Power
+    specific_heat: Annotated[HeatPerMass, between(2300, 20_000, "kJ/kg")]
+    heating_value: HeatPerMass
+    burner_efficiency: Efficiency
+    packing: Annotated[float, between(1, 3, "")] = 1.5
+
+    def solve(self) -> BatchDesign:
+        if self.drying_air_temperature <= self.ambient_temperature:
+            raise ValueError("drying_air_temperature must be above ambient_temperature")
+        return size_batch_dryer(
+            shipped_grain(self.grain),
+            diameter=self.diameter,
+            depth=self.depth,
+            inlet_moisture_wb=self.inlet_moisture / 100,
+            outlet_moisture_wb=self.outlet_moisture / 100,
+            temperature_rise=self.drying_air_temperature - self.ambient_temperature,
+            air_density=self.air_density or 1 / air.specific_volume(self.drying_air_temperature, 0.0, self.pressure),
+            mean_heat=self.mean_heat,
+            greatest_heat=self.greatest_heat,
+            specific_heat=self.specific_heat,
+            wet_heating_value=self.heating_value,
+            burner_efficiency=self.burner_efficiency / 100,
+            packing=self.packing,
+        )
+
+
+CASE = BatchCase

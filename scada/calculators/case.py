@@ -1,0 +1,66 @@
+"""What all calculators share.
+
+A result is a dataclass. A field's name ends in its SI unit, and that is all that text, JSON and plots need to know.
+The fields `warnings` and `notes` hold sentences, and `curve` holds the rows of the plot.
+"""
+
+from abc import abstractmethod
+from importlib import import_module, resources
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Field, ValidationError
+
+from config.grains import shipped_grain
+from config.problems import Problem, explain, refuse
+from config.section import Percent, Section, Temperature, between
+from config.toml_file import read_toml
+from config.units import quantity
+from models import psychrometrics as air
+
+GrainName = Annotated[str, AfterValidator(lambda name: shipped_grain(name).name)]
+AmbientTemperature = Annotated[Temperature, between(-60, 60, "degC")]
+AirTemperature = Annotated[Temperature, between(-60, 199, "degC")]
+Humidity = Annotated[Percent, between(0, 100, "%")]
+Efficiency = Annotated[Percent, between(5, 100, "%")]
+Flow = Annotated[float, quantity("m3/s"), Field(gt=0, lt=1e6)]
+Power = Annotated[float, quantity("kW"), Field(gt=0, lt=1e9)]
+Volume = Annotated[float, quantity("m3"), Field(gt=0, lt=1e8)]
+HeatPerMass = Annotated[float, quantity("kJ/kg"), between(1000, 150_000, "kJ/kg")]
+
+
+class Case(Section):
+    @abstractmethod
+    def solve(self) -> Any:
+        """Raises ValueError for a case that cannot be."""
+
+
+class AtAltitude(Section):
+    """With neither key, sea level."""
+
+    altitude: Annotated[float, quantity("m"), between(-500, 6000, "m")] | None = None
+    barometric_pressure: Annotated[float, quantity("Pa"), between(45_000, 110_000, "Pa")] | None = None
+
+    @property
+    def pressure(self) -> float:
+        if self.altitude is not None and self.barometric_pressure is not None:
+            raise ValueError("give altitude or barometric_pressure, not both")
+        return self.barometric_pressure or air.standard_pressure(self.altitude or 0.0)
+
+
+def example(name: str) -> str:
+    return resources.files("config").joinpath("cases", f"{name}.toml").read_text("utf-8")
+
+
+def solve_file(name: str, path: Path) -> Any:
+    kind: type[Case] = import_module(f"scada.calculators.{name.replace('-', '_')}").CASE
+    try:
+        return kind.model_validate(read_toml(path)).solve()
+    except ValidationError as error:
+        raise refuse(path, explain(error, kind)) from error
+    except ValueError as error:
+        raise refuse(path, [Problem("", str(error))]) from error
+    except ArithmeticError as error:
+        raise refuse(
+            path, [Problem("", "its numbers are too large or too small to work with; check their units")]
+        ) from error

@@ -1,0 +1,116 @@
+"""A grain's equilibrium moisture, shrink, air resistance and safe storage. Each table of the case is optional."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+import numpy as np
+
+from config.grains import shipped_grain
+from config.section import Length, Mass, Moisture, Percent, Section, between
+from config.units import quantity
+from models import crossflow, storage
+from models.grain import Grain, wet_basis
+from models.ranges import outside
+from scada.calculators.case import AirTemperature, AmbientTemperature, Case, Efficiency, Flow, GrainName
+
+
+class Equilibrium(Section):
+    temperature: AirTemperature
+    humidity: Annotated[Percent, between(0.1, 99, "%")]
+    isotherm: Literal["usual", "day"] = "usual"
+
+    def moisture_db(self, grain: Grain, humidity: float) -> float:
+        if self.isotherm == "usual":
+            return float(grain.isotherm.moisture_db(np.array(self.temperature), np.array(humidity / 100)))
+        if grain.name != "wheat":
+            raise ValueError("Day's isotherm is for wheat")
+        return crossflow.wheat_moisture_db(self.temperature, humidity / 100)
+
+
+class Drying(Section):
+    wet_mass: Mass
+    inlet_moisture: Moisture
+    outlet_moisture: Moisture
+
+
+class Airflow(Section):
+    air_flow: Flow
+    floor_area: Annotated[float, quantity("m2"), between(0.001, 1e5, "m2")]
+    depth: Length
+    fines: Annotated[Percent, between(0, 50, "%")] = 0.0
+    fan_efficiency: Efficiency = 50.0
+
+
+class Storage(Section):
+    temperature: AmbientTemperature
+    moisture: Moisture
+
+
+@dataclass(frozen=True)
+class Point:
+    humidity_percent: float
+    equilibrium_moisture_percent: float
+
+
+@dataclass
+class Result:
+    """What the case does not ask for is None."""
+
+    equilibrium_moisture_percent: float | None = None
+    equilibrium_moisture_percent_db: float | None = None
+    shrink_percent: float | None = None
+    dried_mass_kg: float | None = None
+    water_kg: float | None = None
+    air_velocity_m_s: float | None = None
+    static_pressure_pa: float | None = None
+    fan_power_kw: float | None = None
+    safe_storage_days: float | None = None
+    curve: list[Point] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class GrainCase(Case):
+    grain: GrainName
+    equilibrium: Equilibrium | None = None
+    drying: Drying | None = None
+    airflow: Airflow | None = None
+    storage: Storage | None = None
+
+    def solve(self) -> Result:
+        grain, result = shipped_grain(self.grain), Result()
+        if not (self.equilibrium or self.drying or self.airflow or self.storage):
+            raise ValueError("give at least one of [equilibrium], [drying], [airflow] and [storage]")
+        if air := self.equilibrium:
+            moisture = air.moisture_db(grain, air.humidity)
+            result.equilibrium_moisture_percent = 100 * wet_basis(moisture)
+            result.equilibrium_moisture_percent_db = 100 * moisture
+            result.curve = [
+                Point(float(each), 100 * wet_basis(air.moisture_db(grain, each))) for each in range(4, 96, 2)
+            ]
+            # Day's are those of his Table VII. The others are usual for such isotherms; their own data were not seen.
+            dry, damp, cold, hot = (20, 70, 15.5, 48.9) if air.isotherm == "day" else (10, 90, 0.0, 60.0)
+            result.warnings += outside("the humidity", air.humidity, dry, damp, "%")
+            result.warnings += outside("the temperature", air.temperature, cold, hot, "degC")
+        if drying := self.drying:
+            if drying.outlet_moisture > drying.inlet_moisture:
+                raise ValueError("drying.outlet_moisture is above drying.inlet_moisture")
+            lost = storage.shrink(drying.inlet_moisture / 100, drying.outlet_moisture / 100)
+            result.shrink_percent, result.water_kg = 100 * lost, drying.wet_mass * lost
+            result.dried_mass_kg = drying.wet_mass * (1 - lost)
+        if bed := self.airflow:
+            result.air_velocity_m_s = velocity = bed.air_flow / bed.floor_area
+            result.static_pressure_pa = pressure = storage.pressure_drop(grain, velocity, bed.depth, bed.fines / 100)
+            result.fan_power_kw = storage.fan_power(bed.air_flow, pressure, bed.fan_efficiency / 100)
+            result.warnings += storage.airflow_warnings(velocity)
+            result.warnings += [f"the effect of fines was measured on maize, not {grain.name}"] * bool(
+                bed.fines and grain.name != "maize"
+            )
+        if kept := self.storage:
+            if grain.name != "maize":
+                raise ValueError("safe storage days are known for maize only; remove [storage]")
+            result.safe_storage_days = storage.safe_storage_days(kept.temperature, kept.moisture / 100)
+            result.warnings += storage.storage_warnings(kept.temperature, kept.moisture / 100)
+        return result
+
+
+CASE = GrainCase
