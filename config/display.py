@@ -35,6 +35,7 @@ _KINDS = {
 _BY_NAME = (
     (r"throughput|wanted_flow|(dried|damp)_capacity(_standard)?", "kg/s", "grain flow"),
     (r"discharged_mass(_accumulated)?", "kg", "grain"),
+    (r"batch_(mass|water_removed)", "kg", "mass"),
     (r"heat_input", "kW", "heat flow"),
     (r"barometric_pressure", "Pa", "barometer"),
     (r"fuel_flow", "m3/s", "gas flow"),

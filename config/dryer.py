@@ -63,6 +63,22 @@ class DryingAirSettings(Section):
         return self
 
 
+class BinSettings(Section):
+    """Air rises through a `batch` bin's floor, and crosses a `cross-flow` one between ducts in its wall."""
+
+    layout: Literal["batch", "cross-flow"] = "batch"
+    diameter: Length | None = None
+    ducts: Literal[2, 4, 6] | None = None
+
+    @model_validator(mode="after")
+    def _has_its_sizes(self) -> Self:
+        if self.layout == "cross-flow" and not (self.ducts and self.diameter):
+            raise ValueError("a cross-flow bin needs its diameter and its number of ducts")
+        if self.layout == "batch" and self.ducts:
+            raise ValueError('ducts goes with layout = "cross-flow"')
+        return self
+
+
 class MoistureSensorSettings(Section):
     """moisture = reading + temperature_coefficient x (grain temperature - reference_temperature), in points per K."""
 
@@ -82,6 +98,7 @@ class DryerSettings(Section):
     cooling_share: Annotated[float, between(0, 0.6, "of the column")] = 0.2
     initial_mode: Mode = "monitor"
     gate: GateSettings | None = None
+    bin: BinSettings = BinSettings()
     fuel: FuelSettings | None = None
     drying_air: DryingAirSettings = DryingAirSettings()
     alarms: DryerAlarmSettings = DryerAlarmSettings()
@@ -92,6 +109,16 @@ class DryerSettings(Section):
     accuracy: AccuracySettings = AccuracySettings()
     simulation: SimulationSettings = SimulationSettings()
     signals: dict[str, Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]] = {}
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        if self.kind != "bin" and "bin" in self.model_fields_set:
+            raise ValueError('its bin table goes with kind = "bin"')
+        return self
+
+    @property
+    def takes_batches(self) -> bool:
+        return self.kind == "bin" and self.target_moisture is not None
 
     def air_limits(self, grain: Grain) -> tuple[float, float]:
         """The coolest and the hottest drying air for a grain, in degC."""

@@ -20,9 +20,11 @@ from config.wiring import check_wiring
 OUTPUTS = ("influxdb", "mqtt", "notifications")
 
 
-def starter_site() -> str:
+def starter_site(kind: str = "mixed-flow") -> str:
     """The commented site file that `dryer init` writes and `dryer demo` runs."""
-    return resources.files("config").joinpath("starter.toml").read_text("utf-8")
+    return (
+        resources.files("config").joinpath("starter-bin.toml" if kind == "bin" else "starter.toml").read_text("utf-8")
+    )
 
 
 def load_site(path: Path, without: Collection[str] = ()) -> Site:
@@ -66,15 +68,15 @@ def choose_dryer(site: Site, name: str | None, path: Path) -> str:
     return name or next(iter(site.dryers))
 
 
-def require_control_keys(site: Site, name: str, path: Path) -> None:
-    """For the commands that cannot do without a mixed-flow dryer's data sheet."""
+def require_control_keys(site: Site, name: str, path: Path, *, or_bin: bool = False) -> None:
+    """For the commands that cannot do without a dryer's data sheet."""
     dryer = site.dryers[name]
     problems = [
         Problem(f"dryers.{name}.{key}", "this key is missing, and this command needs it")
         for key in CONTROL_KEYS
-        if getattr(dryer, key) is None
+        if getattr(dryer, key) is None and (key != "gate" or dryer.kind != "bin")
     ]
-    if dryer.kind != "mixed-flow":
+    if dryer.kind != "mixed-flow" and not or_bin:
         problems = [Problem(f"dryers.{name}.kind", 'this command needs a "mixed-flow" dryer')]
     if problems:
         raise refuse(path, problems)

@@ -3,10 +3,18 @@
 from collections.abc import Iterator
 
 from config.devices import OpcUaDevice
-from config.dryer import CONTROL_KEYS
+from config.dryer import CONTROL_KEYS, DryerSettings
 from config.profiles import shipped_profiles
 from config.site import Site
 
+_AIR_WATER = (
+    ("air_flow", "dry_air_flow", "air_flow_pressure"),
+    ("ambient_temperature",),
+    ("ambient_humidity", "ambient_wet_bulb"),
+    ("drying_air_temperature",),
+    ("exhaust_air_temperature",),
+    ("exhaust_air_humidity", "exhaust_air_wet_bulb"),
+)
 _HERE = {"127.0.0.1", "::1", "localhost"}
 
 
@@ -24,11 +32,21 @@ def remarks(site: Site) -> Iterator[str]:
         yield from _about_dryer(site, name)
 
 
+def _about_bin(dryer: DryerSettings, name: str) -> Iterator[str]:
+    if dryer.target_moisture is None:
+        yield f"dryers.{name}: recorded only; following its batches needs target_moisture"
+    elif missing := [roles[0] for roles in _AIR_WATER if not dryer.signals.keys() & set(roles)]:
+        means = "the scale and bench samples" if "batch_mass" in dryer.signals else "bench samples"
+        yield f"dryers.{name}.signals: without {', '.join(missing)}, a batch's moisture rests on {means} alone"
+    elif dryer.fuel is None and "drying_air_humidity" not in dryer.signals:
+        yield f"dryers.{name}.fuel: without it, the burner is taken to add a natural-gas flame's water to the air"
+
+
 def _about_dryer(site: Site, name: str) -> Iterator[str]:
     dryer = site.dryers[name]
     signals = dryer.signals
     if dryer.kind == "bin":
-        yield f"dryers.{name}: a bin dryer is recorded, but not supervised yet"
+        yield from _about_bin(dryer, name)
     elif missing := [key for key in CONTROL_KEYS if getattr(dryer, key) is None]:
         yield f"dryers.{name}: recorded only; control needs {', '.join(missing)}"
     elif missing := [role for role in ("holding_time_setpoint", "remote") if role not in signals]:

@@ -47,6 +47,7 @@ ROLES: dict[str, Role] = {
     "inlet_grain_temperature": _PROCESS_TEMPERATURE,
     "outlet_grain_temperature": _PROCESS_TEMPERATURE,
     "discharged_mass": Role(("kg",), kind="counter"),
+    "batch_mass": Role(("kg",), -1e5, 3e6, agreement=50, relative_agreement=0.01),
     "drying_air_temperature": _PROCESS_TEMPERATURE,
     "drying_air_humidity": _HUMIDITY,
     "mixed_air_temperature": _PROCESS_TEMPERATURE,

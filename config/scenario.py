@@ -15,7 +15,16 @@ from config.units import quantity
 LinkFault = Literal["silence", "delay", "exception", "short-reply", "garbled-reply", "restart"]
 SensorFault = Literal["broken-sensor", "stuck-sensor"]
 DryerFault = Literal[
-    "jammed-gate", "plugged-gate", "local", "burner-off", "take-away-full", "low-level", "flame-out", "air-loss", "fire"
+    "jammed-gate",
+    "plugged-gate",
+    "local",
+    "burner-off",
+    "take-away-full",
+    "low-level",
+    "flame-out",
+    "air-loss",
+    "fire",
+    "choked-fire",
 ]
 PanelButton = Literal["panel-start", "panel-stop", "panel-reset"]
 

@@ -21,6 +21,7 @@ class Burner:
     def __init__(self, design: BurnerDesign) -> None:
         self._design = design
         self.fired = 0.0  # kW
+        self.choked = False  # only a furnace heeds it
 
     def heat(self, air: Stream, setpoint: float | None, seconds: float) -> Stream:
         """The air after the flame. With no set-point the fuel valve shuts at once."""

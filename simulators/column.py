@@ -45,13 +45,20 @@ class Column:
     Volumes are counted in kg of grain at the reference moisture, as hold-up and gate data are.
     """
 
-    def __init__(self, holdup: float, reference_wb: float, lane_speeds: tuple[float, ...]) -> None:
+    def __init__(
+        self,
+        holdup: float,
+        reference_wb: float,
+        lane_speeds: tuple[float, ...],
+        layers: int = _LAYERS,
+        room: int = _ROOM,
+    ) -> None:
         lanes = len(lane_speeds)
         self.lane_volume = holdup / lanes
         self._reference_wb = reference_wb
         self._lane_shares = np.array(lane_speeds)[:, None] / sum(lane_speeds)
-        self._layer_dry = self.lane_volume * (1 - reference_wb) / _LAYERS
-        self._state = np.zeros((5, lanes, _ROOM))
+        self._layer_dry = self.lane_volume * (1 - reference_wb) / layers
+        self._state = np.zeros((5, lanes, room))
         self._name_fields()
 
     def __setstate__(self, state: dict[str, object]) -> None:
@@ -93,7 +100,7 @@ class Column:
         for lane, dry in enumerate(wanted.tolist()):
             top = max(int(np.count_nonzero(self.dry[lane])) - 1, 0)
             while dry > 1e-9:
-                space = self._layer_dry - self.dry[lane, top] if top < _ROOM - 1 else dry
+                space = self._layer_dry - self.dry[lane, top] if top < self.dry.shape[1] - 1 else dry
                 if space > 1e-9:
                     self._mix_in(lane, top, min(dry, space), moisture_db, temperature)
                     dry -= space

@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from config.dryer import DryerSettings
 from config.fuel import FuelSettings
 from config.site import Site
 from models import psychrometrics as air
 from models.burner import heat_fired
+from models.gate import Gate
 from simulators.burner import BurnerDesign
+from simulators.column import Portion
+from simulators.deep_bed import DeepBed
+from simulators.furnace import BiomassFurnace
 from simulators.instruments import Instruments, Metering
 from simulators.kernel import Kernel, ThompsonKernel, TwoLayerKernel
 from simulators.plant import Plant, PlantDesign
@@ -21,6 +25,12 @@ _LONGEST_STEP = 60.0
 _AIR_PER_HOLDUP = 4.4e-4  # kg/s of drying air per kg of grain
 _PLUGGED_SHARE = 0.4
 _BIOMASS_MOISTURE = 15.0
+_NO_GATE = Gate(0.0, 60.0, 600.0)
+_BIN_REMOVAL, _BIN_AIR, _BIN_COOL_DOWN = 6.0, 55.0, 7200.0  # points, degC, s
+_AIR_SHARES = {
+    "batch": (0.9, 1.0, 1.1),
+    "cross-flow": (0.6, 1.0, 1.4),
+}  # assumed: air takes the short way between ducts
 
 
 @dataclass
@@ -32,6 +42,11 @@ class SimulatedDryer:
     time: float = 0.0
     _shown_air_setpoint: float = math.nan
 
+    @property
+    def batch(self) -> Portion | None:
+        """What a bin holds."""
+        return self.plant.column.contents() if isinstance(self.plant, DeepBed) else None
+
     def step(self, seconds: float) -> None:
         plant, plc = self.plant, self.plc
         parts = math.ceil(seconds / _LONGEST_STEP)
@@ -40,6 +55,7 @@ class SimulatedDryer:
             plant.conditions = self.surroundings(self.time)
             exhaust = plant.exhaust.temperature if plant.exhaust.dry else plant.conditions.ambient_temperature
             strokes = plc.scan(seconds / parts, exhaust)
+            plant.burner.choked = plc.inputs.fire_choked
             plant.step(seconds / parts, fan=plc.fan_on and plc.inputs.air_proved, flame=plc.burner_on)
             for _ in range(strokes):
                 plant.stroke(share=_PLUGGED_SHARE if plc.inputs.gate_plugged else 1.0)
@@ -82,13 +98,18 @@ class SimulatedDryer:
 
 
 def simulate_dryer(site: Site, name: str) -> SimulatedDryer:
-    """The site file's dryer, already running at its target. It needs a gate, a hold-up and a target."""
+    """The site file's dryer: a column that runs at its target, or a bin that has just been loaded and lit.
+
+    It needs a hold-up and a target, and a column needs a gate.
+    """
     dryer = site.dryers[name]
-    assert dryer.gate and dryer.holdup and dryer.target_moisture
-    wanted, maize = dryer.simulation, dryer.grain == "maize"
+    assert dryer.holdup and dryer.target_moisture
+    wanted, maize, is_bin = dryer.simulation, dryer.grain == "maize", dryer.kind == "bin"
     grain = site.known_grains[dryer.grain]
-    gate = dryer.gate.for_grain(grain.bulk_density)
-    inlet = wanted.inlet_moisture or dryer.target_moisture + (16 if maize else grain.usual_removal)
+    gate = dryer.gate.for_grain(grain.bulk_density) if dryer.gate and not is_bin else _NO_GATE
+    inlet = wanted.inlet_moisture or dryer.target_moisture + (
+        _BIN_REMOVAL if is_bin else 16 if maize else grain.usual_removal
+    )
     mean = Conditions(inlet / 100, 9.0 if maize else 18.0, 0.78, air.standard_pressure(site.site.altitude))
     humidity = air.humidity_ratio(mean.ambient_temperature, mean.ambient_humidity, mean.pressure)
     volume = air.specific_volume(mean.ambient_temperature, humidity, mean.pressure)
@@ -106,12 +127,28 @@ def simulate_dryer(site: Site, name: str) -> SimulatedDryer:
         recirculation=dryer.energy.recirculation or 0.0,
         burner=_burner(dryer.fuel, metering),
     )
-    plant = Plant(
-        design, mean, wanted.drying_air_temperature or min(110.0 if maize else 75.0, dryer.air_limits(grain)[1])
-    )
-    plc = Plc(gate, settle(plant, gate, dryer.target_moisture / 100), longest_standstill=dryer.gate.firing_cap)
+    usual_air = _BIN_AIR if is_bin else 110.0 if maize else 75.0
+    setpoint = wanted.drying_air_temperature or min(usual_air, dryer.air_limits(grain)[1])
+    if is_bin:
+        plant: Plant = _deep_bed(dryer, design, mean, setpoint)
+        plc = Plc(gate, gate.max_holding_time, cool_down=_BIN_COOL_DOWN)
+    else:
+        assert dryer.gate
+        plant = Plant(design, mean, setpoint)
+        plc = Plc(gate, settle(plant, gate, dryer.target_moisture / 100), longest_standstill=dryer.gate.firing_cap)
     instruments = Instruments(plant, metering, set(dryer.signals), wanted.seed)
     return SimulatedDryer(plant, plc, instruments, Surroundings(mean, wanted.load_spread / 100, wanted.seed).at)
+
+
+def _deep_bed(dryer: DryerSettings, design: PlantDesign, mean: Conditions, setpoint: float) -> DeepBed:
+    lanes, diameter = _AIR_SHARES[dryer.bin.layout], dryer.bin.diameter
+    area = diameter and math.pi * diameter**2 / 4
+    if diameter and dryer.bin.ducts:  # the air crosses about half of the bin
+        area = design.holdup / design.grain.bulk_density / (diameter / 2)
+    bed = DeepBed(replace(design, lane_speeds=lanes), mean, setpoint, area)
+    if dryer.fuel and dryer.fuel.kind == "biomass" and not dryer.fuel.heat_exchanger:
+        bed.burner = BiomassFurnace(design.burner, 1.25 * design.dry_air_flow * (setpoint - mean.ambient_temperature))
+    return bed
 
 
 def _metering(dryer: DryerSettings) -> Metering:

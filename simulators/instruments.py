@@ -10,7 +10,6 @@ from models import psychrometrics as air
 from simulators.air import Stream
 from simulators.plant import Plant
 
-_BED_DEPTH = 0.25  # m of grain between an inlet duct and an exhaust duct
 _FAN_POWER = 4.0  # kW per kg/s of drying air, as in the DLG test
 _STANDBY_POWER = 0.4
 _HOPPER = 500.0  # kg that are added each time it has that much room
@@ -30,6 +29,7 @@ _SENSORS = {
     "outlet_moisture": _Sensor(60, 0.1),
     "inlet_grain_temperature": _THERMOCOUPLE,
     "outlet_grain_temperature": _THERMOCOUPLE,
+    "batch_mass": _Sensor(2, 0, 0.0003),
     "drying_air_temperature": _THERMOCOUPLE,
     "drying_air_humidity": _Sensor(60, 0, 0.01),
     "mixed_air_temperature": _THERMOCOUPLE,
@@ -109,14 +109,14 @@ class Instruments:
         def wet_bulb(stream: Stream) -> float:
             return air.wet_bulb(stream.temperature, stream.humidity_ratio, now.pressure)
 
-        grain, design = plant.design.grain, plant.design
-        bed_area = design.holdup * (1 - design.cooling_share) / grain.bulk_density / _BED_DEPTH
+        grain, (bed_depth, bed_area) = plant.design.grain, plant.bed
         # Worked out only for the roles that are wired: some of these are iterations.
         truths = {
             "inlet_moisture": lambda: 100 * now.inlet_moisture_wb,
             "outlet_moisture": lambda: 100 * plant.last_stroke.moisture_wb,
             "inlet_grain_temperature": lambda: now.ambient_temperature,
             "outlet_grain_temperature": lambda: plant.last_stroke.temperature,
+            "batch_mass": lambda: plant.column.contents().mass,
             "drying_air_temperature": lambda: hot.temperature,
             "exhaust_air_temperature": lambda: exhaust.temperature,
             "exhaust_air_humidity": lambda: percent(exhaust),
@@ -134,7 +134,7 @@ class Instruments:
                 (1 + metered.humidity_ratio) / volume(metered),
                 metering.air_meter_area,
             ),
-            "bed_pressure_drop": lambda: _BED_DEPTH * grain.air_resistance(flow * volume(hot) / bed_area),
+            "bed_pressure_drop": lambda: bed_depth * grain.air_resistance(flow * volume(hot) / bed_area),
             "fuel_flow": lambda: plant.burner.fired / metering.heat_per_fuel,
             "fuel_moisture": lambda: metering.fuel_moisture,
             "electric_power": self._power,

@@ -16,6 +16,7 @@ from simulators.surroundings import Conditions
 
 _APPROACH = math.exp(-3.0)  # what is left of the air's temperature difference once it has crossed a layer
 _COOLING_AIR = 0.6  # per kg of grain, as a share of what the drying zone gets
+_BED_DEPTH = 0.25  # m of grain between an inlet duct and an exhaust duct
 _WALL_LOSS = 1.5e-5  # kW/K per kg of dry matter
 
 
@@ -57,6 +58,17 @@ class Plant:
         self.last_stroke = self.column.top_up(conditions.inlet_moisture_wb, conditions.ambient_temperature)
         self.fresh_air = self.mixed_air = self.drying_air = self.exhaust = self._returned = Stream()
 
+    @property
+    def bed(self) -> tuple[float, float]:
+        """The depth of grain that the drying air crosses, and its area."""
+        design = self.design
+        return _BED_DEPTH, design.holdup * (1 - design.cooling_share) / design.grain.bulk_density / _BED_DEPTH
+
+    @property
+    def _longest_step(self) -> float:
+        """It keeps the explicit step stable."""
+        return min(60.0, 0.03 * self.design.holdup / self.design.dry_air_flow)
+
     def stroke(self, *, refill: bool = True, share: float = 1.0) -> Portion:
         self.last_stroke = self.column.discharge(share * self.design.stroke_mass)
         self.totals.grain_out += self.last_stroke
@@ -70,8 +82,7 @@ class Plant:
             self.burner.fired = 0.0
             self.fresh_air = self.mixed_air = self.drying_air = self.exhaust = self._returned = Stream()
             return
-        longest = min(60.0, 0.03 * self.design.holdup / self.design.dry_air_flow)  # keeps the explicit step stable
-        parts = math.ceil(seconds / longest)
+        parts = math.ceil(seconds / self._longest_step)
         for _ in range(parts):
             self._blow(seconds / parts, flame)
 

@@ -23,6 +23,7 @@ class PlcInputs:
     fire: bool = False
     gate_jammed: bool = False
     gate_plugged: bool = False
+    fire_choked: bool = False
 
 
 class Plc:
@@ -35,6 +36,7 @@ class Plc:
         hold_period: float = 600.0,
         exhaust_trip: float = 110.0,
         longest_standstill: float = 600.0,
+        cool_down: float = _COOL_DOWN,
     ) -> None:
         """It starts in the middle of a run. The burner goes out once grain has stood for `longest_standstill`."""
         self.inputs = PlcInputs()
@@ -47,6 +49,7 @@ class Plc:
         self.fire = self.flame_fault = self.air_fault = False
         self._purge_left = self._cooling_left = self._held_for = 0.0
         self._longest_standstill = longest_standstill
+        self._cool_down = cool_down
         self._gate = gate
         self._hold_period = hold_period
         self._exhaust_trip = exhaust_trip
@@ -83,7 +86,7 @@ class Plc:
 
     def stop(self) -> None:
         if self.running:
-            self.running, self._cooling_left = False, _COOL_DOWN
+            self.running, self._cooling_left = False, self._cool_down
 
     def reset_trip(self) -> None:
         """The button on the panel. No network request reaches it, and it starts nothing."""

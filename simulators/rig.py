@@ -31,6 +31,7 @@ _CONTACTS = {
     "take-away-full": ("take_away_full", True),
     "low-level": ("grain_level_ok", False),
     "fire": ("fire", True),
+    "choked-fire": ("fire_choked", True),
 }
 _BUTTONS = {"panel-start": Plc.start, "panel-stop": Plc.stop, "panel-reset": Plc.reset_trip}
 

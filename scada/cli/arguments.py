@@ -122,6 +122,8 @@ def make_parser() -> argparse.ArgumentParser:
 
     init = command("init", "write a commented site file", "site.toml", site=False)
     init.add_argument("site", type=Path, nargs="?", default=Path("site.toml"), metavar="SITE", help="where (site.toml)")
+    for each in (demo, init):
+        each.add_argument("--kind", choices=("mixed-flow", "bin"), default="mixed-flow", help="of dryer (mixed-flow)")
 
     command("check", "report every mistake in a site file", "site.toml")
 
@@ -185,15 +187,25 @@ def make_parser() -> argparse.ArgumentParser:
         "site.toml --mark outlet; dryer sample site.toml --result 1 15.4",
     )
     action = sample.add_mutually_exclusive_group(required=True)
-    action.add_argument("--mark", choices=("inlet", "outlet"), help="a sample is being taken there now")
+    action.add_argument("--mark", choices=("inlet", "outlet", "batch"), help="a sample is being taken there now")
     action.add_argument(
         "--result", nargs=2, type=_within(float, 0, 1e9), metavar=("NUMBER", "PERCENT"), help="of a marked sample"
     )
 
+    batch = command("batch", "show, load or end a bin dryer's batch", 'site.toml --load --mass "24 t" --moisture 22')
+    action = batch.add_mutually_exclusive_group()
+    action.add_argument("--load", action="store_true", help="a batch has been put in")
+    action.add_argument("--correct", action="store_true", help="mend the mass or moisture that it was loaded with")
+    action.add_argument("--end", action="store_true", help="it is about to be unloaded")
+    batch.add_argument("--mass", metavar="MASS", help='as loaded, such as "24 t"; otherwise the scale\'s')
+    batch.add_argument("--moisture", type=_within(float, 0, 100), metavar="PERCENT", help="as loaded, wet basis")
+    batch.add_argument("--grain", metavar="NAME", help="otherwise that of the last batch")
+    batch.add_argument("--name", metavar="TEXT", help="of its lot")
+
     cosim = command(
         "cosim", "step the controller with JSON lines on standard input and output", "site.toml < readings.jsonl"
     )
-    for each in (change, sample, cosim):
+    for each in (change, sample, batch, cosim):
         each.add_argument("--dryer", metavar="NAME", help="needed where the site has several")
 
     _report_arguments(

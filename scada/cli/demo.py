@@ -15,8 +15,10 @@ from config.scenario import Fault, load_scenario
 from config.site import Site
 from drivers.clock import Clock
 from scada.cli.service import require_loopback, run_until_stopped
+from scada.dryer.orders import NewBatch
 from scada.history.folder import hold_folder
 from scada.history.store import Store
+from scada.people import Caller
 from scada.system.runtime import Runtime
 from scada.web.address import listen, local_url
 from scada.web.app import make_app
@@ -25,7 +27,8 @@ from scada.web.token import ensure_token
 from simulators.rig import Rig
 
 _SOURCE = Path("demo")
-_PAST = 11 * 3600  # enough to fill the energy window with grain that was measured on its way in
+# Seconds: enough to fill the energy window with grain that was measured on its way in, or half of a batch.
+_PAST = {"mixed-flow": 11 * 3600, "bin": 2 * 3600}
 _PAST_STEP = 75
 
 
@@ -33,17 +36,17 @@ def main(arguments: Namespace) -> None:
     with ExitStack() as stack:
         listener = stack.enter_context(listen("127.0.0.1", arguments.port, "choose another with --port"))
         folder = arguments.data_dir or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dryer-demo-")))
-        site = _demo_site(folder)
+        site, past = _demo_site(folder, arguments.kind), _PAST[arguments.kind]
         require_loopback(site.devices, _SOURCE, "the demo talks to its simulator only")
         script = load_scenario(arguments.scenario, site) if arguments.scenario else []
         # The demo's account must not outlive it in a folder that is kept.
         accounts = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dryer-demo-")))
-        print(f"Simulating the last {_PAST // 3600} hours...", flush=True)
-        run_until_stopped(_demo(site, listener, Clock(0, _claim(folder)), arguments.speed, script, accounts))
+        print(f"Simulating the last {past // 3600} hours...", flush=True)
+        run_until_stopped(_demo(site, listener, Clock(0, _claim(folder, past)), arguments.speed, script, accounts))
 
 
-def _demo_site(folder: Path) -> Site:
-    tables = tomllib.loads(starter_site())
+def _demo_site(folder: Path, kind: str) -> Site:
+    tables = tomllib.loads(starter_site(kind))
     tables["site"] |= {"name": "demo", "data_dir": str(folder.absolute())}
     tables["http"]["anonymous_read"] = True
     tables["dryers"]["main"]["initial_mode"] = "auto"
@@ -60,7 +63,7 @@ def _demo_site(folder: Path) -> Site:
     return site.model_copy(update={"site": own})
 
 
-def _claim(folder: Path) -> float:
+def _claim(folder: Path, past: float) -> float:
     """Marks the store as the demo's, and returns a starting time that follows what it already holds."""
     try:
         with hold_folder(folder), Store(folder, owner=True) as store:
@@ -70,7 +73,7 @@ def _claim(folder: Path) -> float:
             store.write(state={"demo": True, "dryer main": {}})  # the simulated dryer starts afresh
     except sqlite3.Error as error:
         raise UserError(f"{folder}: its history cannot be used ({error}); give the demo another --data-dir") from error
-    return max(time.time() - _PAST, (last or 0) + _PAST_STEP)
+    return max(time.time() - past, (last or 0) + _PAST_STEP)
 
 
 async def _demo(
@@ -78,7 +81,10 @@ async def _demo(
 ) -> None:
     rig = Rig(site, clock)
     async with rig.serving(), Runtime.opened(site, clock) as runtime:
-        for _ in range(_PAST // _PAST_STEP):
+        if held := rig.dryers["main"].batch:
+            order = NewBatch(mass=float(round(held.mass)), moisture=round(100 * held.moisture_wb, 1))
+            runtime.commands.load_batch(Caller("demo", "operator"), "main", order)
+        for _ in range(_PAST[site.dryers["main"].kind] // _PAST_STEP):
             clock.advance(_PAST_STEP)
             await rig.catch_up()
             await runtime.cycle()

@@ -11,7 +11,7 @@ def main(arguments: Namespace) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("x", encoding="utf-8") as file:
-            file.write(starter_site())
+            file.write(starter_site(arguments.kind))
     except OSError as error:
         raise UserError(f"{path}: not written ({error.strerror}); give another name") from error
     print(f"Wrote {path}. To try it, start `dryer simulate {path}` and, in another terminal, `dryer run {path}`.")

@@ -23,7 +23,8 @@ def main(arguments: Namespace) -> int:
     }
     if not arguments.request or any(value is not None for value in settings.values()):
         state = dryer.send("POST", "settings", settings)
-        print(f"{dryer.name} is in {state['mode']}, drying {state['grain']} to {state['target_moisture_percent']:g} %.")
+        mode = f"in {state['mode']}, " if state["mode"] else ""
+        print(f"{dryer.name} is {mode}drying {state['grain']} to {state['target_moisture_percent']:g} %.")
         if state["obstacle"]:
             print(state["obstacle"])
         if arguments.mode == "auto" and not state["ready_for_auto"]:

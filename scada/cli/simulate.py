@@ -21,7 +21,7 @@ def main(arguments: Namespace) -> None:
     on_sockets = {name: device for name, device in site.devices.items() if isinstance(device.link, Socket)}
     require_loopback(on_sockets, arguments.site, "the simulator serves on loopback only")
     for name in site.dryers:
-        require_control_keys(site, name, arguments.site)
+        require_control_keys(site, name, arguments.site, or_bin=True)
     far_ends = dict(pair.rpartition("=")[::2] for pair in arguments.serial)
     _check_devices(site, far_ends, arguments.site)
     script = load_scenario(arguments.scenario, site) if arguments.scenario else []
@@ -47,5 +47,11 @@ async def _simulate(rig: Rig) -> None:
     async with rig.serving():
         if rig.unwired:
             print(f"These tags play no role, and hold a constant: {', '.join(rig.unwired)}")
+        for name, dryer in rig.dryers.items():
+            if held := dryer.batch:
+                print(
+                    f"{name} holds {held.mass:.0f} kg at {100 * held.moisture_wb:.1f} %: give that to `dryer "
+                    "batch --load`."
+                )
         print(f"Simulating on {', '.join(map(str, rig.servers))}", flush=True)
         await rig.run()

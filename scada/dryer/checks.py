@@ -3,9 +3,11 @@
 from config.dryer import TARGET_LIMITS
 from config.roles import ROLES
 from config.section import suggest
+from scada.batch.watch import Load
+from scada.dryer.bin import BinSupervision
 from scada.dryer.control import DryerControl
 from scada.dryer.orders import RefusedError, Settings
-from scada.dryer.samples import LARGEST_DIFFERENCE, Sample
+from scada.dryer.samples import LARGEST_DIFFERENCE, OpenSamples, Sample
 from scada.dryer.unit import DryerUnit
 from scada.sequence.requests import ALLOWED_IN, ROLE, What
 
@@ -19,6 +21,18 @@ def controlled(dryer: DryerUnit) -> DryerControl:
     if dryer.control is None:
         raise RefusedError(f"{dryer.name} is only recorded; `dryer check` says what control needs")
     return dryer.control
+
+
+def supervised(dryer: DryerUnit) -> BinSupervision:
+    if dryer.bin is None:
+        raise RefusedError(f'{dryer.name} has no batches: that needs kind = "bin" and a target_moisture')
+    return dryer.bin
+
+
+def loaded(bin_: BinSupervision) -> Load:
+    if bin_.watch.load is None:
+        raise RefusedError("no batch is loaded")
+    return bin_.watch.load
 
 
 def why_not(dryer: DryerUnit, what: What) -> str:
@@ -35,27 +49,17 @@ def why_not(dryer: DryerUnit, what: What) -> str:
 
 
 def check_settings(dryer: DryerUnit, settings: Settings) -> None:
-    control = controlled(dryer)
-    loop = control.loop
-    if settings.grain is not None and settings.grain not in control.grains:
-        raise RefusedError(f"there is no grain {settings.grain!r}; {suggest(settings.grain, control.grains)}")
-    if settings.mode not in {None, "monitor"} and not dryer.can_write:
-        raise RefusedError(f"{settings.mode} needs the signals holding_time_setpoint and remote in the site file")
+    if not dryer.bin:
+        _check_control(dryer, settings)
+    elif settings.grain is not None:
+        raise RefusedError("a bin's grain is chosen when a batch is loaded")
+    elif settings.mode is not None or settings.holding_time is not None:
+        raise RefusedError("a bin dryer has no mode and no holding time")
     low, high = TARGET_LIMITS
     if settings.target_moisture is not None and not low <= settings.target_moisture <= high:
         raise RefusedError(f"the target must be from {low:g} to {high:g} %")
-    mode = settings.mode or loop.mode
-    if settings.holding_time is not None:
-        if mode != "manual":
-            raise RefusedError("a holding time can be set only in manual mode")
-        gate = loop.gate
-        if gate.limit(settings.holding_time) != settings.holding_time:
-            raise RefusedError(
-                f"the holding time must be from {gate.min_holding_time:g} to {gate.max_holding_time:g} s"
-            )
     if settings.drying_air_setpoint is not None:
-        reason = "monitor mode writes no set-point" if mode == "monitor" else why_not(dryer, "drying_air_setpoint")
-        if reason:
+        if reason := why_not(dryer, "drying_air_setpoint"):
             raise RefusedError(reason)
         low, high = dryer.air_limits(settings.grain)
         if not low <= settings.drying_air_setpoint <= high:
@@ -63,17 +67,37 @@ def check_settings(dryer: DryerUnit, settings: Settings) -> None:
             raise RefusedError(f"the drying air must be from {shown.text(low)} to {shown.text(high)}")
 
 
-def checked_sample(control: DryerControl, number: int, moisture: float, utc: float) -> Sample:
-    waiting, role = control.samples.waiting(utc), ROLES["outlet_moisture"]
+def _check_control(dryer: DryerUnit, settings: Settings) -> None:
+    control = controlled(dryer)
+    if settings.grain is not None and settings.grain not in control.grains:
+        raise RefusedError(f"there is no grain {settings.grain!r}; {suggest(settings.grain, control.grains)}")
+    if settings.mode not in {None, "monitor"} and not dryer.can_write:
+        raise RefusedError(f"{settings.mode} needs the signals holding_time_setpoint and remote in the site file")
+    mode, gate = settings.mode or control.loop.mode, control.loop.gate
+    if settings.holding_time is not None:
+        if mode != "manual":
+            raise RefusedError("a holding time can be set only in manual mode")
+        if gate.limit(settings.holding_time) != settings.holding_time:
+            raise RefusedError(
+                f"the holding time must be from {gate.min_holding_time:g} to {gate.max_holding_time:g} s"
+            )
+    if settings.drying_air_setpoint is not None and mode == "monitor":
+        raise RefusedError("monitor mode writes no set-point")
+
+
+def checked_sample(samples: OpenSamples, number: int, moisture: float, utc: float) -> Sample:
+    waiting, role = samples.waiting(utc), ROLES["outlet_moisture"]
     if number not in waiting:
         raise RefusedError(f"sample {number} is not waiting for a result; those that are: {list(waiting) or 'none'}")
     if not role.low <= moisture <= role.high:
         raise RefusedError(f"a moisture must be from {role.low:g} to {role.high:g} %")
-    sample = waiting[number]
+    return waiting[number]
+
+
+def check_against_sensor(control: DryerControl, sample: Sample, moisture: float) -> None:
     if sample.sensed is not None:
         shown = sample.sensed + control.sensors[sample.point].offset
         if abs(moisture - shown) > LARGEST_DIFFERENCE:
             raise RefusedError(
                 f"{moisture:g} % is too far from the sensor's {shown:.1f} %; check the entry, then the sensor"
             )
-    return sample

@@ -1,19 +1,20 @@
 """The one gate that every command passes: may they, is it in range, and who gave it."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Protocol
+from typing import Literal
 
 from config.section import suggest
 from scada.alarms.board import Alarm, AlarmBoard
-from scada.dryer.checks import check_settings, checked_sample, controlled, why_not
+from scada.dryer.auditing import Time
+from scada.dryer.batch_commands import BatchCommands
+from scada.dryer.checks import check_against_sensor, check_settings, checked_sample, controlled, why_not
 from scada.dryer.lots import Lot
 from scada.dryer.orders import LotChange, RefusedError, Settings
 from scada.dryer.samples import LARGEST_OFFSET, Sample
 from scada.dryer.unit import DryerUnit
-from scada.events import Event, Kind
-from scada.people import Caller, ForbiddenError, Role
+from scada.events import Event
+from scada.people import Caller
 from scada.sequence.requests import Request, What
 from scada.signals.moisture import Point
 
@@ -21,38 +22,36 @@ SHELVING_LIMITS = (60.0, 12 * 3600.0)
 _MOST_FUEL = 50_000.0  # kg in one entry
 
 
-class Time(Protocol):
-    def monotonic(self) -> float: ...
-    def utc(self) -> float: ...
-
-
-class CommandGate:
-    """`record` is given each command's audit event, refusals included."""
-
+class CommandGate(BatchCommands):
     def __init__(
         self, dryers: Mapping[str, DryerUnit], board: AlarmBoard, clock: Time, record: Callable[[Event], None]
     ) -> None:
-        self._dryers = dryers
+        super().__init__(dryers, clock, record)
         self._board = board
-        self._clock = clock
-        self._record = record
-
-    def admit(self, caller: Caller, needs: Role, asked: str) -> None:
-        """Raises ForbiddenError, which is audited, unless the caller has the role."""
-        if not caller.may(needs):
-            message = f"that needs the role {needs}, and {caller.name} is {caller.role}"
-            self._record(
-                Event(self._clock.utc(), "system", "command", f"Refused: {message}.", True, caller.name, "", asked)
-            )
-            raise ForbiddenError(message)
 
     def change(self, caller: Caller, name: str, settings: Settings) -> None:
         """Applies all of the settings or none."""
         with self._attempt(caller, name, settings.model_dump_json(exclude_none=True)):
             dryer = self._dryer(name)
             check_settings(dryer, settings)
+        if dryer.control:
+            self._change_control(caller, dryer, settings)
+        elif dryer.bin and settings.target_moisture is not None:
+            watch = dryer.bin.watch
+            self._changed(caller, name, "Target moisture", f"{watch.target:g} %", f"{settings.target_moisture:g} %")
+            watch.target = settings.target_moisture
+            watch.reconsider()
+        if (air := settings.drying_air_setpoint) is not None:
+            shown, held = dryer.display().of("degC"), dryer.snapshot.good("drying_air_setpoint")
+            self._changed(
+                caller, name, "Drying-air set-point", "unknown" if held is None else shown.text(held), shown.text(air)
+            )
+            asked = f"the set-point of {shown.text(air)}"
+            dryer.requests.ask("drying_air_setpoint", air, asked, caller.name, self._clock.utc())
+
+    def _change_control(self, caller: Caller, dryer: DryerUnit, settings: Settings) -> None:
         control = controlled(dryer)
-        loop, audit = control.loop, partial(self._changed, caller, name)
+        loop, audit = control.loop, partial(self._changed, caller, dryer.name)
         if settings.grain is not None:
             audit("Grain", control.grain, settings.grain)
             dryer.change_grain(settings.grain)
@@ -76,11 +75,6 @@ class CommandGate:
                     f"{loop.firing_cap:g} s, the longest holding time while the burner fires",
                 )
             dryer.requests.ask("holding_time", seconds, asked, caller.name, self._clock.utc(), longer=stroke)
-        if (air := settings.drying_air_setpoint) is not None:
-            shown, held = dryer.display().of("degC"), dryer.snapshot.good("drying_air_setpoint")
-            audit("Drying-air set-point", "unknown" if held is None else shown.text(held), shown.text(air))
-            asked = f"the set-point of {shown.text(air)}"
-            dryer.requests.ask("drying_air_setpoint", air, asked, caller.name, self._clock.utc())
 
     def request(self, caller: Caller, name: str, what: What) -> Request:
         """Asks the PLC to start or to stop."""
@@ -92,7 +86,9 @@ class CommandGate:
         self._audit(caller, name, f"The PLC was asked to {what}.", state or "unknown", what)
         return dryer.requests.ask(what, 1, f"the {what}", caller.name, self._clock.utc())
 
-    def mark_sample(self, caller: Caller, name: str, point: Point) -> Sample:
+    def mark_sample(self, caller: Caller, name: str, point: Point | Literal["batch"]) -> Sample:
+        if point == "batch" or self._is_bin(name):
+            return self._mark_batch_sample(caller, name, point)
         with self._attempt(caller, name, f"mark a sample at the {point}"):
             sample = controlled(self._dryer(name)).mark_sample(point, self._clock.utc())
         self._audit(caller, name, f"Sample {sample.number} was taken at the {point}.")
@@ -100,9 +96,12 @@ class CommandGate:
 
     def enter_result(self, caller: Caller, name: str, number: int, moisture: float, note: str = "") -> str:
         """Returns what the result did, in a sentence."""
+        if self._is_bin(name):
+            return self._enter_batch_result(caller, name, number, moisture, note)
         with self._attempt(caller, name, f"sample {number}: {moisture:g} %"):
             control = controlled(self._dryer(name))
-            sample = checked_sample(control, number, moisture, self._clock.utc())
+            sample = checked_sample(control.samples, number, moisture, self._clock.utc())
+            check_against_sensor(control, sample, moisture)
         sensor = control.sensors[sample.point]
         old = sensor.offset
         control.enter_result(sample, moisture)
@@ -121,6 +120,7 @@ class CommandGate:
     def open_lot(self, caller: Caller, name: str, label: str) -> Lot:
         with self._attempt(caller, name, f"open the lot {label}"):
             book = self._dryer(name).lots
+            self._check_no_batch(name)
         if book.current:
             self.change_lot(caller, name, book.current.number, LotChange(close=True))
         lot = book.open(label, self._clock.utc())
@@ -134,6 +134,8 @@ class CommandGate:
                 raise RefusedError(f"{name} has no lot {number}")
             if change.name == "":
                 raise RefusedError("a lot's name cannot be empty")
+            if change.close and lot.end is None:
+                self._check_no_batch(name)
         if change.name:
             self._changed(caller, name, f"The name of lot {number}", lot.name, change.name)
             book.rename(number, change.name)
@@ -185,42 +187,17 @@ class CommandGate:
             self._audit_alarm(caller, alarm, message, "shelved", alarm.status)
         return alarm
 
-    def _dryer(self, name: str) -> DryerUnit:
-        if name not in self._dryers:
-            raise RefusedError(f"there is no dryer {name[:64]!r}; {suggest(name[:64], self._dryers)}")
-        return self._dryers[name]
+    def _is_bin(self, name: str) -> bool:
+        return name in self._dryers and self._dryers[name].bin is not None
+
+    def _check_no_batch(self, name: str) -> None:
+        if (bin_ := self._dryer(name).bin) and bin_.watch.load:
+            raise RefusedError("the open lot is the batch's; end the batch first")
 
     def _alarm(self, key: str) -> Alarm:
         if key not in self._board.alarms:
             raise RefusedError(f"there is no alarm {key[:130]!r}; {suggest(key[:130], self._board.alarms)}")
         return self._board.alarms[key]
-
-    @contextmanager
-    def _attempt(self, caller: Caller, name: str, asked: str) -> Iterator[None]:
-        self.admit(caller, "operator", asked[:300])
-        try:
-            yield
-        except RefusedError as refusal:
-            source = name if name in self._dryers else "system"
-            message = f"Refused: {refusal}."
-            self._record(Event(self._clock.utc(), source, "command", message, True, caller.name, new=asked[:300]))
-            raise
-
-    def _changed(self, caller: Caller, name: str, what: str, old: str, new: str) -> None:
-        self._audit(caller, name, f"{what} changed from {old} to {new}.", old, new)
-
-    def _audit(
-        self,
-        caller: Caller,
-        name: str,
-        message: str,
-        old: str = "",
-        new: str = "",
-        note: str = "",
-        kind: Kind = "command",
-    ) -> None:
-        message += f" Note: {note}" if note else ""
-        self._record(Event(self._clock.utc(), name, kind, message, False, caller.name, old, new))
 
     def _audit_alarm(self, caller: Caller, alarm: Alarm, message: str, old: str, new: str, note: str = "") -> None:
         self._audit(caller, alarm.definition.source, message, old, new, note, "alarm")

@@ -1,8 +1,10 @@
-"""A dryer's lots, and which grain it held when. A lot is the grain that left between two times, which are UTC."""
+"""A dryer's lots, batches, and which grain it held when. A lot is the grain that left between two UTC times."""
 
 import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
+
+from scada.energy.batches import Batch
 
 MIXED = "mixed"
 _MOST = 5000
@@ -22,11 +24,17 @@ class LotBook:
     def __init__(self, saved: dict[str, Any] | None = None) -> None:
         saved = saved or {"lots": [], "grains": [], "fuel_entered": 0.0}
         self.lots = tuple(Lot(**each) for each in saved["lots"])
+        self.batches = tuple(Batch(**each) for each in saved.get("batches", ()))
         self.fuel_entered = float(saved["fuel_entered"])
         self._grains: tuple[tuple[float, str], ...] = tuple((float(time), grain) for time, grain in saved["grains"])
 
     def save(self) -> dict[str, Any]:
-        return {"lots": [asdict(lot) for lot in self.lots], "grains": self._grains, "fuel_entered": self.fuel_entered}
+        return {
+            "lots": [asdict(lot) for lot in self.lots],
+            "grains": self._grains,
+            "fuel_entered": self.fuel_entered,
+            "batches": [asdict(batch) for batch in self.batches],
+        }
 
     @property
     def current(self) -> Lot | None:
@@ -35,11 +43,11 @@ class LotBook:
     def find(self, number: int) -> Lot | None:
         return next((lot for lot in self.lots if lot.number == number), None)
 
-    def open(self, name: str, utc: float) -> Lot:
+    def open(self, name: str, utc: float, unnamed: str = "Lot") -> Lot:
         """It closes the one that is open."""
         self.close(utc)
         number = self.lots[-1].number + 1 if self.lots else 1
-        self.lots = (*self.lots[1 - _MOST :], Lot(number, name or f"Lot {number}", utc))
+        self.lots = (*self.lots[1 - _MOST :], Lot(number, name or f"{unnamed} {number}", utc))
         return self.lots[-1]
 
     def close(self, utc: float) -> None:
@@ -48,6 +56,9 @@ class LotBook:
 
     def rename(self, number: int, name: str) -> None:
         self.lots = tuple(replace(lot, name=name) if lot.number == number else lot for lot in self.lots)
+
+    def add_batch(self, batch: Batch) -> None:
+        self.batches = (*self.batches[1 - _MOST :], batch)
 
     def note_grain(self, grain: str, utc: float) -> None:
         if not self._grains or self._grains[-1][1] != grain:

@@ -21,7 +21,7 @@ class Order(BaseModel):
 
 
 class SampleMark(Order):
-    point: Point
+    point: Point | Literal["batch"]
 
 
 class SampleResult(Order):
@@ -50,6 +50,18 @@ class NewLot(Order):
 class LotChange(Order):
     name: Name | None = None
     close: bool = False
+
+
+class NewBatch(Order):
+    moisture: float = Field(description="% wet basis, as loaded")
+    mass: float | None = Field(None, description="kg as loaded; otherwise what the scale reads")
+    grain: str | None = Field(None, max_length=64)
+    name: Name = ""
+
+
+class BatchCorrection(Order):
+    moisture: float | None = None
+    mass: float | None = None
 
 
 class FuelEntry(Order):

@@ -1,7 +1,7 @@
 """One dryer's logic: signals, sequence, control, energy and alarm checks, scanned together."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 from config.display import Display, UnitSystem
@@ -10,11 +10,15 @@ from config.site import Site
 from drivers.reading import Block, Layout, Quality, Reading
 from scada.alarms.definition import Finding
 from scada.alarms.dryer_checks import DryerChecks, Facts
+from scada.batch.telling import UNITS as BATCH_UNITS
+from scada.batch.watch import Load
 from scada.control.advising import PROFILE_DEPTHS
 from scada.control.loop import Decision
+from scada.dryer.bin import BinSupervision
 from scada.dryer.control import DryerControl
 from scada.dryer.lots import LotBook
 from scada.energy.account import DOUBT_FLAGS, LIVE_UNITS, EnergyAccount
+from scada.energy.batches import Batch
 from scada.energy.slices import Setup
 from scada.events import Event
 from scada.sequence.requests import Requests
@@ -41,7 +45,7 @@ class Scan:
 
 
 class DryerUnit:
-    """`control` is None for a dryer that is only recorded."""
+    """A mixed-flow dryer has `control` and a bin dryer `bin`; one that is only recorded has neither."""
 
     def __init__(self, site: Site, name: str) -> None:
         self.name = name
@@ -54,6 +58,9 @@ class DryerUnit:
         if dryer.kind == "mixed-flow" and dryer.gate and dryer.holdup and dryer.target_moisture:
             mode = dryer.initial_mode if self.can_write else "monitor"
             self.control = DryerControl(site, name, self._signals.conditioning.sensors, mode)
+        self.bin = BinSupervision(site, name, set(self._signals.units)) if dryer.takes_batches else None
+        self._accounted: tuple[Batch, ...] | None = None
+        self._efficiency: Reading | None = None
         self.decision = Decision(None, None)
         self.sequence = Sequence()
         self.strokes = StrokeWatch(dryer.holdup)
@@ -66,16 +73,19 @@ class DryerUnit:
         self.remarks: dict[str, str] = {}
         units = self._signals.units | self._accumulated.units | (_STATES | _ESTIMATES if self.control else {})
         units |= {"fuel_entered": "kg"} if dryer.fuel and dryer.fuel.entered else {}
-        self.energy = EnergyAccount(Setup.of(site, name), list(units))
+        units |= BATCH_UNITS if self.bin else {}
+        self.energy = EnergyAccount(replace(Setup.of(site, name), batches=() if self.bin else None), list(units))
         units |= LIVE_UNITS | dict.fromkeys((*DOUBT_FLAGS, "state"), "")
         self.layout = Layout("dryer", name, tuple(units), tuple(units.values()))
 
     @property
     def grain(self) -> str:
-        return self.control.grain if self.control else self.settings.grain
+        return self.control.grain if self.control else self.bin.watch.grain if self.bin else self.settings.grain
 
     @property
     def target(self) -> float | None:
+        if self.bin:
+            return self.bin.watch.target
         return self.control.loop.target if self.control else self.settings.target_moisture
 
     def air_limits(self, grain: str | None = None) -> tuple[float, float]:
@@ -88,7 +98,7 @@ class DryerUnit:
     def discharging(self) -> bool:
         """Whether the gate should be stroking, as far as is known."""
         lit = self.sequence.state == "starting" and not self.sequence.unlit_for
-        return lit or self.sequence.state in {"drying", None}
+        return not self.bin and (lit or self.sequence.state in {"drying", None})
 
     @property
     def can_write(self) -> bool:
@@ -122,11 +132,25 @@ class DryerUnit:
             before, self.decision = self.decision, self.control.step(snapshot)
             readings |= self._control_readings(self.control, snapshot, utc)
             events += [Event(utc, self.name, "control", *news) for news in self._news(self.control, before)]
-        readings |= self.energy.update(now, readings, utc)
         events += self._follow_plc(snapshot, utc)
+        findings = self._checks.findings(self._facts(snapshot))
+        if self.bin:
+            readings |= self.bin.step(snapshot, self.sequence, self._efficiency, utc)
+            findings += self.bin.findings(snapshot, self.display())
+            if self._accounted is not self.lots.batches:
+                self._accounted = self.lots.batches
+                self.energy.take_batches(self._accounted, now - utc)
+        readings |= self.energy.update(now, readings, utc)
+        self._efficiency = readings["burner_efficiency_sensible"]
         readings["state"] = self._state_reading(utc)
         block = Block.of(self.layout, utc, (readings[tag] for tag in self.layout.tags))
-        return Scan(block, events, self._checks.findings(self._facts(snapshot)))
+        return Scan(block, events, findings)
+
+    def load_batch(self, load: Load) -> None:
+        assert self.bin
+        if load.grain != self.grain:
+            self.energy.change_grain(Setup.of(self._site, self.name, load.grain))
+        self.bin.watch.fill(load)
 
     def change_grain(self, name: str) -> None:
         if self.control and name != self.grain:
@@ -140,6 +164,7 @@ class DryerUnit:
             "utc": utc,
             "counters": self._accumulated.save(now),
             "control": control,
+            "bin": self.bin and self.bin.save(),
             "checks": self._checks.save(now),
             "state": self.sequence.state,
         }
@@ -152,6 +177,9 @@ class DryerUnit:
             self._checks.restore(saved["checks"], saved_at)
         if now - saved_at < _STATE_KEEPS and saved.get("state") in STATES:
             self.sequence.state = saved["state"]
+        if self.bin and saved.get("bin"):
+            self.bin.restore(saved["bin"], saved_at)
+            self.energy.change_grain(Setup.of(self._site, self.name, self.grain))
         if self.control and saved["control"]:
             self.control.restore(saved["control"], utc)
             self.energy.change_grain(Setup.of(self._site, self.name, self.grain))

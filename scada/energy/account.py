@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from drivers.reading import Quality, Reading
+from scada.energy.batches import Batch
 from scada.energy.cross_check import Mismatch, cross_check
 from scada.energy.evaluation import Books, Result
 from scada.energy.figures import FIGURES, OPERATING, STANDARD, Figure
@@ -21,6 +22,7 @@ _FIRST_CLOSES = 20  # so that figures appear soon after a start
 _REVIEW_PERIOD = 300.0
 _LEAST_CHECKED = 12 * 3600.0
 _RECENT = 1800.0
+_LATEST_BATCHES = 100
 _LONGEST_PAST = 72 * 3600.0
 _ENOUGH = 0.75  # of the window: the flow swings, so in a short stretch heat and grain do not belong together
 
@@ -80,9 +82,15 @@ class EnergyAccount:
 
     def change_grain(self, setup: Setup) -> None:
         """Figures of two grains are not mixed."""
+        setup = replace(setup, batches=self.setup.batches)
         self.setup, self._since, self.mismatch = setup, self._closed_at or -math.inf, None
         self._evaluate((*_QUICK, *_SLOW), cut(self.recording, np.empty(0), setup), -math.inf, _RECENT)
         self._closes = 0
+
+    def take_batches(self, batches: tuple[Batch, ...], shift: float) -> None:
+        """`shift` turns their times into monotonic ones."""
+        moved = (replace(each, start=each.start + shift, end=each.end + shift) for each in batches[-_LATEST_BATCHES:])
+        self.setup, self._reviewed_at = replace(self.setup, batches=tuple(moved)), -math.inf
 
     def update(self, now: float, readings: Mapping[str, Reading], utc: float) -> dict[str, Reading]:
         flags = {
@@ -119,6 +127,7 @@ class EnergyAccount:
         before = slices.starts < now - checked
         beyond = np.nancumsum(slices.values["all_mass"][before][::-1]) >= 1.1 * (self.setup.dryer.holdup or 0)
         needed = slices.starts[before][::-1][beyond][0] if beyond.any() else -math.inf
+        needed = needed if self.setup.batches is None else -math.inf  # a batch is shared among all of its hours
         self._keep_from = max(needed - _RECENT, now - checked - _LONGEST_PAST * ("all_mass" in slices.values))
 
     def _evaluate(

@@ -47,7 +47,9 @@ class Books:
 
         mass = np.nan_to_num(slices.values["mass"])
         unheated = mass[(slices.phase == Phase.IDLE) | (slices.phase == Phase.COOLING)].sum()
-        self.in_batches = bool(unheated > _MOST_UNHEATED * mass.sum() and drying.any())
+        self.in_batches = "unconfirmed_batch" in slices.values or bool(
+            unheated > _MOST_UNHEATED * mass.sum() and drying.any()
+        )
         self._cycles = (slices.phase > Phase.IDLE) | (mass > 0)
 
     def _span(self, figure: Figure) -> Mask:
@@ -73,6 +75,8 @@ class Books:
         measured = Result(None, coverage=coverage, seconds=used)
         if not recorded and (self.slices.phase != Phase.UNKNOWN).any():
             return replace(measured, reason="there has been no steady drying")
+        if "unconfirmed_batch" in self.slices.values and _uses(figure, *_OF_GRAIN) and not sums["all_mass"]:
+            return replace(measured, reason="a batch counts once it has been ended")
         if used < (1e-9 if figure.span == "total" else self._least):
             return replace(measured, reason="too little has been measured yet")
         if used < _LEAST_COVERAGE * recorded or (figure.span == "total" and coverage < _LEAST_COVERAGE):
@@ -128,6 +132,8 @@ class Books:
             yield _NOT_WEIGHED
         if self._share("grain_signals_in_doubt", rows, self.slices.seconds) > _MOST_DOUBTED:
             yield "a moisture sensor or the scale was in doubt"
+        if self._share("unconfirmed_batch", rows, values["all_mass"]) > _MOST_DOUBTED:
+            yield "no late sample or scale has confirmed a batch's final moisture"
         if not self.in_batches and self._standstill:
             yield "no grain was counted for much of the time under heat; check the scale"
         if _uses(figure, "water", "evaporated", "to_evaporation"):

@@ -10,6 +10,7 @@ from config.dryer import DryerSettings
 from config.site import Site
 from models.arrays import Array
 from scada.energy import metering
+from scada.energy.batches import Batch, spread
 from scada.energy.pairing import evaporated, paired_inlet, water_lost
 from scada.energy.phases import Mask, firing, phases
 from scada.energy.recording import COUNTERS, Recording, means
@@ -18,12 +19,16 @@ from scada.signals.derived import Derivation, derivations
 
 @dataclass(frozen=True, slots=True)
 class Setup:
-    """What the accounts need to know of a dryer. `stroke_mass` is its data sheet's."""
+    """What the accounts need to know of a dryer. `stroke_mass` is its data sheet's.
+
+    `batches` are the ended ones of a bin, where they stand in for a meter of the grain.
+    """
 
     dryer: DryerSettings
     grain: str
     altitude: float
     stroke_mass: float | None
+    batches: tuple[Batch, ...] | None = None
 
     @classmethod
     def of(cls, site: Site, name: str, grain: str | None = None) -> "Setup":
@@ -90,7 +95,10 @@ def cut(recording: Recording, edges: Array, setup: Setup) -> Slices:
     _pair(values, edges, dryer.holdup if dryer.kind == "mixed-flow" else None, recording)
     if "early" in values and dryer.holdup:
         values["in_transit"] = _in_transit(values, seconds, dryer.holdup, dryer.cooling_share)
-    return Slices(setup, edges[:-1], seconds, values, phases(values, edges, dryer.holdup))
+    phase = phases(values, edges, dryer.holdup)
+    if setup.batches is not None and "discharged_mass" not in recording:
+        spread(values, edges, phase, setup.batches)
+    return Slices(setup, edges[:-1], seconds, values, phase)
 
 
 def _in_transit(values: Columns, seconds: Array, holdup: float, cooling_share: float) -> Array:

@@ -13,6 +13,8 @@ from scada.tags import reading_of, tag_view
 _DISCOVERED = {
     "outlet_moisture": "moisture",
     "inlet_moisture": "moisture",
+    "batch_moisture": "moisture",
+    "batch_time_left": "duration",
     "target_moisture": "moisture",
     "drying_air_temperature": "temperature",
     "exhaust_air_temperature": "temperature",

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from config.site import Site
 from models.arrays import Array
 from scada.dryer.lots import Lot
+from scada.energy.batches import Batch
 from scada.energy.cross_check import cross_check
 from scada.energy.evaluation import Books, Result
 from scada.energy.figures import FIGURES
@@ -35,6 +36,10 @@ PHASES = {
     "idle": (Phase.IDLE,),
     "not_known": (Phase.UNKNOWN,),
 }
+_BY_CYCLE = "Much of the grain left with the burner off, so the indexes are over whole cycles."
+_BY_BATCH = (
+    "A batch counts once it is ended, and is shared among its hours by their fuel. Indexes are over whole batches."
+)
 _MOST_PARTS = 400
 _BIN = 0.25  # points
 
@@ -100,12 +105,15 @@ def make_report(
     grain: str | None = None,
     lots: Sequence[Lot] = (),
     others: Mapping[str, Series] | None = None,
+    batches: tuple[Batch, ...] | None = None,
 ) -> Report:
     """The recording should begin a hold-up before the period, so that its first grain can be paired."""
     spans = [periods.of_lot(lot) for lot in lots]
     cuts = tuple(time for each in (period, *spans) for time in (each.start, each.end))
     edges = edges_for({**(others or {}), **recording}, cuts)
-    slices = cut(recording, edges, Setup.of(site, dryer, grain)).between(period.start, period.end)
+    slices = cut(recording, edges, replace(Setup.of(site, dryer, grain), batches=batches)).between(
+        period.start, period.end
+    )
     if len(edges) < 2:
         slices = slices.where(np.zeros(len(slices.starts), bool))
     books, some = Books(slices), len(slices.starts) > 0
@@ -127,7 +135,7 @@ def make_report(
         recording=recording,
         fuel_unit=fuel.heating_value.per if fuel else "",
         others=others or {},
-        notes=["Much of the grain left with the burner off, so the indexes are over whole cycles."] * books.in_batches,
+        notes=[_BY_BATCH if "unconfirmed_batch" in slices.values else _BY_CYCLE] * books.in_batches,
     )
 
 

@@ -19,9 +19,15 @@ def stored_report(
 ) -> Report:
     """Without a `recording` it reads the store's."""
     if recording is None:
-        recording = stored_recording(store, dryer, period.start - _LOOK_BACK, period.end + _LOOK_AHEAD)
+        touched = [each for each in book.batches if each.start < period.end and each.end > period.start]
+        first = min([period.start - _LOOK_BACK, *(each.start for each in touched)])
+        recording = stored_recording(
+            store, dryer, first, max([period.end + _LOOK_AHEAD, *(each.end for each in touched)])
+        )
     lots = [lot for lot in book.lots if lot.start < period.end and (lot.end is None or lot.end > period.start)]
-    report = make_report(site, dryer, period, recording, lots=lots, grain=book.grain_between(period.start, period.end))
+    batches = book.batches if book.batches or site.dryers[dryer].takes_batches else None
+    grain = book.grain_between(period.start, period.end)
+    report = make_report(site, dryer, period, recording, lots=lots, grain=grain, batches=batches)
     since, until = max(period.start, 0), min(period.end, 1e12)
     sources = [
         dryer,

@@ -7,8 +7,10 @@ from fastapi import APIRouter, Depends
 from scada.alarms.view import AlarmView
 from scada.dryer.orders import (
     Acknowledgement,
+    BatchCorrection,
     FuelEntry,
     LotChange,
+    NewBatch,
     NewLot,
     RunRequest,
     SampleMark,
@@ -40,7 +42,8 @@ def command_routes(system: System, access: Access) -> APIRouter:
     @router.post("/dryers/{name}/samples")
     async def mark_sample(name: str, mark: SampleMark, who: Annotated[Caller, operator]) -> dryer_views.SampleView:
         """Marks the moment at which a bench sample is taken."""
-        return dryer_views.sample_view(gate.mark_sample(who, name, mark.point))
+        sample = gate.mark_sample(who, name, mark.point)
+        return dryer_views.sample_view(system.dryers[name], sample)
 
     @router.put("/dryers/{name}/samples/{number}")
     async def enter_result(
@@ -59,6 +62,25 @@ def command_routes(system: System, access: Access) -> APIRouter:
         name: str, number: int, change: LotChange, who: Annotated[Caller, operator]
     ) -> dryer_views.LotView:
         return dryer_views.lot_view(gate.change_lot(who, name, number, change))
+
+    @router.post("/dryers/{name}/batch")
+    async def load_batch(name: str, order: NewBatch, who: Annotated[Caller, operator]) -> dryer_views.DryerView:
+        """For a bin dryer. It opens a lot."""
+        gate.load_batch(who, name, order)
+        return dryer_views.dryer_view(system.dryers[name], clock.utc())
+
+    @router.put("/dryers/{name}/batch")
+    async def correct_batch(
+        name: str, change: BatchCorrection, who: Annotated[Caller, operator]
+    ) -> dryer_views.DryerView:
+        """Mends what the batch was loaded with. The water counted since is kept."""
+        gate.correct_batch(who, name, change)
+        return dryer_views.dryer_view(system.dryers[name], clock.utc())
+
+    @router.delete("/dryers/{name}/batch")
+    async def end_batch(name: str, who: Annotated[Caller, operator]) -> dict[str, str]:
+        """Closes its lot and enters it in the accounts. `message` gives its result."""
+        return {"message": gate.end_batch(who, name)}
 
     @router.post("/dryers/{name}/fuel", status_code=204)
     async def enter_fuel(name: str, entry: FuelEntry, who: Annotated[Caller, operator]) -> None:

@@ -7,6 +7,9 @@ from typing_extensions import TypedDict
 from config.alarms import State
 from config.dryer import TARGET_LIMITS, Mode
 from drivers.reading import stamp
+from models.grain import wet_basis
+from scada.batch.telling import sentence
+from scada.batch.watch import BatchWatch, Stage
 from scada.dryer.checks import why_not
 from scada.dryer.lots import Lot
 from scada.dryer.samples import Sample
@@ -17,7 +20,7 @@ from scada.signals.moisture import Point
 
 class SampleView(TypedDict):
     number: int
-    point: Point
+    point: Point | Literal["batch"]
     time: str
 
 
@@ -36,6 +39,19 @@ class RequestView(TypedDict):
 
 
 LotView = TypedDict("LotView", {"number": int, "name": str, "from": str, "to": str | None})
+
+
+class BatchView(TypedDict):
+    """The heat should end at `stop_at_percent`: cooling takes out the rest."""
+
+    lot: int
+    loaded: str
+    loaded_mass_kg: float
+    loaded_moisture_percent: float
+    moisture_percent: float
+    uncertainty_percent: float
+    stop_at_percent: float
+    stage: Stage
 
 
 class DryerView(TypedDict):
@@ -61,6 +77,9 @@ class DryerView(TypedDict):
     discharging: bool
     next_stroke_s: float | None
     lot: LotView | None
+    takes_batches: bool
+    batch: BatchView | None
+    holdup_kg: float | None
     waiting_samples: list[SampleView]
     requests: list[RequestView]
     unavailable: dict[What, str]
@@ -72,8 +91,8 @@ class DryerView(TypedDict):
     standard_moistures_percent: tuple[float, float] | None
 
 
-def sample_view(sample: Sample) -> SampleView:
-    return SampleView(number=sample.number, point=sample.point, time=stamp(sample.utc))
+def sample_view(dryer: DryerUnit, sample: Sample) -> SampleView:
+    return SampleView(number=sample.number, point="batch" if dryer.bin else sample.point, time=stamp(sample.utc))
 
 
 def lot_view(lot: Lot) -> LotView:
@@ -107,15 +126,35 @@ def _next_stroke(dryer: DryerUnit) -> float | None:
     return holding_time - strokes.waited
 
 
+def _batch_view(watch: BatchWatch) -> BatchView | None:
+    if not (load := watch.load) or watch.moisture is None or watch.error is None:
+        return None
+    return BatchView(
+        lot=load.lot,
+        loaded=stamp(load.start),
+        loaded_mass_kg=load.mass,
+        loaded_moisture_percent=load.moisture,
+        moisture_percent=watch.moisture,
+        uncertainty_percent=watch.error,
+        stop_at_percent=100 * wet_basis(watch.stop_at),
+        stage=watch.stage,
+    )
+
+
 def dryer_view(dryer: DryerUnit, utc: float) -> DryerView:
     control, advice, settings, sequence = dryer.control, dryer.decision.advice, dryer.settings, dryer.sequence
     loop = control.loop if control else None
     waiting = "Waiting for the holding time in force." if loop else "This dryer is recorded, not controlled."
+    forecast = list(advice.forecast) if advice else []
+    if watch := dryer.bin.watch if dryer.bin else None:
+        waiting = sentence(watch)
+        forecast = [(ahead, 100 * wet_basis(each)) for ahead, each in (watch.forecast.curve if watch.forecast else ())]
+    samples = taker.samples.waiting(utc).values() if (taker := control or dryer.bin) else ()
     return DryerView(
         kind=settings.kind,
         devices=dryer.devices,
         grain=dryer.grain,
-        grains=list(control.grains) if control else [],
+        grains=list(chooser.grains) if (chooser := control or watch) else [],
         state=sequence.state if sequence.known else None,
         state_cause=sequence.cause if sequence.known else "",
         mode=loop.mode if loop else None,
@@ -128,11 +167,14 @@ def dryer_view(dryer: DryerUnit, utc: float) -> DryerView:
         ready_for_auto=bool(advice and advice.ready),
         profile_percent=list(advice.profile) if advice else [],
         cooling_share=settings.cooling_share,
-        forecast=[ForecastView(ahead_s=s, outlet_moisture_percent=m) for s, m in (advice.forecast if advice else ())],
+        forecast=[ForecastView(ahead_s=s, outlet_moisture_percent=m) for s, m in forecast],
         discharging=dryer.discharging or dryer.strokes.unbidden,
         next_stroke_s=_next_stroke(dryer),
         lot=lot_view(lot) if (lot := dryer.lots.current) else None,
-        waiting_samples=[sample_view(each) for each in control.samples.waiting(utc).values()] if control else [],
+        waiting_samples=[sample_view(dryer, each) for each in samples],
+        takes_batches=watch is not None,
+        batch=_batch_view(watch) if watch else None,
+        holdup_kg=settings.holdup,
         requests=[request_view(each) for each in dryer.requests.latest.values()],
         unavailable={what: reason for what in ROLE if (reason := why_not(dryer, what))},
         min_holding_time_s=loop.gate.min_holding_time if loop else None,

@@ -40,6 +40,13 @@ _SHOWN = [
     "burner_on",
     "fan_on",
     "remote",
+    "batch_mass",
+    "batch_moisture",
+    "batch_water_removed",
+    "batch_evaporation",
+    "batch_time_left",
+    "air_equilibrium_moisture",
+    "exhaust_air_humidity",
 ]
 
 

@@ -11,9 +11,9 @@ from scada.signals.snapshot import Snapshot
 from tests.support.programs import free_port
 
 
-def starter():
+def starter(kind="mixed-flow"):
     """The tables of `dryer init`'s file, on free ports."""
-    tables = tomllib.loads(starter_site())
+    tables = tomllib.loads(starter_site(kind))
     ports = {}
     for device in tables["devices"].values():
         device["url"] = f"{device['url'].rpartition(':')[0]}:{ports.setdefault(device['url'], free_port())}"

@@ -58,12 +58,12 @@ export const field = (label, name, props = {}, hint = "") => h("label.field", la
 export const noteField = (label = "Note (optional)", required = false) => field(label, "note", { maxlength: 200, required });
 
 // Not type=number: that changes with the scroll wheel, and drops a decimal comma in some browsers.
-export function numberField(label, unit, value, [low, high]) {
+export function numberField(label, unit, value, [low, high], name = "number") {
   return {
-    node: field(`${label} (${unit})`, "number", { inputmode: "decimal", value }, `From ${low} to ${high} ${unit}`),
-    read({ number }) {
+    node: field(`${label} (${unit})`, name, { inputmode: "decimal", value }, `From ${low} to ${high} ${unit}`),
+    read({ [name]: number }) {
       const typed = /^\s*-?\d*[.,]?\d+\s*$/.test(number) ? Number(number.replace(",", ".")) : NaN;
-      if (!(typed >= low && typed <= high)) throw new Error(`Give a number from ${low} to ${high} ${unit}.`);
+      if (!(typed >= low && typed <= high)) throw new Error(`${name === "number" ? "" : `${label}: `}Give a number from ${low} to ${high} ${unit}.`);
       return typed;
     },
   };

@@ -5,6 +5,7 @@ import { toast } from "../dialog.js";
 import { button, h } from "../dom.js";
 import { capital, current, lately } from "../format.js";
 import { listeners, live, now } from "../live.js";
+import { correctBatch, endBatch, loadBatch, takeBatchSample } from "./batch-commands.js";
 import * as commands from "./commands.js";
 import { STATES } from "./verdict.js";
 
@@ -45,28 +46,44 @@ function running(name, dryer) {
     { why: wired && dryer.unavailable[what], below: outcome(dryer, "start", "stop") });
 }
 
-function settings(name, dryer) {
-  const air = `${name}.drying_air_setpoint`;
-  return [
-    row("Mode", capital(dryer.mode), "Change", () => commands.changeMode(name)),
-    row("Target", `${dryer.target_moisture_percent.toFixed(1)} %`, "Change", () => commands.changeTarget(name)),
-    row("Holding time", current(`${name}.holding_time`), dryer.modes.includes("manual") && "Set", () => commands.changeHoldingTime(name),
-      { below: outcome(dryer, "holding_time") }),
-    air in live.tags && row("Drying air", current(air, 0), "Set", () => commands.changeAir(name), {
-      why: dryer.mode === "monitor" ? "monitor mode writes no set-point" : dryer.unavailable.drying_air_setpoint,
-      below: outcome(dryer, "drying_air_setpoint"),
-    }),
-    row("Grain", capital(dryer.grain), "Change", () => commands.changeGrain(name)),
-    row("Bench sample", `${dryer.waiting_samples.length || "None"} waiting`, "Take", () => commands.takeSample(name)),
-    dryer.waiting_samples.map((sample) => (
-      row(`Sample ${sample.number}`, `${capital(sample.point)}, ${lately(sample.time)}`, "Enter", () => commands.enterResult(name, sample)))),
-  ];
-}
+const target = (name, dryer) => row("Target", `${dryer.target_moisture_percent.toFixed(1)} %`, "Change", () => commands.changeTarget(name));
+
+const air = (name, dryer) => `${name}.drying_air_setpoint` in live.tags
+  && row("Drying air", current(`${name}.drying_air_setpoint`, 0), "Set", () => commands.changeAir(name), {
+    why: dryer.mode === "monitor" ? "monitor mode writes no set-point" : dryer.unavailable.drying_air_setpoint,
+    below: outcome(dryer, "drying_air_setpoint"),
+  });
+
+const samples = (name, dryer, take) => [
+  row("Bench sample", `${dryer.waiting_samples.length || "None"} waiting`, "Take", () => take(name)),
+  dryer.waiting_samples.map((sample) => (
+    row(`Sample ${sample.number}`, `${capital(sample.point)}, ${lately(sample.time)}`, "Enter", () => commands.enterResult(name, sample)))),
+];
+
+const columnSettings = (name, dryer) => [
+  row("Mode", capital(dryer.mode), "Change", () => commands.changeMode(name)),
+  target(name, dryer),
+  row("Holding time", current(`${name}.holding_time`), dryer.modes.includes("manual") && "Set", () => commands.changeHoldingTime(name),
+    { below: outcome(dryer, "holding_time") }),
+  air(name, dryer),
+  row("Grain", capital(dryer.grain), "Change", () => commands.changeGrain(name)),
+  samples(name, dryer, commands.takeSample),
+];
+
+const binSettings = (name, dryer) => [
+  dryer.batch ? [
+    row("Batch", `Since ${lately(dryer.batch.loaded)}`, "End…", () => endBatch(name)),
+    row("Loading", `${capital(dryer.grain)}, ${dryer.batch.loaded_moisture_percent.toFixed(1)} %`, "Correct", () => correctBatch(name)),
+  ] : row("Batch", "None", "Load…", () => loadBatch(name)),
+  target(name, dryer),
+  air(name, dryer),
+  dryer.batch && samples(name, dryer, takeBatchSample),
+];
 
 export function actions(name) {
   const dryer = live.site.dryers[name];
   return h("section.card.actions", h("h3", "Settings"),
-    h("ul", running(name, dryer), dryer.mode && settings(name, dryer)),
+    h("ul", running(name, dryer), dryer.mode && columnSettings(name, dryer), dryer.takes_batches && binSettings(name, dryer)),
     h("p.lot", h("span.soft", "Lot "), h("a", { href: `#/energy?${query({ dryer: name, lot: dryer.lot?.number })}` }, dryer.lot?.name ?? "none is open")),
     !me.name && h("a.button", { href: "#/login" }, "Log in to make changes"));
 }

@@ -3,13 +3,11 @@
 import { h } from "../dom.js";
 import { current, good } from "../format.js";
 import { live } from "../live.js";
+import { across, label, signals, text } from "./drawing.js";
 
 const [LEFT, WIDTH, TOP, HEIGHT] = [100, 120, 72, 300];
 const [MIDDLE, RIGHT, BOTTOM] = [LEFT + WIDTH / 2, LEFT + WIDTH, TOP + HEIGHT];
 
-const text = (x, y, anchor, kind, content) => h("text", { x, y, "text-anchor": anchor, class: kind }, content);
-const label = (x, y, anchor, name, ...values) => [text(x, y, anchor, "name", name), values.map((value, i) => text(x, y + 18 + 16 * i, anchor, i ? "name" : "number", value))];
-const across = (x, y, kind) => h("path.flow", { class: kind, d: `M${x} ${y}h42m-8 -6l8 6l-8 6` });
 const down = (y, moving) => h("path.flow", { class: moving ? "" : "still", d: `M${MIDDLE} ${y}v24m-6 -8l6 8l6 -8` });
 
 // The darker a layer, the wetter. The bar's length says the same, from the target up.
@@ -39,13 +37,9 @@ function gate(name, dryer) {
 
 export function column(name) {
   const dryer = live.site.dryers[name];
-  const has = (role) => `${name}.${role}` in live.tags;
-  const value = (role, places) => current(`${name}.${role}`, places);
-  const flame = has("burner_on") ? good(`${name}.burner_on`) : dryer.state === "drying";
-  const blowing = (has("fan_on") ? good(`${name}.fan_on`) : flame) ? "" : "still";
+  const { has, value, blowing, hot, burner } = signals(name);
   const cooling = BOTTOM - HEIGHT * dryer.cooling_share;
   const moving = dryer.discharging;
-  const burner = flame ? "burner on" : flame === null ? "burner: ?" : "burner off";
   return h("svg.column", { viewBox: "0 0 320 470", role: "img", "aria-label": `The column. Moisture from top to gate: ${dryer.profile_percent.map((each) => each.toFixed(0)).join(", ")} %` },
     down(8, moving), label(MIDDLE + 18, 14, "start", "Wet grain", value("inlet_moisture")),
     h("path.wall", { d: `M${MIDDLE - 20} 42h40L${RIGHT} ${TOP - 4}H${LEFT}z` }),
@@ -53,7 +47,7 @@ export function column(name) {
     layers(dryer),
     label(LEFT - 10, TOP + 22, "end", "Drying air", value("drying_air_temperature", 0), has("air_flow") && value("air_flow"), burner),
     label(RIGHT + 10, TOP + 22, "start", "Exhaust", value("exhaust_air_temperature", 0)),
-    [0, 1, 2].map((i) => TOP + 100 + (i * (cooling - TOP - 125)) / 2).map((y) => [across(LEFT - 52, y, `${blowing} ${flame ? "hot" : ""}`), across(RIGHT + 10, y, blowing)]),
+    [0, 1, 2].map((i) => TOP + 100 + (i * (cooling - TOP - 125)) / 2).map((y) => [across(LEFT - 52, y, hot), across(RIGHT + 10, y, blowing)]),
     dryer.cooling_share > 0 && [
       h("path.zone", { d: `M6 ${cooling}H${LEFT}M${RIGHT} ${cooling}H314` }),
       dryer.cooling_share >= 0.15 && [text(LEFT - 10, cooling + 15, "end", "name", `Cool, ${value("ambient_temperature", 0)}`), across(LEFT - 52, cooling + 28, blowing), across(RIGHT + 10, cooling + 28, blowing)],

@@ -11,7 +11,7 @@ const MODES = {
   auto: "The controller sets the holding time.",
 };
 const dryerOf = (name) => live.site.dryers[name];
-const send = (name, method, route, body) => call(method, `dryers/${encodeURIComponent(name)}/${route}`, body);
+export const send = (name, method, route, body) => call(method, `dryers/${encodeURIComponent(name)}/${route}`, body);
 
 async function change(name, settings, done) {
   await send(name, "POST", "settings", settings);
@@ -39,7 +39,7 @@ export function changeTarget(name) {
   const entry = numberField("Target moisture", "%", old, limits);
   ask({
     title: `Target of ${name}`,
-    about: "Grain that is in the column already takes some hours to follow.",
+    about: dryerOf(name).takes_batches ? "It counts for the batch that is in the bin, too." : "Grain that is in the column already takes some hours to follow.",
     fields: [entry.node],
     verb: "Change",
     warn: (values) => Math.abs(entry.read(values) - old) > 1 && `That is a large step, from ${old} % to ${entry.read(values)} %.`,
@@ -95,11 +95,12 @@ export function changeGrain(name) {
 }
 
 export function request(name, what) {
+  const gate = dryerOf(name).kind !== "bin";
   ask({
     title: `${capital(what)} ${name}?`,
     about: what === "start"
-      ? "The fans, the burner and the gate will start. Make sure that nobody is in or at the dryer, and that it is full."
-      : "The burner and the gate stop, and the fans run on to cool the grain. It cannot be started again until they have finished. This is no emergency stop: that is at the panel.",
+      ? `${gate ? "The fans, the burner and the gate" : "The fans and the burner"} will start. Make sure that nobody is in or at the dryer, and that it is full.`
+      : `${gate ? "The burner and the gate stop" : "The burner stops"}, and the fans run on to cool the grain. It cannot be started again until they have finished. This is no emergency stop: that is at the panel.`,
     verb: `${capital(what)} the dryer`,
     async act() {
       await send(name, "POST", "requests", { request: what });
@@ -122,7 +123,7 @@ export function enterResult(name, sample) {
   const entry = numberField("Moisture on the bench", "%", null, [1, 65]);
   ask({
     title: `Result of sample ${sample.number}`,
-    about: `Taken at the ${sample.point} at ${lately(sample.time)}. It corrects that sensor.`,
+    about: sample.point === "batch" ? `Taken at ${lately(sample.time)}. It corrects the estimate.` : `Taken at the ${sample.point} at ${lately(sample.time)}. It corrects that sensor.`,
     fields: [entry.node, noteField()],
     verb: "Enter",
     act: async (values) => toast((await send(name, "PUT", `samples/${sample.number}`, { moisture: entry.read(values), note: values.note })).message),

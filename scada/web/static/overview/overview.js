@@ -3,51 +3,60 @@
 import { get, query } from "../api.js";
 import { chart, INK, SOFT } from "../chart.js";
 import { h } from "../dom.js";
-import { capital, current, figure, span, toShown, unitOf } from "../format.js";
+import { capital, current, dated, DAY, figure, MINUTE, span, toShown, unitOf } from "../format.js";
 import { live, now } from "../live.js";
 import { polled } from "../polled.js";
 import { actions } from "./actions.js";
+import { bin } from "./bin.js";
 import { column } from "./column.js";
-import { offTarget, verdict } from "./verdict.js";
+import { moistureTag, offTarget, verdict } from "./verdict.js";
 
 const [SECONDS, POINTS] = [8 * 3600, 96]; // five-minute steps come from the roll-ups, which are cheap to read
 const LINE = { stroke: INK, width: 2 };
 // `least` is the least height of the trend, in inside units.
-const TILES = [
+const COLUMN_TILES = [
   { tag: "throughput", title: "Throughput", least: 0.3, note: () => "Dried grain, last 30 min" },
   { tag: "specific_heat", title: "Specific heat", least: 1000, note: (dryer) => `Per water removed, last ${span(dryer.energy_window_s)}` },
   { tag: "burner_efficiency", title: "Burner efficiency", least: 10, note: (_, name) => `${current(`${name}.heat_input`)} fired` },
 ];
 
+const BIN_TILES = [
+  { tag: "batch_evaporation", title: "Evaporation", least: 0.02, note: () => "From the batch, lately" },
+  { tag: "heat_input", title: "Heat fired", least: 50, note: () => "Last 30 min" },
+  { ...COLUMN_TILES[2], note: () => "Last 30 min" },
+];
+
 function outletData(name, trend) {
   const dryer = live.site.dryers[name];
-  const reading = live.tags[`${name}.outlet_moisture`];
+  const reading = live.tags[moistureTag(name)];
   const past = trend.times_s.filter((time) => time < now());
-  const ahead = dryer.state === "drying" || !dryer.state ? dryer.forecast.filter((each) => each.ahead_s > 1 && each.ahead_s <= SECONDS / 2) : [];
+  const ahead = dryer.takes_batches || dryer.state === "drying" || !dryer.state ? dryer.forecast.filter((each) => each.ahead_s > 1 && each.ahead_s <= SECONDS * (dryer.takes_batches ? 2 : 0.5)) : [];
   const stored = (tag) => past.map((_, i) => trend.values[`${name}.${tag}`]?.[i] ?? null);
   const target = [...stored("target_moisture"), dryer.target_moisture_percent, ...ahead.map(() => dryer.target_moisture_percent)];
   const edge = (side) => target.map((each) => (each == null ? null : each + side * dryer.moisture_band_percent));
-  const predicted = live.tags[`${name}.predicted_outlet_moisture`]?.value ?? null;
+  const predicted = (dryer.takes_batches ? reading : live.tags[`${name}.predicted_outlet_moisture`])?.value ?? null;
   return [
     [...past, now(), ...ahead.map((each) => now() + each.ahead_s)],
     edge(1), edge(-1), target,
     [...past.map(() => null), ahead.length ? predicted : null, ...ahead.map((each) => each.outlet_moisture_percent)],
-    [...stored("outlet_moisture"), ["good", "uncertain"].includes(reading?.quality) ? reading.value : null, ...ahead.map(() => null)],
+    [...stored(dryer.takes_batches ? "batch_moisture" : "outlet_moisture"), ["good", "uncertain"].includes(reading?.quality) ? reading.value : null, ...ahead.map(() => null)],
   ];
 }
 
 export function overview(parameters) {
   const name = parameters.get("dryer");
   const known = (tags) => tags.map((tag) => `${name}.${tag}`).filter((tag) => tag in live.display);
-  const tags = known(["outlet_moisture", "target_moisture", ...TILES.map((tile) => tile.tag)]);
+  const batches = live.site.dryers[name].takes_batches;
+  const tiles = batches ? BIN_TILES : COLUMN_TILES;
+  const tags = known([batches ? "batch_moisture" : "outlet_moisture", "target_moisture", ...tiles.map((tile) => tile.tag)]);
   const history = polled(() => get("trend", { tag: tags, seconds: SECONDS, points: POINTS }), () => Math.max(60 / live.site.speed, 3));
   const outlet = chart({
-    label: "Outlet moisture over the last eight hours, with its target and forecast",
+    label: `${batches ? "Batch" : "Outlet"} moisture over the last eight hours, with its target and forecast`,
     series: [{ width: 0 }, { width: 0 }, { stroke: SOFT, width: 1 }, { stroke: "#2f5f8a", width: 2, dash: [6, 4] }, LINE],
     bands: [{ series: [1, 2], fill: "rgba(83, 94, 102, 0.13)" }],
     least: 3,
   });
-  const sparks = TILES.map(({ tag, title, least }) => (
+  const sparks = tiles.map(({ tag, title, least }) => (
     chart({ label: `${title} over the last eight hours`, series: [{ ...LINE, width: 1.5 }], least: least * unitOf(`${name}.${tag}`).factor, bare: true })));
   const heading = (text, ...shown) => h("h3", h("a", { href: `#/trends?${query({ tag: known(shown) })}` }, text));
   const flaw = (tag) => live.tags[tag]?.reason && `${live.tags[tag].reason.replace(/^[a-z]+ /, capital)}.`;
@@ -62,26 +71,30 @@ export function overview(parameters) {
 
   function outletCard() {
     const dryer = live.site.dryers[name];
-    const sensed = `${name}.outlet_moisture` in live.tags;
-    const tag = `${name}.${sensed ? "" : "predicted_"}outlet_moisture`;
+    const sensed = !batches && `${name}.outlet_moisture` in live.tags;
+    const tag = sensed || batches ? moistureTag(name) : `${name}.predicted_outlet_moisture`;
+    const left = live.tags[`${name}.batch_time_left`];
     if (history.value) outlet.show(outletData(name, history.value), [{ time: now(), label: "now" }]);
     return h("section.card.outlet", { "data-tag": "outlet_moisture" },
-      heading(`Outlet moisture${sensed ? "" : " (estimated)"}`, "outlet_moisture", "target_moisture", "inlet_moisture", "holding_time"),
+      heading(`${batches ? "Batch" : "Outlet"} moisture${sensed ? "" : " (estimated)"}`, "batch_moisture", "outlet_moisture", "target_moisture", "inlet_moisture", "holding_time"),
       h("div.against", figure(tag, offTarget(name)),
-        dryer.target_moisture_percent != null && h("p.soft", "Target ", h("b", `${dryer.target_moisture_percent.toFixed(1)} %`), ` ± ${dryer.moisture_band_percent}`)),
-      h("p.note", flaw(tag)), history.notice(), outlet.node,
-      h("p.keys", h("span.measured", "Measured"), h("span.forecast", dryer.mode === "auto" ? "Forecast" : "Forecast, if it were in auto"), h("span.band", "Target band")));
+        dryer.target_moisture_percent != null && h("p.soft", "Target ", h("b", `${dryer.target_moisture_percent.toFixed(1)} %`), ` ± ${dryer.moisture_band_percent}`),
+        left?.value > 0 && left.quality !== "stale" && h("p.soft", "Due about ", h("b", dated(now() + left.value, left.value < 43200 ? MINUTE : { ...DAY, ...MINUTE })))),
+      h("p.note", flaw(tag) || (dryer.batch && `The mean of the whole depth, ± ${dryer.batch.uncertainty_percent.toFixed(1)}. Where the air leaves, it is wetter.`)), history.notice(), outlet.node,
+      h("p.keys", h("span.measured", batches ? "Estimated" : "Measured"), h("span.forecast", batches || dryer.mode === "auto" ? "Forecast" : "Forecast, if it were in auto"), h("span.band", "Target band")));
   }
 
   return {
     close: history.close,
     draw() {
       const several = Object.keys(live.site.dryers).length > 1;
+      const grain = capital(live.site.dryers[name].grain);
       const page = h("div.overview",
         h("div.top", several && h("p", h("a", { href: "#/" }, "All dryers"), " / ", h("b", name)), verdict(name)),
         outletCard(), actions(name),
-        h("section.card.drawing", h("h3", `${capital(live.site.dryers[name].grain)} in the column`, h("small", "Moisture in %, estimated")), column(name)),
-        h("div.tiles", TILES.map(tile)));
+        batches ? h("section.card.drawing", h("h3", `${grain} in the bin`), bin(name))
+          : h("section.card.drawing", h("h3", `${grain} in the column`, h("small", "Moisture in %, estimated")), column(name)),
+        h("div.tiles", tiles.map(tile)));
       drawn = history.value;
       return page;
     },

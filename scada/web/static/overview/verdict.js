@@ -13,10 +13,30 @@ const NOT_DRYING = {
   tripped: "It stays off until it is reset at the panel.",
 };
 
+const STAGES = {
+  empty: ["unknown", "–", "No batch"],
+  standing: ["unknown", "–", "Standing, not yet dry"],
+  drying: ["well", "✓", "Drying the batch"],
+  due: ["low", "!", "Dry enough"],
+  cooling: ["well", "✓", "Cooling the batch"],
+  cooled: ["unknown", "–", "Cooled"],
+  dry: ["well", "✓", "The batch is dry"],
+};
+
+// The tag of the moisture that matters.
+export const moistureTag = (name) => `${name}.${live.site.dryers[name].takes_batches ? "batch" : "outlet"}_moisture`;
+
+function judgeBatch(name, dryer, shelved) {
+  const [kind, sign, text] = STAGES[dryer.batch?.stage ?? "empty"];
+  if (kind !== "well") return [kind, sign, text];
+  if (shelved) return ["unknown", "!", `${text}, with a shelved alarm`];
+  return good(moistureTag(name)) == null ? ["unknown", "–", `${text}; its moisture is in doubt`] : [kind, sign, text];
+}
+
 export function offTarget(name) {
   const dryer = live.site.dryers[name];
   const error = (good(`${name}.outlet_moisture`) ?? NaN) - (dryer.target_moisture_percent ?? NaN);
-  if (dryer.state !== "drying" || !(Math.abs(error) > dryer.moisture_band_percent)) return "";
+  if (dryer.takes_batches || dryer.state !== "drying" || !(Math.abs(error) > dryer.moisture_band_percent)) return "";
   return error > 0 ? "too wet" : "too dry";
 }
 
@@ -30,6 +50,7 @@ function judge(name) {
   if (!live.site.scanning) return ["high", "!", "Not known: control has stalled"];
   if (dryer.state === "tripped") return ["critical", "!", state];
   if (worst) return [worst, "!", `${state}, with ${active.length === 1 ? "an alarm" : `${active.length} alarms`}`];
+  if (dryer.takes_batches && dryer.state !== "paused") return judgeBatch(name, dryer, own.length);
   if (!dryer.state) return ["unknown", "?", state];
   if (dryer.discharging && !["drying", "starting"].includes(dryer.state)) return ["low", "!", "Discharging without heat"];
   if (dryer.state !== "drying") return [dryer.state === "paused" ? "low" : "unknown", dryer.state === "paused" ? "!" : "–", state];
@@ -41,6 +62,7 @@ function judge(name) {
 }
 
 function sentence(dryer) {
+  if (dryer.takes_batches && !["tripped", "paused"].includes(dryer.state)) return dryer.reason;
   if (!(dryer.state in NOT_DRYING)) return dryer.obstacle || dryer.reason;
   if (dryer.discharging && dryer.state !== "starting") return "The burner is off, but the gate is still stroking: grain is leaving without being dried.";
   return `${dryer.state_cause ? `${capital(dryer.state_cause)}. ` : ""}${NOT_DRYING[dryer.state]}`;

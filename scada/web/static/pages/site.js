@@ -4,16 +4,16 @@ import { query } from "../api.js";
 import { facts, h } from "../dom.js";
 import { capital, current, figure } from "../format.js";
 import { live } from "../live.js";
-import { offTarget, verdict } from "../overview/verdict.js";
+import { moistureTag, offTarget, verdict } from "../overview/verdict.js";
 
 function card([name, dryer]) {
   return h("a.card.dryer", { key: name, href: `#/?${query({ dryer: name })}` },
-    h("h3", `${name} · ${capital(dryer.grain)}`), verdict(name), figure(`${name}.outlet_moisture`, offTarget(name)),
+    h("h3", `${name} · ${capital(dryer.grain)}`), verdict(name), figure(moistureTag(name), offTarget(name)),
     facts([
       dryer.target_moisture_percent != null && ["Target", `${dryer.target_moisture_percent.toFixed(1)} %`],
-      ["Throughput", current(`${name}.throughput`)],
+      dryer.takes_batches ? ["Evaporation", current(`${name}.batch_evaporation`)] : ["Throughput", current(`${name}.throughput`)],
       ["Drying air", current(`${name}.drying_air_temperature`, 0)],
-      ["Specific heat", current(`${name}.specific_heat`)],
+      !dryer.takes_batches && ["Specific heat", current(`${name}.specific_heat`)],
     ]));
 }
 

@@ -1,0 +1,210 @@
+"""The batch that is in a bin: its count, its estimate and its forecast, with all that a restart must keep."""
+
+import math
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal
+
+from config.dryer import DryerSettings
+from models.grain import Grain, dry_basis, specific_heat, wet_basis
+from models.psychrometrics import LATENT_HEAT_AT_ZERO
+from scada.batch import forecast
+from scada.batch.air import WATER_ROLES, BinAir, bin_air
+from scada.batch.estimate import Estimate, Reading, Tally, estimate
+from scada.batch.forecast import Forecast, Trail
+from scada.batch.tally import WaterCount
+from scada.signals.snapshot import Snapshot
+
+# `due` is dry enough, with the burner still on or, where there never was one, the fan.
+Stage = Literal["empty", "standing", "drying", "due", "cooling", "cooled", "dry"]
+
+_REVIEW_PERIOD = 60.0
+_LONGEST_STEP = 300.0  # s that one reading may stand for
+_MOST_SAMPLES = 50
+_COOLING_SHARE = 0.3  # of the grain's warmth, that evaporates water while it is cooled; our own guess
+_COOL = 5.0  # K above ambient
+_AFTER_DUE = 0.002  # by which it must be wetter again to be due no longer
+
+
+@dataclass(frozen=True, slots=True)
+class Load:
+    """In kg and % wet basis, as it went in. `lot` is its number, and `start` is UTC."""
+
+    lot: int
+    start: float
+    grain: str
+    mass: float
+    moisture: float
+
+    @property
+    def dry_matter(self) -> float:
+        return self.mass * (1 - self.moisture / 100)
+
+
+@dataclass(frozen=True, slots=True)
+class Firing:
+    """`blowing` is None while it cannot be told. `efficiency` is the burner's on the sensible basis, as a fraction."""
+
+    blowing: bool | None
+    lit: bool
+    warming: bool
+    efficiency: float | None
+
+
+class BatchWatch:
+    """`target` is in % wet basis. `stop_at` is where the heat should end, as a dry-basis fraction."""
+
+    def __init__(self, settings: DryerSettings, grains: dict[str, Grain], roles: set[str]) -> None:
+        assert settings.target_moisture
+        self.grains = grains
+        self.target: float = settings.target_moisture
+        self.grain = settings.grain
+        self.by_air, self.by_scale = roles >= WATER_ROLES, "batch_mass" in roles
+        self.air: BinAir | None = None
+        self._settings = settings
+        self._time: float | None = None
+        self._blowing = False
+        self.empty()
+
+    def empty(self) -> None:
+        self.load: Load | None = None
+        self.count = WaterCount()
+        self.samples: list[Reading] = []
+        self.estimate: Estimate | None = None
+        self.forecast: Forecast | None = None
+        self.stage: Stage = "empty"
+        self.heated = False
+        self.stop_at = dry_basis(self.target / 100)
+        self._trail = Trail()
+        self._lit = False
+        self._reviewed_at = -math.inf
+
+    def fill(self, load: Load) -> None:
+        """With a batch in the bin, it corrects what was entered for it and keeps the count."""
+        self.load, self.grain = load, load.grain
+        self.stage = "standing" if self.stage == "empty" else self.stage
+        self.reconsider()
+
+    def add_sample(self, at: Tally, moisture: float) -> None:
+        self.samples = [*self.samples, Reading(*at, dry_basis(moisture / 100))][-_MOST_SAMPLES:]
+        self.reconsider()
+
+    def estimate_at(self, tally: Tally) -> Estimate:
+        assert self.load
+        return estimate(self.load.mass, self.load.moisture / 100, tally, self.samples, self.count.scale)
+
+    def reconsider(self) -> None:
+        """The estimate follows at once, and the rest at the next scan."""
+        self.estimate, self._reviewed_at = self.estimate_at(self.count.tally) if self.load else None, -math.inf
+
+    @property
+    def moisture(self) -> float | None:
+        """% wet basis."""
+        return 100 * wet_basis(self.estimate.moisture) if self.estimate else None
+
+    @property
+    def error(self) -> float | None:
+        """In points."""
+        return 100 * self.estimate.error / (1 + self.estimate.moisture) ** 2 if self.estimate else None
+
+    @property
+    def equilibrium(self) -> float | None:
+        """The % that the drying air would bring the grain to."""
+        return 100 * wet_basis(self.air.equilibrium_db(self.grains[self.grain])) if self.air else None
+
+    @property
+    def blind_for(self) -> float:
+        """Seconds of drying since anything measured it."""
+        by_scale = self.count.scale_age if self.by_scale and self._blowing else 0.0 if self.by_scale else math.inf
+        return min(self.count.blind_for, by_scale)
+
+    @property
+    def evaporation(self) -> float | None:
+        """kg/s, lately."""
+        if not self._blowing or not self.estimate:
+            return 0.0
+        if self.by_air:
+            return None if self.count.rate is None or self.count.blind_for else self.estimate.gain * self.count.rate
+        return found[0] if (found := self._trail.rate()) else None
+
+    def step(self, snapshot: Snapshot, firing: Firing) -> None:
+        seconds, self._time = 0.0 if self._time is None else snapshot.time - self._time, snapshot.time
+        was_blowing, self._blowing = self._blowing, self._blowing if firing.blowing is None else firing.blowing
+        self.air = bin_air(snapshot, self._settings, lit=firing.lit, efficiency=firing.efficiency)
+        if self.load is None:
+            return
+        water, mass, count = self.air.water if self.air else None, self.load.mass, self.count
+        if seconds > _LONGEST_STEP and (was_blowing or self._blowing):
+            count.add_unseen(seconds, mass, (was_blowing + self._blowing) / 2)
+        elif self._blowing and water is not None:
+            count.add_measured(water, seconds, mass)
+        elif self._blowing:
+            count.add_unseen(seconds, mass, 1.0)
+        count.weigh(snapshot.good("batch_mass"), seconds, mass, blowing=self._blowing)
+        self.heated |= firing.lit and self._blowing
+        changed, self._lit = firing.lit != self._lit or was_blowing != self._blowing, firing.lit
+        if changed or firing.warming or not self._blowing:
+            self._trail.clear()
+        elif self.by_air or (self.by_scale and count.scale_age == 0):
+            self._trail.add(snapshot.time, count.water if self.by_air else count.scale_loss)
+        if changed or snapshot.time - self._reviewed_at >= _REVIEW_PERIOD:
+            self._review(self.load, snapshot)
+
+    def save(self) -> dict[str, Any]:
+        return {
+            "site": [self._settings.target_moisture, self._settings.grain],
+            "target_moisture": self.target,
+            "grain": self.grain,
+            "load": self.load and asdict(self.load),
+            "count": asdict(self.count),
+            "samples": self.samples,
+            "heated": self.heated,
+            "blowing": self._blowing,
+        }
+
+    def restore(self, saved: dict[str, Any], saved_at: float) -> None:
+        """Where the site file has been edited since, the edit is the later word, except on a batch's grain."""
+        target, grain = saved["site"]
+        if target == self._settings.target_moisture:
+            self.target = saved["target_moisture"]
+        if grain == self._settings.grain and saved["grain"] in self.grains:
+            self.grain = saved["grain"]
+        if saved["load"]:
+            self.count, self.samples = WaterCount(**saved["count"]), [Reading(*each) for each in saved["samples"]]
+            self.heated, self._blowing, self._time = saved["heated"], saved["blowing"], saved_at
+            load = Load(**saved["load"])
+            self.fill(load if load.grain in self.grains else replace(load, grain=self.grain))
+
+    def _review(self, load: Load, snapshot: Snapshot) -> None:
+        self.estimate, self._reviewed_at = self.estimate_at(self.count.tally), snapshot.time
+        moisture, target = self.estimate.moisture, dry_basis(self.target / 100)
+        ambient, exhaust = snapshot.good("ambient_temperature"), snapshot.good("exhaust_air_temperature")
+        warmth = None if ambient is None or exhaust is None else exhaust - ambient
+        if not self._lit:
+            self.stop_at = target
+        elif self.air and ambient is not None and warmth is not None:
+            grain_warmth = max(warmth + self.air.temperature - ambient, 0.0) / 2
+            held = grain_warmth * specific_heat(self.target / 100) * (1 + target)
+            self.stop_at = target + _COOLING_SHARE * held / LATENT_HEAT_AT_ZERO
+        if not self._blowing:
+            wettest = dry_basis((self.target + self._settings.alarms.moisture_band) / 100)
+            self.stage = "dry" if moisture <= wettest else "standing"
+        elif self.heated and not self._lit:
+            self.stage = "cooled" if warmth is not None and warmth < _COOL else "cooling"
+        else:
+            self.stage = "due" if moisture <= self.stop_at + _AFTER_DUE * (self.stage == "due") else "drying"
+        self.forecast = self._look_ahead(load, self.estimate, snapshot) if self.stage == "drying" else None
+
+    def _look_ahead(self, load: Load, now: Estimate, snapshot: Snapshot) -> Forecast | None:
+        grain, entering = self.grains[load.grain], self.air
+        if self.blind_for > _LONGEST_STEP and (self.by_air or self.by_scale):
+            return None
+        if found := self._trail.rate():
+            rate = found[0] * (now.gain if self.by_air else 1.0) / load.dry_matter
+            equilibrium = entering.equilibrium_db(grain) if entering else self.stop_at / 3
+            return forecast.measured(now.moisture, self.stop_at, equilibrium, rate, found[1])
+        if entering is None or (ambient := snapshot.good("ambient_temperature")) is None:
+            return None
+        if self._lit and (setpoint := snapshot.good("drying_air_setpoint")):
+            entering = replace(entering, temperature=min(max(setpoint, entering.temperature), 150.0))
+        sizes = load.mass, load.moisture / 100, now.moisture, self.stop_at
+        return forecast.by_day(self._settings.bin, grain, entering, ambient, *sizes)

@@ -1,0 +1,73 @@
+"""What a bin dryer has in place of a control loop: its batch, its samples and its own alarms."""
+
+from typing import Any
+
+from config.display import Display
+from config.site import Site
+from drivers.reading import Reading
+from scada.alarms.batch_checks import BatchChecks
+from scada.alarms.definition import Finding
+from scada.batch import telling
+from scada.batch.estimate import Tally
+from scada.batch.watch import BatchWatch, Firing
+from scada.dryer.samples import OpenSamples, Sample
+from scada.sequence.states import Sequence
+from scada.signals.snapshot import Snapshot
+
+_BLINK = 300.0  # s for which a burner may cycle off
+_LEAST_AIR = 0.1  # kg/s; below it a manometer shows only its drift
+
+
+class BinSupervision:
+    """The dryer needs a target."""
+
+    def __init__(self, site: Site, name: str, roles: set[str]) -> None:
+        self.watch = BatchWatch(site.dryers[name], site.known_grains, roles)
+        self.samples = OpenSamples()
+        self._checks = BatchChecks(name, site.dryers[name])
+        self._variances: dict[int, float] = {}
+        self._firing = Firing(None, False, False, None)
+
+    def step(
+        self, snapshot: Snapshot, sequence: Sequence, efficiency: Reading | None, utc: float
+    ) -> dict[str, Reading]:
+        lit = sequence.has_fired and sequence.unlit_for <= (_BLINK if sequence.state in {"drying", "paused"} else 0)
+        lit &= sequence.state not in {"stopped", "cooling", "tripped"} or "burner_on" not in snapshot.readings
+        percent = efficiency and efficiency.usable
+        warming = lit and sequence.state == "starting"
+        self._firing = Firing(_blowing(snapshot, sequence), lit, warming, percent and percent / 100)
+        self.watch.step(snapshot, self._firing)
+        return telling.readings(self.watch, utc)
+
+    def findings(self, snapshot: Snapshot, display: Display) -> list[Finding]:
+        return list(self._checks.findings(self.watch, snapshot, self._firing, display))
+
+    def mark_sample(self, utc: float) -> Sample:
+        tally = self.watch.count.tally
+        sample = self.samples.mark("outlet", utc, tally.water, None)
+        self._variances = {number: self._variances.get(number, tally.variance) for number in self.samples.waiting(utc)}
+        return sample
+
+    def tally_at(self, sample: Sample) -> Tally:
+        return Tally(sample.position, self._variances[sample.number])
+
+    def empty(self) -> None:
+        self.watch.empty()
+        self.samples.clear()
+
+    def save(self) -> dict[str, Any]:
+        return {"watch": self.watch.save(), "samples": self.samples.save(), "variances": list(self._variances.items())}
+
+    def restore(self, saved: dict[str, Any], saved_at: float) -> None:
+        self.watch.restore(saved["watch"], saved_at)
+        self.samples.restore(saved["samples"])
+        self._variances = dict(saved["variances"])
+
+
+def _blowing(snapshot: Snapshot, sequence: Sequence) -> bool | None:
+    fan, flow = snapshot.good("fan_on"), snapshot.good("dry_air_flow")
+    if fan is not None:
+        return bool(fan)
+    if flow is not None:
+        return flow > _LEAST_AIR
+    return sequence.state not in {"stopped", "tripped"} if sequence.known else None

@@ -1,0 +1,43 @@
+"""Bringing a bin's batches into the accounts: each is shared among its own hours, by the fuel burnt in them."""
+
+from collections.abc import MutableMapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.arrays import Array
+from scada.energy.phases import Phase
+
+
+@dataclass(frozen=True, slots=True)
+class Batch:
+    """One that has ended: its dried mass in kg, and its moistures in %. `confirmed` is by a late sample or a scale."""
+
+    start: float
+    end: float
+    mass: float
+    inlet_moisture: float
+    outlet_moisture: float
+    confirmed: bool
+
+
+def spread(values: MutableMapping[str, Array], edges: Array, phase: NDArray[np.int_], batches: Sequence[Batch]) -> None:
+    """Grain that was worked on outside any of them, as in a batch that is still open, is not known."""
+    seconds, middles = np.diff(edges), (edges[1:] + edges[:-1]) / 2
+    mass = np.where(phase == Phase.IDLE, 0.0, np.nan)
+    inlet, outlet, doubted = (np.full(len(seconds), np.nan) for _ in range(3))
+    fuel, lit = values["all_fuel"], np.isin(phase, (Phase.WARMING, Phase.SETTLING, Phase.DRYING)) * seconds
+    for batch in batches:
+        own = slice(*np.searchsorted(middles, (batch.start, batch.end)).tolist())
+        if own.start == own.stop:
+            continue
+        weights = next(each for each in (np.nan_to_num(fuel[own]), lit[own], seconds[own]) if each.sum() > 0)
+        # A recording that holds only a part of the batch gets that part of it.
+        held = (min(batch.end, edges[-1]) - max(batch.start, edges[0])) / (batch.end - batch.start)
+        mass[own] = batch.mass * (1.0 if held > 0.97 else held) * weights / weights.sum()
+        inlet[own], outlet[own], doubted[own] = batch.inlet_moisture, batch.outlet_moisture, not batch.confirmed
+    values.update(dict.fromkeys(("mass", "all_mass", "weighed_mass"), mass))
+    values.update(dict.fromkeys(("inlet_moisture", "paired_inlet", "all_paired_inlet"), inlet))
+    values.update(dict.fromkeys(("outlet_moisture", "all_outlet_moisture"), outlet))
+    values.update(early=np.zeros(len(seconds)), unconfirmed_batch=doubted)

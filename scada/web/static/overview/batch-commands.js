@@ -1,0 +1,69 @@
+// The questions behind a bin dryer's actions.
+
+import { ask, choices, field, numberField, toast } from "../dialog.js";
+import { capital, good, toInside, toShown, unitOf } from "../format.js";
+import { live } from "../live.js";
+import { send } from "./commands.js";
+
+function loading(name, mass, moisture) {
+  const [tag, usual] = [`${name}.batch_water_removed`, live.site.dryers[name].holdup_kg]; // that tag is shown as a mass
+  const [least, most] = usual ? [Math.max(usual / 50, 50), 2 * usual] : [50, 2e6];
+  const limits = [Math.ceil(toShown(tag, least)), Math.floor(toShown(tag, most))];
+  const weight = numberField("Mass as loaded", unitOf(tag).label, toShown(tag, mass)?.toFixed(0), limits, "mass");
+  const wet = numberField("Moisture as loaded", "%", moisture, [1, 65]);
+  return { fields: [weight.node, wet.node], read: (values) => ({ mass: toInside(tag, weight.read(values)), moisture: wet.read(values) }) };
+}
+
+export function loadBatch(name) {
+  const dryer = live.site.dryers[name];
+  const { fields, read } = loading(name, good(`${name}.batch_mass`) ?? dryer.holdup_kg, null);
+  ask({
+    title: `New batch in ${name}`,
+    about: "Enter it before you start the fan. The estimate is only as good as these two figures.",
+    fields: [...fields, field("Name (optional)", "name", { required: false, maxlength: 64 }),
+      choices("Grain", "grain", dryer.grains.map((each) => [each, capital(each)]), dryer.grain)],
+    verb: "Load",
+    warn: (values) => values.grain !== dryer.grain && "The target and the drying air stay as they are: check that they suit the new grain.",
+    async act(values) {
+      await send(name, "POST", "batch", { ...read(values), grain: values.grain, name: values.name });
+      toast("The batch is entered.");
+    },
+  });
+}
+
+export function correctBatch(name) {
+  const { batch } = live.site.dryers[name];
+  const { fields, read } = loading(name, batch.loaded_mass_kg, batch.loaded_moisture_percent);
+  ask({
+    title: "Correct the batch",
+    about: "This is for a slip in what went in. For its moisture now, take a bench sample.",
+    fields,
+    verb: "Correct",
+    async act(values) {
+      await send(name, "PUT", "batch", read(values));
+      toast("The batch is corrected.");
+    },
+  });
+}
+
+export function endBatch(name) {
+  ask({
+    title: `End the batch in ${name}?`,
+    about: "It goes into the accounts with its present moisture, and cannot be reopened. This stops neither the burner nor the fan.",
+    verb: "End the batch",
+    warn() {
+      const { batch, waiting_samples: waiting } = live.site.dryers[name];
+      return waiting.length ? "A sample still waits for its result, and will be dropped." : ["drying", "standing"].includes(batch?.stage) && "It is not dry yet.";
+    },
+    act: async () => toast((await send(name, "DELETE", "batch")).message),
+  });
+}
+
+export function takeBatchSample(name) {
+  ask({
+    title: "Take a bench sample",
+    about: "Probe the whole depth in several places, and mix it: the grain near the air's inlet is much drier. Mark it now, and enter the result within 12 hours.",
+    verb: "Mark now",
+    act: async () => toast(`Sample ${(await send(name, "POST", "samples", { point: "batch" })).number} is marked.`),
+  });
+}
