@@ -60,7 +60,7 @@ class BatchCommands(Auditing):
         late = [each for each in checks if each.water >= _LATE * watch.count.water]
         confirmed = any(each.variance >= _LATE * watch.count.variance for each in late)
         mass, moistures = (
-            load.dry_matter * (1 + final.moisture),
+            load.mass * (1 + final.moisture) / (1 + final.initial),
             [100 * wet_basis(each) for each in (final.initial, final.moisture)],
         )
         dryer.lots.add_batch(Batch(load.start, max(utc, load.start + 1), mass, moistures[0], moistures[1], confirmed))

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from models.arrays import Array
 from scada.energy.phases import Phase
+from scada.energy.recording import SHORTEST_GAP
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,8 +35,8 @@ def spread(values: MutableMapping[str, Array], edges: Array, phase: NDArray[np.i
             continue
         weights = next(each for each in (np.nan_to_num(fuel[own]), lit[own], seconds[own]) if each.sum() > 0)
         # A recording that holds only a part of the batch gets that part of it.
-        held = (min(batch.end, edges[-1]) - max(batch.start, edges[0])) / (batch.end - batch.start)
-        mass[own] = batch.mass * (1.0 if held > 0.97 else held) * weights / weights.sum()
+        missing = max(edges[0] - batch.start - SHORTEST_GAP, 0) + max(batch.end - edges[-1] - SHORTEST_GAP, 0)
+        mass[own] = batch.mass * (1 - missing / (batch.end - batch.start)) * weights / weights.sum()
         inlet[own], outlet[own], doubted[own] = batch.inlet_moisture, batch.outlet_moisture, not batch.confirmed
     values.update(dict.fromkeys(("mass", "all_mass", "weighed_mass"), mass))
     values.update(dict.fromkeys(("inlet_moisture", "paired_inlet", "all_paired_inlet"), inlet))

@@ -26,6 +26,7 @@ _OTHERS = (
     "burner_on",
     "fan_on",
     "target_moisture",
+    "batch_moisture",
     "grain_signals_in_doubt",
     "heat_signals_in_doubt",
 )

@@ -16,7 +16,7 @@ _SEVERAL_STROKES = 600.0  # s
 _FEW = 40  # readings, which are then drawn as dots
 # Each plot's title and kind of unit, the least height of its scale in inside units, and its roles.
 _READINGS = (
-    ("Moisture", "%", 2, ("outlet_moisture", "target_moisture", "inlet_moisture")),
+    ("Moisture", "%", 2, ("outlet_moisture", "target_moisture", "inlet_moisture", "batch_moisture")),
     (
         "Air temperature",
         "degC",
@@ -88,6 +88,7 @@ class _Grid:
     def __init__(self, report: Report, start: float, end: float) -> None:
         self._report, self._slices = report, report.slices
         self._edges = np.linspace(start, end, int(np.clip((end - start) // 120, 2, _POINTS)) + 1)
+        self._by_batch = "unconfirmed_batch" in self._slices.values  # its grain has no course in time to draw
         self._middles = (self._edges[1:] + self._edges[:-1]) / 2
 
     def _mean(self, values: Array, edges: Array) -> Array:
@@ -110,6 +111,8 @@ class _Grid:
     def readings(self, roles: tuple[str, ...], shown: Shown) -> Iterator[Line]:
         recording, values = self._report.recording, self._slices.values
         for role in roles:
+            if self._by_batch and role in {"inlet_moisture", "outlet_moisture"}:
+                continue
             label = (
                 role.removesuffix("_temperature").removesuffix("_humidity").removesuffix("_moisture").replace("_", " ")
             )
@@ -120,7 +123,9 @@ class _Grid:
                 and self._report.columns
             ):
                 yield self.series(label, recording[role], shown)
-            elif np.isfinite(values[role]).any() and (role != "target_moisture" or "outlet_moisture" in recording):
+            elif np.isfinite(values[role]).any() and (
+                role != "target_moisture" or "outlet_moisture" in recording or self._by_batch
+            ):
                 yield _line(label, self._middles, self._mean(values[role], self._edges), shown)
 
     def rates(self, display: Display) -> Iterator[Plot]:
@@ -129,9 +134,14 @@ class _Grid:
         booked, seconds = amounts(self._slices), self._slices.seconds
         fuel = ("Fuel", "gas flow" if self._report.fuel_unit == "m3" else "kg/s", {"fuel": self._slices.values["fuel"]})
         for title, kind, columns in (
-            ("Throughput", "grain flow", {"dried grain": booked["mass"]}),
+            ("Throughput", "grain flow", {} if self._by_batch else {"dried grain": booked["mass"]}),
             ("Heat", "heat flow", {"fired": booked["heat"], "to the air": booked["sensible"]}),
-            ("Evaporation", "kg/s", {"from the grain": booked["evaporated"], "from the air": booked["air_water"]}),
+            (
+                "Evaporation",
+                "kg/s",
+                ({} if self._by_batch else {"from the grain": booked["evaporated"]})
+                | {"from the air": booked["air_water"]},
+            ),
             *([] if np.isfinite(booked["heat"]).any() else [fuel]),
         ):
             shown = display.of(kind)

@@ -169,7 +169,7 @@ def _spread(slices: Slices) -> Spread | None:
     by_mass = bool(np.isfinite(values["all_mass"]).any())
     weights: Array = values["all_mass"] if by_mass else slices.seconds
     rows = np.isfinite(values["outlet_moisture"]) & (weights > 0)
-    if not rows.any():
+    if not rows.any() or "unconfirmed_batch" in values:  # the spread within a batch is large, and not measured
         return None
     moisture, weights = values["outlet_moisture"][rows], weights[rows] / weights[rows].sum()
     mean, order = float(moisture @ weights), np.argsort(moisture)

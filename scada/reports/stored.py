@@ -25,7 +25,8 @@ def stored_report(
             store, dryer, first, max([period.end + _LOOK_AHEAD, *(each.end for each in touched)])
         )
     lots = [lot for lot in book.lots if lot.start < period.end and (lot.end is None or lot.end > period.start)]
-    batches = book.batches if book.batches or site.dryers[dryer].takes_batches else None
+    settings = site.dryers[dryer]
+    batches = book.batches if settings.takes_batches or (settings.kind == "bin" and book.batches) else None
     grain = book.grain_between(period.start, period.end)
     report = make_report(site, dryer, period, recording, lots=lots, grain=grain, batches=batches)
     since, until = max(period.start, 0), min(period.end, 1e12)

@@ -37,6 +37,7 @@ async def test_a_batch_is_followed_from_loading_to_its_accounts(tmp_path, site):
         dry, fired = top.dryer.batch, top.dryer.plant.totals.fired
         report = await top.get("dryers/main/report", lot=1)
         assert report["dried_mass_kg"] == pytest.approx(dry.mass, rel=0.005)
+        assert report["damp_mass_kg"] == pytest.approx(wet.mass, rel=0.001)
         assert report["water_kg"] == pytest.approx(wet.water - dry.water, rel=0.03)
         assert report["specific_heat_kj_kg"] == pytest.approx(fired / (wet.water - dry.water), rel=0.04)
         assert shown(top, "specific_heat") == pytest.approx(report["specific_heat_kj_kg"], rel=0.02)

@@ -1,0 +1,42 @@
+"""A bin dryer's batches, from the console and from the command line."""
+
+from playwright.sync_api import expect
+
+from tests.support.programs import dryer, started
+from tests.support.sites import starter, write_site
+
+
+def test_a_batch_is_loaded_sampled_and_ended_in_us_units_on_a_phone(page, tmp_path):
+    tables = starter("bin")
+    tables["site"]["units"] = "us"
+    path = write_site(tables, tmp_path)
+    with started(tmp_path, "simulate", path, "--speed", 5) as simulator:
+        dryer("user", "add", path, "ann", "--role", "operator", input="barn owl at dusk")
+        simulator.wait_for_output("main holds 20000 kg at 21.0 %")
+        with started(tmp_path, "run", path, "--speed", 5) as run:
+            page.set_viewport_size({"width": 360, "height": 740})
+            page.goto(run.url)
+            page.get_by_label("Name").fill("ann")
+            page.get_by_label("Password").fill("barn owl at dusk")
+            page.keyboard.press("Enter")
+            expect(page.locator(".verdict h2")).to_have_text("No batch")
+
+            page.get_by_role("button", name="Load batch").click()
+            expect(page.get_by_label("Mass as loaded (lb)")).to_have_value("44092")
+            page.get_by_label("Moisture as loaded").fill("12,1")
+            page.keyboard.press("Enter")
+            expect(page.locator(".against .value")).to_have_text("12.1")
+            assert "loaded at 21 %" in dryer("batch", path, "--correct", "--moisture", 21).stdout
+            expect(page.locator(".verdict h2")).to_have_text("Drying the batch")
+            expect(page.locator(".drawing")).to_contain_text("44092\N{NO-BREAK SPACE}lb")
+
+            page.get_by_role("button", name="Take bench sample").click()
+            page.get_by_role("button", name="Mark now").click()
+            page.get_by_role("button", name="Enter sample 1").click()
+            page.get_by_label("Moisture on the bench").fill("22")
+            page.keyboard.press("Enter")
+            expect(page.locator("#toasts")).to_contain_text("the batch's estimate goes from 21.")
+            assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+            assert "The batch was ended" in dryer("batch", path, "--end").stdout
+            expect(page.locator(".verdict h2")).to_have_text("No batch")
