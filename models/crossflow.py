@@ -23,6 +23,7 @@ _CONSTANTS = {
 _FOOT, _KELVIN = 0.3048, 273.15
 _MODEL_DIAMETER = 0.487 * _FOOT
 _WATER_HEAD = 9806.65  # Pa per m
+_BULK_DENSITY = 772.0  # kg/m3 of wheat
 _LONGEST = 60 * 86_400.0
 
 
@@ -147,5 +148,11 @@ class CrossFlowBin:
         yield from outside("X2, the diameter against the time,", self.x2(seconds), 0.88, 42.1)
         yield from outside("X3, the air's temperature against the grain's,", self.x3, 0.996, 1.141)
         yield from outside("the Reynolds number", self.reynolds, 5, 85)
+        state = self.air_temperature, self.humidity_ratio, self.pressure
+        carried = (
+            self.air_changes * seconds / air.specific_volume(*state) * air.drying_potential(*state, adiabatic=True)
+        )
+        if self.removed(seconds) > (most := 100 * carried * (1 + self.moisture_db) / _BULK_DENSITY):
+            yield f"the moisture removed cannot be: this air can carry off only {most:.3g} points, dry basis"
         if self.air_changes * seconds <= abs(lag(self.ducts, self.x1, self.x3)):
             yield "the duration is too short for the equation: the grain is still warming up"

@@ -38,7 +38,7 @@ class BatchChecks:
         definition = built_in(self._name, "rewetting")
         if watch.moisture is None or firing.blowing is False or watch.stage == "cooling":
             return Finding(definition, -1.0)
-        if (equilibrium := watch.equilibrium) is None:
+        if (equilibrium := watch.equilibrium) is None or firing.blowing is None:
             return Finding(definition, None)
         detail = f"it would bring the grain from {watch.moisture:.1f} to {equilibrium:.1f} %"
         return Finding(definition, equilibrium - watch.moisture - _WETTER, detail)
@@ -48,7 +48,7 @@ class BatchChecks:
         hot, ambient, setpoint = map(
             snapshot.good, ("drying_air_temperature", "ambient_temperature", "drying_air_setpoint")
         )
-        if not firing.lit:
+        if not firing.lit or 0 in (snapshot.good("burner_on"), snapshot.good("running")):
             self._usual_rise = 0.0
             return Finding(definition, -1.0)
         if hot is None or ambient is None:

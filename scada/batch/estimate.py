@@ -49,6 +49,10 @@ def _points(points: float, moisture_db: float) -> float:
     return points / 100 * (1 + moisture_db) ** 2
 
 
+def bench_error(moisture_db: float) -> float:
+    return _points(_BENCH_POINTS, moisture_db)
+
+
 def estimate(mass: float, loaded_wb: float, now: Tally, samples: Sequence[Reading], scale: Reading | None) -> Estimate:
     dry, loaded = mass * (1 - loaded_wb), dry_basis(loaded_wb)
     seen = [*samples, *([scale] if scale else [])]
@@ -58,7 +62,7 @@ def estimate(mass: float, loaded_wb: float, now: Tally, samples: Sequence[Readin
     of_loading, of_gain = _points(_LOADING_POINTS, loaded) ** 2 * absolute, AIR_SHARE**2 * water / dry
     shared = np.outer(of_loading, absolute) + np.outer(of_gain, water / dry)
     shared += np.minimum.outer(variance, variance) / dry**2
-    noise = [_points(_BENCH_POINTS, each.value) for each in samples]
+    noise = [bench_error(each.value) for each in samples]
     noise += [math.hypot(_SCALE_SHARE * mass, math.sqrt(scale.doubt)) / dry] if scale else []
     surprises = [each.value - loaded + each.water / dry for each in samples]
     surprises += [(scale.water - scale.value) / dry] if scale else []

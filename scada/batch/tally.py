@@ -10,6 +10,7 @@ _BLIND_SHARE = 0.5  # of the water presumed while the air is not read
 _FASTEST = 0.02 / 3600  # of the batch's mass a second; with no rate to go by, half of it may be going unseen
 _RATE_LAG = 900.0
 _SCALE_PERIOD, _SCALE_STEP = 60.0, 0.002  # s; and the share of the mass by which it may seem to jump
+_MOST_LOSS = 0.15  # of the mass, in one gap of the scale
 _SLOWING = 4 * 3600.0  # s in which a rate that cannot be read is presumed to fall to a third
 
 
@@ -57,17 +58,18 @@ class WaterCount:
         self.variance += error**2 - self.blind_error**2
         self.blind_for, self.blind_error = self.blind_for + seconds, error
 
-    def weigh(self, weight: float | None, seconds: float, mass: float, *, blowing: bool) -> None:
+    def weigh(self, weight: float | None, seconds: float, mass: float, *, drying: bool) -> None:
         """Only changes count, so no tare is needed. One that drying cannot explain is grain that was moved."""
-        self.scale_age += seconds
-        if not blowing:
-            self.scale_mass = None
-        elif weight is not None and (self.scale_mass is None or self.scale_age >= _SCALE_PERIOD):
+        self.scale_age += seconds * drying
+        if weight is None or (drying and self.scale_mass is not None and self.scale_age < _SCALE_PERIOD):
+            return
+        if self.scale_age:
             lost = math.inf if self.scale_mass is None else self.scale_mass - weight
-            if abs(lost) > mass * (_SCALE_STEP + 3 * _FASTEST * self.scale_age):
+            most = min(3 * _FASTEST * self.scale_age, _MOST_LOSS)
+            if not -_SCALE_STEP - most / 20 <= lost / mass <= _SCALE_STEP + most:
                 lost = self.water - (self.scale_water or 0.0)
                 # The count stands in for the scale here, so its error becomes the scale's too.
                 self.scale_doubt += self.variance - self.scale_variance + (AIR_SHARE * lost) ** 2
             self.scale_loss += lost
             self.scale_water, self.scale_variance = self.water, self.variance
-            self.scale_mass, self.scale_age = weight, 0.0
+        self.scale_mass, self.scale_age = weight, 0.0

@@ -13,7 +13,7 @@ UNITS = {
     "batch_time_left": "s",
     "air_equilibrium_moisture": "%",
 }
-DOUBTFUL = 1.0  # points
+_DOUBTFUL = 1.0  # points
 _BLIND = 600.0
 _BY_DAY = "it is from Day's equation, a rough guide until the drying has been measured"
 _SAYS = {
@@ -26,9 +26,11 @@ _SAYS = {
 
 
 def doubt(watch: BatchWatch) -> str:
+    if watch.suspect:
+        return "the last bench sample disagrees with it; take another"
     if watch.blind_for > _BLIND and (watch.by_air or watch.by_scale):
         return "the water that leaves is not being measured; take a bench sample"
-    return f"it may be off by {watch.error:.1f} points; take a bench sample" if (watch.error or 0) > DOUBTFUL else ""
+    return f"it may be off by {watch.error:.1f} points; take a bench sample" if (watch.error or 0) > _DOUBTFUL else ""
 
 
 def readings(watch: BatchWatch, utc: float) -> dict[str, Reading]:
@@ -64,8 +66,7 @@ def readings(watch: BatchWatch, utc: float) -> dict[str, Reading]:
 
 def sentence(watch: BatchWatch) -> str:
     if watch.stage in _SAYS:
-        wet = watch.stage == "cooled" and (watch.moisture or 0) > watch.target + DOUBTFUL
-        return "The batch is cool, but wetter than its target. Dry it further." if wet else _SAYS[watch.stage]
+        return _SAYS[watch.stage]
     stop_at, ahead = 100 * wet_basis(watch.stop_at), watch.forecast
     if watch.stage == "due":
         return "The batch is dry enough. " + ("Stop the burner and cool it now." if watch.heated else "Stop the fan.")

@@ -9,7 +9,7 @@ from models.grain import Grain, dry_basis, specific_heat, wet_basis
 from models.psychrometrics import LATENT_HEAT_AT_ZERO
 from scada.batch import forecast
 from scada.batch.air import WATER_ROLES, BinAir, bin_air
-from scada.batch.estimate import Estimate, Reading, Tally, estimate
+from scada.batch.estimate import Estimate, Reading, Tally, bench_error, estimate
 from scada.batch.forecast import Forecast, Trail
 from scada.batch.tally import WaterCount
 from scada.signals.snapshot import Snapshot
@@ -20,6 +20,7 @@ Stage = Literal["empty", "standing", "drying", "due", "cooling", "cooled", "dry"
 _REVIEW_PERIOD = 60.0
 _LONGEST_STEP = 300.0  # s that one reading may stand for
 _MOST_SAMPLES = 50
+_FAR = 3.0  # standard errors
 _COOLING_SHARE = 0.3  # of the grain's warmth, that evaporates water while it is cooled; our own guess
 _COOL = 5.0  # K above ambient
 _AFTER_DUE = 0.002  # by which it must be wetter again to be due no longer
@@ -59,6 +60,7 @@ class BatchWatch:
         self.target: float = settings.target_moisture
         self.grain = settings.grain
         self.by_air, self.by_scale = roles >= WATER_ROLES, "batch_mass" in roles
+        self._sees_fan = bool(roles & {"fan_on", "dry_air_flow"})
         self.air: BinAir | None = None
         self._settings = settings
         self._time: float | None = None
@@ -69,6 +71,7 @@ class BatchWatch:
         self.load: Load | None = None
         self.count = WaterCount()
         self.samples: list[Reading] = []
+        self.suspect: Reading | None = None
         self.estimate: Estimate | None = None
         self.forecast: Forecast | None = None
         self.stage: Stage = "empty"
@@ -85,7 +88,13 @@ class BatchWatch:
         self.reconsider()
 
     def add_sample(self, at: Tally, moisture: float) -> None:
-        self.samples = [*self.samples, Reading(*at, dry_basis(moisture / 100))][-_MOST_SAMPLES:]
+        """One that is far off may be a slip. It is the `suspect` until the next one bears it out, or does not."""
+        sample, earlier = Reading(*at, dry_basis(moisture / 100)), self.suspect
+        surprise = self._surprise(sample)
+        borne_out = [earlier] if earlier and self._surprise(earlier) * surprise > 0 and abs(surprise) > _FAR else []
+        self.suspect = sample if abs(surprise) > _FAR and not borne_out else None
+        if not self.suspect:
+            self.samples = [*self.samples, *borne_out, sample][-_MOST_SAMPLES:]
         self.reconsider()
 
     def estimate_at(self, tally: Tally) -> Estimate:
@@ -114,8 +123,7 @@ class BatchWatch:
     @property
     def blind_for(self) -> float:
         """Seconds of drying since anything measured it."""
-        by_scale = self.count.scale_age if self.by_scale and self._blowing else 0.0 if self.by_scale else math.inf
-        return min(self.count.blind_for, by_scale)
+        return min(self.count.blind_for, self.count.scale_age if self.by_scale else math.inf) * self._blowing
 
     @property
     def evaporation(self) -> float | None:
@@ -128,21 +136,23 @@ class BatchWatch:
 
     def step(self, snapshot: Snapshot, firing: Firing) -> None:
         seconds, self._time = 0.0 if self._time is None else snapshot.time - self._time, snapshot.time
-        was_blowing, self._blowing = self._blowing, self._blowing if firing.blowing is None else firing.blowing
+        was_blowing, unwatched = self._blowing, seconds > _LONGEST_STEP
+        # A fan that nothing shows may always be running.
+        self._blowing = (was_blowing or not self._sees_fan) if firing.blowing is None else firing.blowing
         self.air = bin_air(snapshot, self._settings, lit=firing.lit, efficiency=firing.efficiency)
         if self.load is None:
             return
         water, mass, count = self.air.water if self.air else None, self.load.mass, self.count
-        if seconds > _LONGEST_STEP and (was_blowing or self._blowing):
+        if unwatched:
             count.add_unseen(seconds, mass, (was_blowing + self._blowing) / 2)
         elif self._blowing and water is not None:
             count.add_measured(water, seconds, mass)
         elif self._blowing:
             count.add_unseen(seconds, mass, 1.0)
-        count.weigh(snapshot.good("batch_mass"), seconds, mass, blowing=self._blowing)
+        count.weigh(snapshot.good("batch_mass"), seconds, mass, drying=self._blowing or unwatched)
         self.heated |= firing.lit and self._blowing
         changed, self._lit = firing.lit != self._lit or was_blowing != self._blowing, firing.lit
-        if changed or firing.warming or not self._blowing:
+        if changed or unwatched or firing.warming or not self._blowing:
             self._trail.clear()
         elif self.by_air or (self.by_scale and count.scale_age == 0):
             self._trail.add(snapshot.time, count.water if self.by_air else count.scale_loss)
@@ -157,6 +167,7 @@ class BatchWatch:
             "load": self.load and asdict(self.load),
             "count": asdict(self.count),
             "samples": self.samples,
+            "suspect": self.suspect,
             "heated": self.heated,
             "blowing": self._blowing,
         }
@@ -170,9 +181,15 @@ class BatchWatch:
             self.grain = saved["grain"]
         if saved["load"]:
             self.count, self.samples = WaterCount(**saved["count"]), [Reading(*each) for each in saved["samples"]]
+            self.suspect = saved["suspect"] and Reading(*saved["suspect"])
             self.heated, self._blowing, self._time = saved["heated"], saved["blowing"], saved_at
             load = Load(**saved["load"])
             self.fill(load if load.grain in self.grains else replace(load, grain=self.grain))
+
+    def _surprise(self, sample: Reading) -> float:
+        """In standard errors."""
+        expected = self.estimate_at(Tally(sample.water, sample.variance))
+        return (sample.value - expected.moisture) / math.hypot(expected.error, bench_error(sample.value))
 
     def _review(self, load: Load, snapshot: Snapshot) -> None:
         self.estimate, self._reviewed_at = self.estimate_at(self.count.tally), snapshot.time
@@ -185,11 +202,14 @@ class BatchWatch:
             grain_warmth = max(warmth + self.air.temperature - ambient, 0.0) / 2
             held = grain_warmth * specific_heat(self.target / 100) * (1 + target)
             self.stop_at = target + _COOLING_SHARE * held / LATENT_HEAT_AT_ZERO
+        wettest = dry_basis((self.target + self._settings.alarms.moisture_band) / 100)
+        cool = warmth is not None and warmth < _COOL
+        if self._blowing and cool and not self._lit and moisture > wettest:
+            self.heated = False  # it goes on drying on air alone
         if not self._blowing:
-            wettest = dry_basis((self.target + self._settings.alarms.moisture_band) / 100)
             self.stage = "dry" if moisture <= wettest else "standing"
         elif self.heated and not self._lit:
-            self.stage = "cooled" if warmth is not None and warmth < _COOL else "cooling"
+            self.stage = "cooled" if cool else "cooling"
         else:
             self.stage = "due" if moisture <= self.stop_at + _AFTER_DUE * (self.stage == "due") else "drying"
         self.forecast = self._look_ahead(load, self.estimate, snapshot) if self.stage == "drying" else None

@@ -38,13 +38,14 @@ class BatchCase(AtAltitude, Case):
     def solve(self) -> BatchDesign:
         if self.drying_air_temperature <= self.ambient_temperature:
             raise ValueError("drying_air_temperature must be above ambient_temperature")
-        return size_batch_dryer(
-            shipped_grain(self.grain),
+        grain, rise = shipped_grain(self.grain), self.drying_air_temperature - self.ambient_temperature
+        design = size_batch_dryer(
+            grain,
             diameter=self.diameter,
             depth=self.depth,
             inlet_moisture_wb=self.inlet_moisture / 100,
             outlet_moisture_wb=self.outlet_moisture / 100,
-            temperature_rise=self.drying_air_temperature - self.ambient_temperature,
+            temperature_rise=rise,
             air_density=self.air_density or 1 / air.specific_volume(self.drying_air_temperature, 0.0, self.pressure),
             mean_heat=self.mean_heat,
             greatest_heat=self.greatest_heat,
@@ -53,6 +54,16 @@ class BatchCase(AtAltitude, Case):
             burner_efficiency=self.burner_efficiency / 100,
             packing=self.packing,
         )
+        hottest, limit = (
+            self.ambient_temperature + rise * self.greatest_heat / self.mean_heat,
+            grain.hottest_air_for(None),
+        )
+        if hottest > limit:
+            design.warnings.append(
+                f"the drying time needs the greatest_heat, which makes this air {hottest:.0f} degC; "
+                f"{grain.name} takes at most {limit:.0f}"
+            )
+        return design
 
 
 CASE = BatchCase

@@ -197,8 +197,8 @@ def make_parser() -> argparse.ArgumentParser:
     action.add_argument("--load", action="store_true", help="a batch has been put in")
     action.add_argument("--correct", action="store_true", help="mend the mass or moisture that it was loaded with")
     action.add_argument("--end", action="store_true", help="it is about to be unloaded")
-    batch.add_argument("--mass", metavar="MASS", help='as loaded, such as "24 t"; otherwise the scale\'s')
-    batch.add_argument("--moisture", type=_within(float, 0, 100), metavar="PERCENT", help="as loaded, wet basis")
+    batch.add_argument("--mass", metavar="MASS", help='now, such as "24 t"; otherwise the scale\'s')
+    batch.add_argument("--moisture", type=_within(float, 0, 100), metavar="PERCENT", help="now, wet basis")
     batch.add_argument("--grain", metavar="NAME", help="otherwise that of the last batch")
     batch.add_argument("--name", metavar="TEXT", help="of its lot")
 

@@ -15,7 +15,8 @@ from scada.dryer.unit import DryerUnit
 from scada.energy.batches import Batch
 from scada.people import Caller
 
-MASS_LIMITS = (50.0, 2e6)
+_MASS_LIMITS = (50.0, 2e6)
+_SURE = 0.7  # points
 _LATE = 0.7  # of the batch's water must have gone for a sample to confirm its end
 
 
@@ -59,6 +60,7 @@ class BatchCommands(Auditing):
         checks = [*watch.samples, *([scale] if scale else [])]
         late = [each for each in checks if each.water >= _LATE * watch.count.water]
         confirmed = any(each.variance >= _LATE * watch.count.variance for each in late)
+        confirmed &= not watch.suspect and (watch.error or 0) <= _SURE
         mass, moistures = (
             load.mass * (1 + final.moisture) / (1 + final.initial),
             [100 * wet_basis(each) for each in (final.initial, final.moisture)],
@@ -90,6 +92,8 @@ class BatchCommands(Auditing):
         bin_.samples.close(number)
         new = f"{bin_.watch.moisture:.1f} %"
         message = f"Sample {number} is {moisture:g} %: the batch's estimate goes from {old} to {new}."
+        if bin_.watch.suspect:
+            message = f"Sample {number} is {moisture:g} %, which is far from the estimate. It counts if another agrees."
         self._audit(caller, name, message, old, new, note)
         return message
 
@@ -99,7 +103,7 @@ def _told(dryer: DryerUnit, mass: float, moisture: float) -> str:
 
 
 def _check(dryer: DryerUnit, mass: float, moisture: float) -> None:
-    role, (least, most), usual = ROLES["inlet_moisture"], MASS_LIMITS, dryer.settings.holdup
+    role, (least, most), usual = ROLES["inlet_moisture"], _MASS_LIMITS, dryer.settings.holdup
     if usual:
         least, most = max(least, usual / 50), 2 * usual
     if not least <= mass <= most:

@@ -15,7 +15,7 @@ from scada.sequence.states import Sequence
 from scada.signals.snapshot import Snapshot
 
 _BLINK = 300.0  # s for which a burner may cycle off
-_LEAST_AIR = 0.1  # kg/s; below it a manometer shows only its drift
+_LEAST_AIR, _LEAST_SHARE = 0.1, 0.2  # kg/s, and of the most seen; below them a manometer shows only its drift
 
 
 class BinSupervision:
@@ -26,6 +26,7 @@ class BinSupervision:
         self.samples = OpenSamples()
         self._checks = BatchChecks(name, site.dryers[name])
         self._variances: dict[int, float] = {}
+        self._most_air = 0.0
         self._firing = Firing(None, False, False, None)
 
     def step(
@@ -35,7 +36,7 @@ class BinSupervision:
         lit &= sequence.state not in {"stopped", "cooling", "tripped"} or "burner_on" not in snapshot.readings
         percent = efficiency and efficiency.usable
         warming = lit and sequence.state == "starting"
-        self._firing = Firing(_blowing(snapshot, sequence), lit, warming, percent and percent / 100)
+        self._firing = Firing(self._blowing(snapshot, lit=lit), lit, warming, percent and percent / 100)
         self.watch.step(snapshot, self._firing)
         return telling.readings(self.watch, utc)
 
@@ -56,18 +57,23 @@ class BinSupervision:
         self.samples.clear()
 
     def save(self) -> dict[str, Any]:
-        return {"watch": self.watch.save(), "samples": self.samples.save(), "variances": list(self._variances.items())}
+        return {
+            "watch": self.watch.save(),
+            "samples": self.samples.save(),
+            "variances": list(self._variances.items()),
+            "most_air": self._most_air,
+        }
 
     def restore(self, saved: dict[str, Any], saved_at: float) -> None:
         self.watch.restore(saved["watch"], saved_at)
         self.samples.restore(saved["samples"])
-        self._variances = dict(saved["variances"])
+        self._variances, self._most_air = dict(saved["variances"]), saved["most_air"]
 
-
-def _blowing(snapshot: Snapshot, sequence: Sequence) -> bool | None:
-    fan, flow = snapshot.good("fan_on"), snapshot.good("dry_air_flow")
-    if fan is not None:
-        return bool(fan)
-    if flow is not None:
-        return flow > _LEAST_AIR
-    return sequence.state not in {"stopped", "tripped"} if sequence.known else None
+    def _blowing(self, snapshot: Snapshot, *, lit: bool) -> bool | None:
+        fan, flow = snapshot.good("fan_on"), snapshot.good("dry_air_flow")
+        if fan is not None:
+            return bool(fan)
+        if flow is not None:
+            self._most_air = max(self._most_air, flow)
+            return flow > max(_LEAST_AIR, _LEAST_SHARE * self._most_air)
+        return True if lit or snapshot.good("running") else None

@@ -53,8 +53,8 @@ class LotChange(Order):
 
 
 class NewBatch(Order):
-    moisture: float = Field(description="% wet basis, as loaded")
-    mass: float | None = Field(None, description="kg as loaded; otherwise what the scale reads")
+    moisture: float = Field(description="% wet basis, now")
+    mass: float | None = Field(None, description="kg, now; otherwise what the scale reads")
     grain: str | None = Field(None, max_length=64)
     name: Name = ""
 

@@ -113,7 +113,8 @@ class Books:
         if not figure.believable[0] <= value <= figure.believable[1]:
             yield "no dryer gives this; check the meters and the heating value"
         if coverage < (_WHOLE if figure.span == "total" else _ENOUGH_COVERAGE):
-            yield f"its signals cover only {100 * coverage:.0f} % of the time"
+            by_batch = "unconfirmed_batch" in values and _uses(figure, *_OF_GRAIN)
+            yield f"{'ended batches' if by_batch else 'its signals'} cover only {100 * coverage:.0f} % of the time"
         if figure.name == "overall_efficiency" and not {Phase.WARMING, Phase.COOLING} <= set(
             self.slices.phase.tolist()
         ):

@@ -14,6 +14,7 @@ _DISCOVERED = {
     "outlet_moisture": "moisture",
     "inlet_moisture": "moisture",
     "batch_moisture": "moisture",
+    "batch_moisture_uncertainty": None,
     "batch_time_left": "duration",
     "target_moisture": "moisture",
     "drying_air_temperature": "temperature",

@@ -16,7 +16,7 @@ _SEVERAL_STROKES = 600.0  # s
 _FEW = 40  # readings, which are then drawn as dots
 # Each plot's title and kind of unit, the least height of its scale in inside units, and its roles.
 _READINGS = (
-    ("Moisture", "%", 2, ("outlet_moisture", "target_moisture", "inlet_moisture", "batch_moisture")),
+    ("Moisture", "%", 2, ("outlet_moisture", "batch_moisture", "target_moisture", "inlet_moisture")),
     (
         "Air temperature",
         "degC",

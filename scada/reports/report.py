@@ -38,7 +38,8 @@ PHASES = {
 }
 _BY_CYCLE = "Much of the grain left with the burner off, so the indexes are over whole cycles."
 _BY_BATCH = (
-    "A batch counts once it is ended, and is shared among its hours by their fuel. Indexes are over whole batches."
+    "A batch counts once it is ended, and is shared among its hours by their fuel. "
+    "Where a period cuts a batch, its cooling may fall outside; its lot has it whole."
 )
 _MOST_PARTS = 400
 _BIN = 0.25  # points

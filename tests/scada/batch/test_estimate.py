@@ -26,7 +26,7 @@ def test_grain_taken_off_the_scale_is_not_taken_for_water():
     for minute in range(60):
         weight -= 6 + 400 * (20 <= minute < 25)
         count.add_measured(0.1, 60, 10_000)
-        count.weigh(weight, 60, 10_000, blowing=True)
+        count.weigh(weight, 60, 10_000, drying=True)
     assert count.scale.value == pytest.approx(360)
 
 

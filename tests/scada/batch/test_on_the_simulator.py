@@ -166,3 +166,63 @@ def test_a_bin_with_no_target_is_only_recorded():
     tables = starter("bin")
     del tables["dryers"]["main"]["target_moisture"]
     assert "batch_moisture" not in DryerUnit(site_of(tables), "main").layout.tags
+
+
+async def test_a_scale_follows_a_batch_whose_fan_nothing_shows(tmp_path):
+    unwired = ["fan_on", "running", "burner_on", "air_flow_pressure", "start_request", "stop_request"]
+    async with loaded_bin(tmp_path, scale=True, without=unwired) as top:
+        await top.run(2 * 3600, STEP)
+        top.inject("burner-off", "main", 86_400)
+        await top.run(3600, STEP)
+        assert shown(top) == pytest.approx(truth(top), abs=0.2)
+
+
+@pytest.mark.parametrize("scale", [True, False])
+async def test_drying_that_began_and_ended_in_an_outage_is_weighed_or_doubted(tmp_path, scale):
+    async with loaded_bin(tmp_path, scale=scale) as top:
+        inputs = top.dryer.plc.inputs
+        inputs.fan_switch = False
+        await top.run(300, STEP)
+        inputs.fan_switch = True
+        top.runtime.clock.advance(3 * 3600)
+        await top.rig.catch_up()
+        inputs.fan_switch = False
+        await top.run(3 * STEP, STEP)
+        assert truth(top) < 19
+        if scale:
+            assert shown(top) == pytest.approx(truth(top), abs=0.2)
+        else:
+            assert "may be off by" in top.reading("main.batch_moisture").reason
+
+
+@pytest.mark.parametrize(("second", "moved"), [(0, 0), (3, 3)])
+async def test_a_sample_that_is_far_off_counts_only_if_the_next_agrees(tmp_path, second, moved):
+    async with loaded_bin(tmp_path) as top:
+        await top.run(1800, STEP)
+        assert "if another agrees" in (await bins.sample(top, off=3)).json()["message"]
+        await top.run(STEP, STEP)
+        assert shown(top) == pytest.approx(truth(top), abs=0.1)
+        assert "disagrees" in top.reading("main.batch_moisture").reason
+        await bins.sample(top, off=second)
+        await top.run(STEP, STEP)
+        assert shown(top) - truth(top) == pytest.approx(moved, abs=0.55)
+        assert top.reading("main.batch_moisture").reason == ""
+
+
+async def test_a_feed_that_is_switched_off_is_no_choking_and_the_batch_goes_on_by_air(tmp_path):
+    async with loaded_bin(tmp_path) as top:
+        await top.run(3600, STEP)
+        top.inject("burner-off", "main", 86_400)
+        await top.run(3 * 3600, STEP)
+        assert not any("choking" in each for each in await raised(top))
+        assert (await top.get("site"))["dryers"]["main"]["batch"]["stage"] == "drying"
+
+
+async def test_a_manometer_s_drift_is_no_fan(tmp_path):
+    async with loaded_bin(tmp_path, without=["fan_on"]) as top:
+        await top.run(600, STEP)
+        read = top.dryer.instruments.read
+        top.dryer.instruments.read = lambda role: read(role) + 0.5 * (role == "air_flow_pressure")
+        top.dryer.plc.inputs.fan_switch = False
+        await top.run(600, STEP)
+        assert (await top.get("site"))["dryers"]["main"]["batch"]["stage"] == "standing"

@@ -89,6 +89,8 @@ def test_strokes_on_a_line_give_that_line(run, tmp_path):
         ("burner", {"15000 cfm": "30000 cfm"}, "Warning: the air flow is"),
         ("crossflow", {"0.487 ft": "12 ft"}, "Warning: the diameter is"),
         ("facility", {"60 t/h": "600 t/h"}, "Warning: the bucket-elevator's capacity is"),
+        ("batch", {"1000000 Btu": "100000 Btu"}, "maize takes at most 100"),
+        ("crossflow", {"0.487 ft": "3 m", "13.95 /": "10 /"}, "this air can carry off only"),
         ("bins", {}, "US dollars of about 1986"),
         ("gate", {"10 mm": "3 mm"}, "no grain passes"),
         ("burner", {"130 degF": "50 degF"}, "must be warmer than the ambient"),

@@ -22,8 +22,8 @@ def test_a_batch_is_loaded_sampled_and_ended_in_us_units_on_a_phone(page, tmp_pa
             expect(page.locator(".verdict h2")).to_have_text("No batch")
 
             page.get_by_role("button", name="Load batch").click()
-            expect(page.get_by_label("Mass as loaded (lb)")).to_have_value("44092")
-            page.get_by_label("Moisture as loaded").fill("12,1")
+            expect(page.get_by_label("Mass now (lb)")).to_have_value("44092")
+            page.get_by_label("Moisture now").fill("12,1")
             page.keyboard.press("Enter")
             expect(page.locator(".against .value")).to_have_text("12.1")
             assert "loaded at 21 %" in dryer("batch", path, "--correct", "--moisture", 21).stdout

@@ -5,21 +5,21 @@ import { capital, good, toInside, toShown, unitOf } from "../format.js";
 import { live } from "../live.js";
 import { send } from "./commands.js";
 
-function loading(name, mass, moisture) {
+function loading(name, mass, moisture, when) {
   const [tag, usual] = [`${name}.batch_water_removed`, live.site.dryers[name].holdup_kg]; // that tag is shown as a mass
   const [least, most] = usual ? [Math.max(usual / 50, 50), 2 * usual] : [50, 2e6];
   const limits = [Math.ceil(toShown(tag, least)), Math.floor(toShown(tag, most))];
-  const weight = numberField("Mass as loaded", unitOf(tag).label, toShown(tag, mass)?.toFixed(0), limits, "mass");
-  const wet = numberField("Moisture as loaded", "%", moisture, [1, 65]);
+  const weight = numberField(`Mass ${when}`, unitOf(tag).label, toShown(tag, mass)?.toFixed(0), limits, "mass");
+  const wet = numberField(`Moisture ${when}`, "%", moisture, [1, 65]);
   return { fields: [weight.node, wet.node], read: (values) => ({ mass: toInside(tag, weight.read(values)), moisture: wet.read(values) }) };
 }
 
 export function loadBatch(name) {
   const dryer = live.site.dryers[name];
-  const { fields, read } = loading(name, good(`${name}.batch_mass`) ?? dryer.holdup_kg, null);
+  const { fields, read } = loading(name, good(`${name}.batch_mass`) ?? dryer.holdup_kg, null, "now");
   ask({
     title: `New batch in ${name}`,
-    about: "Enter it before you start the fan. The estimate is only as good as these two figures.",
+    about: "Drying counts from this moment, so enter it before you start the fan. If that is too late, take a fresh sample for its moisture.",
     fields: [...fields, field("Name (optional)", "name", { required: false, maxlength: 64 }),
       choices("Grain", "grain", dryer.grains.map((each) => [each, capital(each)]), dryer.grain)],
     verb: "Load",
@@ -33,7 +33,7 @@ export function loadBatch(name) {
 
 export function correctBatch(name) {
   const { batch } = live.site.dryers[name];
-  const { fields, read } = loading(name, batch.loaded_mass_kg, batch.loaded_moisture_percent);
+  const { fields, read } = loading(name, batch.loaded_mass_kg, batch.loaded_moisture_percent, "when it was entered");
   ask({
     title: "Correct the batch",
     about: "This is for a slip in what went in. For its moisture now, take a bench sample.",
