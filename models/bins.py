@@ -7,7 +7,7 @@ from typing import Literal
 
 from scipy.optimize import minimize_scalar
 
-from models.prices import Prices, YearlyRates, priced
+from models.prices import PRICES, RATES, Prices, YearlyRates, priced
 from models.ranges import outside, require_positive
 
 Material = Literal["steel", "concrete"]
@@ -19,7 +19,6 @@ _MOST_BINS = {"steel": 200, "concrete": 32}
 _DIAMETERS = {"steel": (6.0, 27.0), "concrete": (5.0, 10.0)}
 _HEIGHTS = {"steel": (12.0, 23.0), "concrete": (15.0, 40.0)}
 _SLENDERNESS = {"steel": (0.01, 100.0), "concrete": (3.0, 5.0)}
-_PRICES, _RATES = Prices(), YearlyRates()
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +37,7 @@ def _fill(material: Material, bins: float) -> tuple[float, float]:
 
 
 def battery(
-    material: Material, bins: int, diameter: float, height: float, prices: Prices = _PRICES, rates: YearlyRates = _RATES
+    material: Material, bins: int, diameter: float, height: float, prices: Prices = PRICES, rates: YearlyRates = RATES
 ) -> Battery:
     """Steel is eq. 3.13 to 3.18 with an unloader in each bin, and concrete eq. 3.19 to 3.23."""
     bulk, slenderness, (factor, less) = diameter**2 * height, height / diameter, _fill(material, bins)
@@ -68,7 +67,7 @@ def least(cost: Callable[[float], float], low: float, high: float) -> float:
 
 
 def cheapest_of(
-    material: Material, bins: int, capacity: float, prices: Prices = _PRICES, rates: YearlyRates = _RATES
+    material: Material, bins: int, capacity: float, prices: Prices = PRICES, rates: YearlyRates = RATES
 ) -> Battery | None:
     """For a number of bins. None if they cannot hold that much; they are the smallest made if those hold more."""
     factor, less = _fill(material, bins)
@@ -90,8 +89,8 @@ def batteries(
     capacity: float,
     min_bins: int = 4,
     max_bins: int | None = None,
-    prices: Prices = _PRICES,
-    rates: YearlyRates = _RATES,
+    prices: Prices = PRICES,
+    rates: YearlyRates = RATES,
 ) -> list[Battery]:
     """The cheapest for each whole number of bins that can hold `capacity`, until the smallest made hold more."""
     require_positive(capacity=capacity, min_bins=min_bins)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from models.bins import least
-from models.prices import Prices, YearlyRates, priced
+from models.prices import PRICES, RATES, Prices, YearlyRates, priced
 from models.ranges import outside
 
 Kind = Literal[
@@ -40,7 +40,6 @@ _SIZES: dict[Kind, dict[str, tuple[float, float] | None]] = {
     "centrifugal-fan": {"power": (0.6, 76)},
 }
 _UNITS = {"capacity": "t/h", "length": "m", "volume": "m3", "power": "kW"}
-_PRICES, _RATES = Prices(), YearlyRates()
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +54,7 @@ class Item:
     warnings: list[str] = field(default_factory=list)
 
 
-def holding_bins(volume: float, prices: Prices = _PRICES) -> tuple[int, float, float, float]:
+def holding_bins(volume: float, prices: Prices = PRICES) -> tuple[int, float, float, float]:
     """The number, diameter, wall height and price of the cheapest two or more hopper bins (section 4.6, eq. 3.7)."""
 
     def choices() -> Iterator[tuple[int, float, float, float]]:
@@ -75,7 +74,7 @@ def holding_bins(volume: float, prices: Prices = _PRICES) -> tuple[int, float, f
     return min(choices(), key=lambda choice: choice[-1])
 
 
-def item(kind: Kind, prices: Prices = _PRICES, rates: YearlyRates = _RATES, **sizes: float) -> Item:
+def item(kind: Kind, prices: Prices = PRICES, rates: YearlyRates = RATES, **sizes: float) -> Item:
     """`sizes` are those that it needs of `capacity` (kg/s), `length` (m, or height), `volume` (m3) and `power` (kW)."""
     if sizes.keys() != _SIZES[kind].keys() or min(sizes.values()) <= 0:
         raise ValueError(f"a {kind} takes {' and '.join(_SIZES[kind])}, above 0, and no other size")

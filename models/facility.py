@@ -7,7 +7,7 @@ from itertools import accumulate, zip_longest
 from models import storage
 from models.equipment import item
 from models.grain import Grain
-from models.prices import Prices, YearlyRates
+from models.prices import PRICES, RATES, Prices, YearlyRates
 from models.ranges import require_positive
 
 _PEAK, _DRYERATION = 1.5, 1.4  # the peak over the mean rate, and what tempering adds to a dryer's capacity
@@ -20,7 +20,6 @@ _SYSTEMS = {
     "holding and dryer": (True, False),
     "holding, dryer and tempering": (True, True),
 }
-_PRICES, _RATES = Prices(), YearlyRates()
 
 
 def stock(received: Sequence[float], shipped: Sequence[float]) -> list[float]:
@@ -52,8 +51,8 @@ def drying_systems(
     *,
     elevator_height: float = 20.0,
     auger_length: float = 10.0,
-    prices: Prices = _PRICES,
-    rates: YearlyRates = _RATES,
+    prices: Prices = PRICES,
+    rates: YearlyRates = RATES,
 ) -> list[DryingSystem]:
     """Cheapest first, for `volume` m3 a year, received in `receiving_time` s in all and dried by ten points."""
     require_positive(volume=volume, receiving_time=receiving_time)

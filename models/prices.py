@@ -57,5 +57,8 @@ class YearlyRates:
     cleaner: float = 0.1475
 
 
+PRICES, RATES = Prices(), YearlyRates()
+
+
 def priced(terms: Terms, *quantities: float) -> float:
     return sum(term * quantity for term, quantity in zip(terms, (1.0, *quantities), strict=True))

@@ -100,6 +100,11 @@ def humidity_ratios(vapour_pressures: Array, pressure: float | Array) -> Array:
     return _MOLAR_MASS_RATIO * vapour / (pressure - vapour)
 
 
+def ratios_from_percent(temperatures: Array, humidities: Array, pressure: float | Array) -> Array:
+    """For sensors' readings, which may stray beyond 0 to 100 %."""
+    return humidity_ratios(np.clip(humidities / 100, 0, 1) * saturation_pressures(temperatures), pressure)
+
+
 def vapour_pressures(ratios: Values, pressure: float) -> Values:
     """Eq. 20 for arrays, solved for the vapour pressure."""
     return pressure * ratios / (_MOLAR_MASS_RATIO + ratios)

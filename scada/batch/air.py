@@ -42,13 +42,13 @@ def bin_air(snapshot: Snapshot, dryer: DryerSettings, *, lit: bool, efficiency: 
     warm, damp = snapshot.good("exhaust_air_temperature"), snapshot.good("exhaust_air_humidity")
     exhaust = None
     if warm is not None and damp is not None and -50 < warm < 90:
-        exhaust = float(air.humidity_ratios(min(damp / 100, 1) * air.saturation_pressures(np.array(warm)), pressure))
+        exhaust = float(air.ratios_from_percent(np.array(warm), np.array(damp), pressure))
     if share := dryer.energy.recirculation:
         if exhaust is None or warm is None:
             return None
         ratio, intake = ratio + share * (exhaust - ratio), ambient + share * (warm - ambient)
     if (measured := snapshot.good("drying_air_humidity")) is not None:
-        ratio = float(air.humidity_ratios(min(measured / 100, 1) * air.saturation_pressures(np.array(hot)), pressure))
+        ratio = float(air.ratios_from_percent(np.array(hot), np.array(measured), pressure))
     elif lit:
         ratio += max(burner.heat_to_air(1.0, intake, ratio, hot), 0.0) * _water_per_heat(snapshot, dryer, efficiency)
     flow = snapshot.good("dry_air_flow")

@@ -21,6 +21,8 @@ _REVIEW_PERIOD = 60.0
 _LONGEST_STEP = 300.0  # s that one reading may stand for
 _MOST_SAMPLES = 50
 _FAR = 3.0  # standard errors
+_SURE = 0.7  # points
+_LATE = 0.7  # of the batch's water must have gone for a sample to confirm its end
 _COOLING_SHARE = 0.3  # of the grain's warmth, that evaporates water while it is cooled; our own guess
 _COOL = 5.0  # K above ambient
 _AFTER_DUE = 0.002  # by which it must be wetter again to be due no longer
@@ -114,6 +116,14 @@ class BatchWatch:
     def error(self) -> float | None:
         """In points."""
         return 100 * self.estimate.error / (1 + self.estimate.moisture) ** 2 if self.estimate else None
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether a late sample or the scale bears the estimate out."""
+        count = self.count
+        checks = [*self.samples, *([count.scale] if count.scale else [])]
+        late = any(each.water >= _LATE * count.water and each.variance >= _LATE * count.variance for each in checks)
+        return late and not self.suspect and (self.error or 0) <= _SURE
 
     @property
     def equilibrium(self) -> float | None:

@@ -3,16 +3,13 @@
 from argparse import Namespace
 
 from config.problems import UserError
-from config.units import parse_quantity
+from scada.cli.quantities import option_in
 from scada.cli.remote import RunningDryer
 
 
 def main(arguments: Namespace) -> None:
     dryer = RunningDryer(arguments.site, arguments.dryer)
-    try:
-        mass = None if arguments.mass is None else parse_quantity(arguments.mass, "kg")[0]
-    except ValueError as error:
-        raise UserError(f"--mass: {error}") from error
+    mass = option_in("kg", "--mass", arguments.mass)
     given = {"mass": mass, "moisture": arguments.moisture, "grain": arguments.grain, "name": arguments.name}
     given = {key: value for key, value in given.items() if value is not None}
     allowed = set(given) if arguments.load else {"mass", "moisture"} if arguments.correct else set()

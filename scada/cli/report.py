@@ -1,6 +1,5 @@
 """`dryer report`."""
 
-import codecs
 import json
 import math
 import sys
@@ -14,8 +13,8 @@ from config.load import OUTPUTS, build_site, choose_dryer, load_site
 from config.problems import UserError
 from config.section import suggest
 from config.site import Site, SiteSection
-from config.units import parse_quantity
 from scada.cli.files import new_file
+from scada.cli.quantities import option_in
 from scada.cli.stored import site_store
 from scada.dryer.lots import LotBook
 from scada.logs.options import Options
@@ -110,12 +109,7 @@ def _pairs(flag: str, given: list[str]) -> list[tuple[str, str]]:
 
 
 def _options(arguments: Namespace, site: Site, dryer: str) -> Options:
-    try:
-        gap = parse_quantity(arguments.max_gap, "s")[0] if arguments.max_gap else None
-        if arguments.encoding:
-            codecs.lookup(arguments.encoding), "".encode(arguments.encoding)
-    except (ValueError, LookupError) as error:
-        raise UserError(f"{'--encoding' if isinstance(error, LookupError) else '--max-gap'}: {error}") from error
+    gap = option_in("s", "--max-gap", arguments.max_gap or None)
     if gap is not None and gap <= 0:
         raise UserError("--max-gap must be above 0")
     mapped, units = _pairs("--map", arguments.map), dict(_pairs("--unit", arguments.unit))

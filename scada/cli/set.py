@@ -3,17 +3,13 @@
 import time
 from argparse import Namespace
 
-from config.problems import UserError
-from config.units import parse_quantity
+from scada.cli.quantities import option_in
 from scada.cli.remote import RunningDryer
 
 
 def main(arguments: Namespace) -> int:
     dryer = RunningDryer(arguments.site, arguments.dryer)
-    try:
-        air = None if arguments.drying_air is None else parse_quantity(arguments.drying_air, "degC")[0]
-    except ValueError as error:
-        raise UserError(f"--drying-air: {error}") from error
+    air = option_in("degC", "--drying-air", arguments.drying_air)
     settings = {
         "mode": arguments.mode,
         "grain": arguments.grain,

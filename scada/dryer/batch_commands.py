@@ -2,13 +2,11 @@
 
 from dataclasses import replace
 
-from config.roles import ROLES
-from config.section import suggest
 from models.grain import wet_basis
 from scada.batch.watch import Load
 from scada.dryer.auditing import Auditing
 from scada.dryer.bin import BinSupervision
-from scada.dryer.checks import checked_sample, loaded, supervised
+from scada.dryer.checks import check_grain, check_moisture, checked_sample, loaded, supervised
 from scada.dryer.orders import BatchCorrection, NewBatch, RefusedError
 from scada.dryer.samples import LARGEST_DIFFERENCE, Sample
 from scada.dryer.unit import DryerUnit
@@ -16,8 +14,6 @@ from scada.energy.batches import Batch
 from scada.people import Caller
 
 _MASS_LIMITS = (50.0, 2e6)
-_SURE = 0.7  # points
-_LATE = 0.7  # of the batch's water must have gone for a sample to confirm its end
 
 
 class BatchCommands(Auditing):
@@ -29,8 +25,7 @@ class BatchCommands(Auditing):
             if watch.load:
                 raise RefusedError("a batch is in the bin; end it first")
             grain, mass = order.grain or watch.grain, order.mass
-            if grain not in watch.grains:
-                raise RefusedError(f"there is no grain {grain!r}; {suggest(grain, watch.grains)}")
+            check_grain(grain, watch.grains)
             if mass is None and (mass := dryer.snapshot.good("batch_mass")) is None:
                 raise RefusedError("give the batch's mass: no scale reads it")
             _check(dryer, mass, order.moisture)
@@ -56,19 +51,13 @@ class BatchCommands(Auditing):
             dryer = self._dryer(name)
             load = loaded(bin_ := supervised(dryer))
         watch, utc = bin_.watch, self._clock.utc()
-        final, scale = watch.estimate_at(watch.count.tally), watch.count.scale
-        checks = [*watch.samples, *([scale] if scale else [])]
-        late = [each for each in checks if each.water >= _LATE * watch.count.water]
-        confirmed = any(each.variance >= _LATE * watch.count.variance for each in late)
-        confirmed &= not watch.suspect and (watch.error or 0) <= _SURE
-        mass, moistures = (
-            load.mass * (1 + final.moisture) / (1 + final.initial),
-            [100 * wet_basis(each) for each in (final.initial, final.moisture)],
-        )
-        dryer.lots.add_batch(Batch(load.start, max(utc, load.start + 1), mass, moistures[0], moistures[1], confirmed))
+        final, confirmed = watch.estimate_at(watch.count.tally), watch.confirmed
+        mass = load.mass * (1 + final.moisture) / (1 + final.initial)
+        inlet, outlet = 100 * wet_basis(final.initial), 100 * wet_basis(final.moisture)
+        dryer.lots.add_batch(Batch(load.start, max(utc, load.start + 1), mass, inlet, outlet, confirmed))
         dryer.lots.close(utc)
         bin_.empty()
-        told = _told(dryer, mass, moistures[1])
+        told = _told(dryer, mass, outlet)
         message = f"The batch was ended: {told}{'' if confirmed else ', by an estimate that nothing has confirmed'}."
         self._audit(caller, name, message, _told(dryer, load.mass, load.moisture), told)
         return message
@@ -103,15 +92,14 @@ def _told(dryer: DryerUnit, mass: float, moisture: float) -> str:
 
 
 def _check(dryer: DryerUnit, mass: float, moisture: float) -> None:
-    role, (least, most), usual = ROLES["inlet_moisture"], _MASS_LIMITS, dryer.settings.holdup
+    (least, most), usual = _MASS_LIMITS, dryer.settings.holdup
     if usual:
         least, most = max(least, usual / 50), 2 * usual
     if not least <= mass <= most:
         raise RefusedError(
             f"the mass must be from {' to '.join(dryer.display().text(each, 'mass') for each in (least, most))}"
         )
-    if not role.low <= moisture <= role.high:
-        raise RefusedError(f"a moisture must be from {role.low:g} to {role.high:g} %")
+    check_moisture(moisture)
 
 
 def _check_sample(bin_: BinSupervision, sample: Sample, moisture: float) -> None:

@@ -11,10 +11,9 @@ from scada.batch import telling
 from scada.batch.estimate import Tally
 from scada.batch.watch import BatchWatch, Firing
 from scada.dryer.samples import OpenSamples, Sample
-from scada.sequence.states import Sequence
+from scada.sequence.states import BLINK, Sequence
 from scada.signals.snapshot import Snapshot
 
-_BLINK = 300.0  # s for which a burner may cycle off
 _LEAST_AIR, _LEAST_SHARE = 0.1, 0.2  # kg/s, and of the most seen; below them a manometer shows only its drift
 
 
@@ -32,7 +31,7 @@ class BinSupervision:
     def step(
         self, snapshot: Snapshot, sequence: Sequence, efficiency: Reading | None, utc: float
     ) -> dict[str, Reading]:
-        lit = sequence.has_fired and sequence.unlit_for <= (_BLINK if sequence.state in {"drying", "paused"} else 0)
+        lit = sequence.has_fired and sequence.unlit_for <= (BLINK if sequence.state in {"drying", "paused"} else 0)
         lit &= sequence.state not in {"stopped", "cooling", "tripped"} or "burner_on" not in snapshot.readings
         percent = efficiency and efficiency.usable
         warming = lit and sequence.state == "starting"

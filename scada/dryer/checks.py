@@ -1,5 +1,7 @@
 """Whether a dryer can take a command. Each check raises RefusedError with the reason."""
 
+from collections.abc import Collection
+
 from config.dryer import TARGET_LIMITS
 from config.roles import ROLES
 from config.section import suggest
@@ -69,8 +71,8 @@ def check_settings(dryer: DryerUnit, settings: Settings) -> None:
 
 def _check_control(dryer: DryerUnit, settings: Settings) -> None:
     control = controlled(dryer)
-    if settings.grain is not None and settings.grain not in control.grains:
-        raise RefusedError(f"there is no grain {settings.grain!r}; {suggest(settings.grain, control.grains)}")
+    if settings.grain is not None:
+        check_grain(settings.grain, control.grains)
     if settings.mode not in {None, "monitor"} and not dryer.can_write:
         raise RefusedError(f"{settings.mode} needs the signals holding_time_setpoint and remote in the site file")
     mode, gate = settings.mode or control.loop.mode, control.loop.gate
@@ -85,12 +87,22 @@ def _check_control(dryer: DryerUnit, settings: Settings) -> None:
         raise RefusedError("monitor mode writes no set-point")
 
 
-def checked_sample(samples: OpenSamples, number: int, moisture: float, utc: float) -> Sample:
-    waiting, role = samples.waiting(utc), ROLES["outlet_moisture"]
-    if number not in waiting:
-        raise RefusedError(f"sample {number} is not waiting for a result; those that are: {list(waiting) or 'none'}")
+def check_grain(name: str, known: Collection[str]) -> None:
+    if name not in known:
+        raise RefusedError(f"there is no grain {name!r}; {suggest(name, known)}")
+
+
+def check_moisture(moisture: float) -> None:
+    role = ROLES["outlet_moisture"]
     if not role.low <= moisture <= role.high:
         raise RefusedError(f"a moisture must be from {role.low:g} to {role.high:g} %")
+
+
+def checked_sample(samples: OpenSamples, number: int, moisture: float, utc: float) -> Sample:
+    waiting = samples.waiting(utc)
+    if number not in waiting:
+        raise RefusedError(f"sample {number} is not waiting for a result; those that are: {list(waiting) or 'none'}")
+    check_moisture(moisture)
     return waiting[number]
 
 

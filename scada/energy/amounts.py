@@ -65,9 +65,8 @@ def _fuel(found: Columns, slices: Slices) -> None:
 
 
 def _ratio(values: Columns, where: str) -> Array:
-    humidity = np.clip(values[f"{where}_humidity"] / 100, 0, 1)
-    return air.humidity_ratios(
-        humidity * air.saturation_pressures(values[f"{where}_temperature"]), values["barometric_pressure"]
+    return air.ratios_from_percent(
+        values[f"{where}_temperature"], values[f"{where}_humidity"], values["barometric_pressure"]
     )
 
 

@@ -47,9 +47,7 @@ class Books:
 
         mass = np.nan_to_num(slices.values["mass"])
         unheated = mass[(slices.phase == Phase.IDLE) | (slices.phase == Phase.COOLING)].sum()
-        self.in_batches = "unconfirmed_batch" in slices.values or bool(
-            unheated > _MOST_UNHEATED * mass.sum() and drying.any()
-        )
+        self.in_batches = slices.by_batch or bool(unheated > _MOST_UNHEATED * mass.sum() and drying.any())
         self._cycles = (slices.phase > Phase.IDLE) | (mass > 0)
 
     def _span(self, figure: Figure) -> Mask:
@@ -75,7 +73,7 @@ class Books:
         measured = Result(None, coverage=coverage, seconds=used)
         if not recorded and (self.slices.phase != Phase.UNKNOWN).any():
             return replace(measured, reason="there has been no steady drying")
-        if "unconfirmed_batch" in self.slices.values and _uses(figure, *_OF_GRAIN) and not sums["all_mass"]:
+        if self.slices.by_batch and _uses(figure, *_OF_GRAIN) and not sums["all_mass"]:
             return replace(measured, reason="a batch counts once it has been ended")
         if used < (1e-9 if figure.span == "total" else self._least):
             return replace(measured, reason="too little has been measured yet")
@@ -113,7 +111,7 @@ class Books:
         if not figure.believable[0] <= value <= figure.believable[1]:
             yield "no dryer gives this; check the meters and the heating value"
         if coverage < (_WHOLE if figure.span == "total" else _ENOUGH_COVERAGE):
-            by_batch = "unconfirmed_batch" in values and _uses(figure, *_OF_GRAIN)
+            by_batch = self.slices.by_batch and _uses(figure, *_OF_GRAIN)
             yield f"{'ended batches' if by_batch else 'its signals'} cover only {100 * coverage:.0f} % of the time"
         if figure.name == "overall_efficiency" and not {Phase.WARMING, Phase.COOLING} <= set(
             self.slices.phase.tolist()

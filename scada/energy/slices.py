@@ -65,6 +65,11 @@ class Slices:
     values: Columns
     phase: NDArray[np.int_]
 
+    @property
+    def by_batch(self) -> bool:
+        """Whether its grain comes from ended batches, and not from a meter."""
+        return "unconfirmed_batch" in self.values
+
     def where(self, mask: Mask) -> "Slices":
         values = Columns(int(mask.sum()), {name: column[mask] for name, column in self.values.items()})
         return Slices(self.setup, self.starts[mask], self.seconds[mask], values, self.phase[mask])

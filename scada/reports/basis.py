@@ -47,7 +47,7 @@ def basis(report: Report, display: Display) -> Iterator[str]:
             if dryer.accuracy.model_fields_set
             else "taken as usual for their kind"
         )
-        counted = "" if "unconfirmed_batch" in values else " Indexes count steady drying only; totals count all."
+        counted = "" if report.slices.by_batch else " Indexes count steady drying only; totals count all."
         yield f"± is what the instruments' accuracy allows, {stated}.{counted}"
         yield "Results are after the DLG method, and are no certificate."
 

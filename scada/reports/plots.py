@@ -88,7 +88,7 @@ class _Grid:
     def __init__(self, report: Report, start: float, end: float) -> None:
         self._report, self._slices = report, report.slices
         self._edges = np.linspace(start, end, int(np.clip((end - start) // 120, 2, _POINTS)) + 1)
-        self._by_batch = "unconfirmed_batch" in self._slices.values  # its grain has no course in time to draw
+        self._by_batch = self._slices.by_batch  # its grain has no course in time to draw
         self._middles = (self._edges[1:] + self._edges[:-1]) / 2
 
     def _mean(self, values: Array, edges: Array) -> Array:

@@ -136,7 +136,7 @@ def make_report(
         recording=recording,
         fuel_unit=fuel.heating_value.per if fuel else "",
         others=others or {},
-        notes=[_BY_BATCH if "unconfirmed_batch" in slices.values else _BY_CYCLE] * books.in_batches,
+        notes=[_BY_BATCH if slices.by_batch else _BY_CYCLE] * books.in_batches,
     )
 
 
@@ -170,7 +170,7 @@ def _spread(slices: Slices) -> Spread | None:
     by_mass = bool(np.isfinite(values["all_mass"]).any())
     weights: Array = values["all_mass"] if by_mass else slices.seconds
     rows = np.isfinite(values["outlet_moisture"]) & (weights > 0)
-    if not rows.any() or "unconfirmed_batch" in values:  # the spread within a batch is large, and not measured
+    if not rows.any() or slices.by_batch:  # the spread within a batch is large, and not measured
         return None
     moisture, weights = values["outlet_moisture"][rows], weights[rows] / weights[rows].sum()
     mean, order = float(moisture @ weights), np.argsort(moisture)

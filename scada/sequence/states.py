@@ -33,7 +33,7 @@ _HOLDS = {"grain_level_low": "the grain level is low", "take_away_full": "the ta
 _FLAGS = ("running", "fan_on", "burner_on", "tripped", *TRIP_CAUSES, *_HOLDS)
 _NEAR_SETPOINT = 10.0  # K
 _WARM_UP, _LONGEST_WARM_UP = 600.0, 1800.0  # s; the first is for air that cannot be held against a set-point
-_BLINK = 300.0  # s for which a burner may cycle off without having to warm up again
+BLINK = 300.0  # s for which a burner may cycle off without having to warm up again
 _WARM_AIR = 45.0  # degC that no weather gives
 _FLAME_LIFT = 8.0  # K above ambient
 
@@ -99,7 +99,7 @@ class Sequence:
             self._unlit_at, self.has_fired = None, True
         elif flame is False:
             self._unlit_at = snapshot.time if self._unlit_at is None else self._unlit_at
-            if not self.has_fired or snapshot.time - self._unlit_at > _BLINK:
+            if not self.has_fired or snapshot.time - self._unlit_at > BLINK:
                 self._lit_at = snapshot.time
         self.unlit_for = 0.0 if self._unlit_at is None else snapshot.time - self._unlit_at
         return flame
