@@ -1,5 +1,6 @@
 """`dryer report`."""
 
+import codecs
 import json
 import math
 import sys
@@ -110,6 +111,11 @@ def _pairs(flag: str, given: list[str]) -> list[tuple[str, str]]:
 
 def _options(arguments: Namespace, site: Site, dryer: str) -> Options:
     gap = option_in("s", "--max-gap", arguments.max_gap or None)
+    try:
+        if arguments.encoding:
+            codecs.lookup(arguments.encoding), "".encode(arguments.encoding)
+    except (ValueError, LookupError) as error:
+        raise UserError(f"--encoding: {error}") from error
     if gap is not None and gap <= 0:
         raise UserError("--max-gap must be above 0")
     mapped, units = _pairs("--map", arguments.map), dict(_pairs("--unit", arguments.unit))

@@ -48,3 +48,10 @@ def test_set_says_when_nothing_is_running(run, tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "data" / "operator.token").write_text("token")
     assert "start `dryer run" in run("set", write_site(starter(), tmp_path), "--mode", "auto")[1]
+
+
+@pytest.mark.parametrize(("option", "value"), [("--encoding", "klingon"), ("--encoding", "hex"), ("--max-gap", "5 kg")])
+def test_a_report_s_bad_option_is_named(run, tmp_path, option, value):
+    (tmp_path / "log.csv").write_text("time,outlet_moisture [%]\n2026-10-01 08:00,15\n")
+    status, said = run("report", "log.csv", option, value)
+    assert (status, said.startswith(f"{option}: ")) == (2, True)
