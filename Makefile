@@ -3,6 +3,9 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 NODE_OPCUA := node-opcua@2.182.2
 
+# The checks run while the other programs are fetched.
+MAKEFLAGS += --jobs=2
+
 .PHONY: demo test bench lint programs
 
 demo: .venv/.runtime
