@@ -27,6 +27,7 @@ _MANOMETER = Role(("Pa",), -20, 20_000, agreement=10, relative_agreement=0.1)
 ROLES: dict[str, Role] = {
     "holding_time_setpoint": Role(("s",), kind="output"),
     "heartbeat": Role(("",), kind="output"),
+    "in_control": Role(("",), kind="output"),
     "drying_air_setpoint": Role(("degC",), kind="output"),
     "start_request": Role(("",), kind="output"),
     "stop_request": Role(("",), kind="output"),
@@ -69,3 +70,6 @@ ROLES: dict[str, Role] = {
     "electric_power": Role(("kW",), 0, 10_000, relative_agreement=0.1),
     "electric_energy": Role(("kJ",), kind="counter"),
 }
+
+# A bench result for the grain that passes at that moment. Logs and co-simulation carry these; no tag does.
+SAMPLE_ROLES: dict[str, Role] = {"inlet_sample": _MOISTURE, "outlet_sample": _MOISTURE}

@@ -49,6 +49,12 @@ class Alarm:
         return self.shelved_until is not None
 
     @property
+    def name(self) -> str:
+        """Its title as it would stand inside a sentence, such as "heat signals disagree"."""
+        title = self.definition.title
+        return title[0].lower() + title[1:]
+
+    @property
     def sentence(self) -> str:
         return f"{self.definition.title}{': ' if self.detail else ''}{self.detail}."
 

@@ -29,14 +29,14 @@ class DryerControl:
         self.controller = PredictiveController(self._sheet)
         self.loop = ControlLoop(self.controller, gate, dryer.gate.firing_cap, dryer.target_moisture, mode)
         self._other_grains: dict[str, dict[str, Any]] = {}
-        self._snapshot: Snapshot | None = None
+        self.snapshot: Snapshot | None = None
 
     @property
     def grain(self) -> str:
         return self.controller.sheet.grain.name
 
     def step(self, snapshot: Snapshot) -> Decision:
-        self._snapshot = snapshot
+        self.snapshot = snapshot
         try:
             return self.loop.step(snapshot)
         except Exception:
@@ -76,7 +76,7 @@ class DryerControl:
             "target_moisture": self.loop.target,
             "grain": self.grain,
             "grains": self._other_grains | {self.grain: self._about_grain()},
-            "column": self.controller.save(self._snapshot),
+            "column": self.controller.save(self.snapshot),
             "samples": self.samples.save(),
         }
 

@@ -1,27 +1,25 @@
-"""The controller alone, stepped by another program's readings."""
+"""A dryer's controller, guard and alarms, stepped by another program's readings."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
 from config.dryer import TARGET_LIMITS
-from config.roles import ROLES
+from config.roles import ROLES, SAMPLE_ROLES
 from config.site import Site
 from drivers.reading import Reading
-from scada.dryer.control import DryerControl
-from scada.signals.conditioning import Conditioning
+from scada.dryer.offline import OfflineDryer
 from scada.signals.voting import believable
 
 _LEAP = 600.0
 _LONGEST_GAP = 86_400.0
-KEYS = {"time", "target_moisture", *ROLES}
+KEYS = {"time", "target_moisture", *ROLES, *SAMPLE_ROLES}
 
 
 class Cosimulation:
     def __init__(self, site: Site, name: str) -> None:
-        dryer = site.dryers[name]
-        self._conditioning = Conditioning(dryer, site.known_grains[dryer.grain].bulk_density, {})
-        self.control = DryerControl(site, name, self._conditioning.sensors, "auto")
+        self.dryer = OfflineDryer(site, name, "auto")
+        self.control = self.dryer.control
         gate = self.control.loop.gate
         self.holding_time = math.sqrt(gate.min_holding_time * gate.max_holding_time)
         self._time: float | None = None
@@ -38,13 +36,12 @@ class Cosimulation:
         loop = self.control.loop
         loop.target = target or loop.target
 
-        given = {
-            role: believable(ROLES[role], Reading(value, 0.0)) for role, value in numbers.items() if value is not None
-        }
-        readings = {role: reading for role, reading in given.items() if reading.value is not None}
-        readings.setdefault("remote", Reading(1.0, 0.0))
-        readings.setdefault("holding_time", Reading(self.holding_time, 0.0))  # unless told, the last answer holds
-        decision = self.control.step(self._conditioning.snapshot(self._elapsed, readings))
+        told = numbers.get("holding_time")
+        if told is None or believable(ROLES["holding_time"], Reading(told, 0.0)).value is None:
+            numbers["holding_time"] = self.holding_time  # unless told, the last answer holds
+        if numbers.get("remote") not in {0, 1}:
+            numbers["remote"] = 1.0
+        decision = self.dryer.step(self._elapsed, numbers)
         advice = decision.advice
         assert advice
         self.holding_time = decision.setpoint or advice.holding_time
@@ -53,6 +50,11 @@ class Cosimulation:
             "predicted_outlet_moisture": advice.predicted_outlet_moisture,
             "ready": advice.ready,
             "reason": advice.reason,
+            "alarms": [
+                {"name": alarm.name, "priority": alarm.definition.priority, "key": alarm.definition.kind}
+                | {"detail": alarm.detail, "advice": alarm.definition.advice}
+                for alarm in self.dryer.alarms
+            ],
         }
 
     def _advance(self, time: float | None) -> None:

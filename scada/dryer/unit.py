@@ -97,8 +97,7 @@ class DryerUnit:
     @property
     def discharging(self) -> bool:
         """Whether the gate should be stroking, as far as is known."""
-        lit = self.sequence.state == "starting" and not self.sequence.unlit_for
-        return not self.bin and (lit or self.sequence.state in {"drying", None})
+        return not self.bin and self.sequence.discharging
 
     @property
     def can_write(self) -> bool:
@@ -108,6 +107,11 @@ class DryerUnit:
     def setpoint(self) -> float | None:
         """The holding time to write, if any. A change to monitor counts at once, not from the next scan."""
         return self.decision.setpoint if self.control and self.control.loop.mode != "monitor" else None
+
+    @property
+    def in_control(self) -> bool:
+        """Whether this system is setting the discharge."""
+        return self.setpoint is not None
 
     def scan(self, read: Callable[[str], Reading], now: float, utc: float) -> Scan:
         self.snapshot = snapshot = self._signals.snapshot(read, now, utc)

@@ -54,6 +54,11 @@ class Sequence:
         self._lit_at = -math.inf
         self._unlit_at: float | None = None
 
+    @property
+    def discharging(self) -> bool:
+        """Whether a continuous dryer's gate should be stroking, as far as is known."""
+        return (self.state == "starting" and not self.unlit_for) or self.state in {"drying", None}
+
     def step(self, snapshot: Snapshot) -> None:
         flags = {role: snapshot.good(role) for role in _FLAGS if role in snapshot.readings}
         sign = self._sign(snapshot, flags)
