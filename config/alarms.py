@@ -20,6 +20,7 @@ class DryerAlarmSettings(Section):
 
     moisture_band: Annotated[Percent, between(0.3, 10, "points")] = 1.0
     max_exhaust_temperature: Annotated[Temperature, between(20, 200, "degC")] | None = None
+    max_grain_temperature: Annotated[Temperature, between(20, 150, "degC")] | None = None
     min_bed_pressure_drop: _Pressure | None = None
     max_bed_pressure_drop: _Pressure | None = None
 

@@ -18,6 +18,7 @@ from models.grain import Grain, Use
 Mode = Literal["monitor", "manual", "auto"]
 TARGET_LIMITS = (5.0, 30.0)
 _MIXED_FLOW_MAIZE_AIR = 135.0  # degC: a kernel meets the hottest air only in passing
+_HOTTEST_GRAIN = 70.0  # degC
 
 
 class AirMeterSettings(Section):
@@ -127,6 +128,10 @@ class DryerSettings(Section):
         if self.kind == "mixed-flow" and grain.name == "maize" and not (air.max_temperature or air.use):
             hottest = _MIXED_FLOW_MAIZE_AIR
         return min(air.min_temperature, hottest), hottest
+
+    def hottest_grain(self, grain: Grain) -> float:
+        """The grain temperature above which an alarm sounds, in degC. No grain may be hotter than its air may."""
+        return self.alarms.max_grain_temperature or min(self.air_limits(grain)[1], _HOTTEST_GRAIN)
 
 
 CONTROL_KEYS = ("target_moisture", "holdup", "gate")

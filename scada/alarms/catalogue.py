@@ -1,6 +1,7 @@
 """The definitions of the alarms that need no configuration."""
 
 import tomllib
+from collections.abc import Collection
 from functools import cache
 from importlib import resources
 from typing import Any
@@ -13,9 +14,17 @@ def _tables() -> dict[str, dict[str, Any]]:
     return tomllib.loads(resources.files("scada.alarms").joinpath("catalogue.toml").read_text("utf-8"))
 
 
+def subjects(kind: str) -> Collection[str]:
+    """The roles that an alarm has advice for."""
+    advice: dict[str, str] = _tables()[kind]["advice"]
+    return advice.keys()
+
+
 @cache
 def built_in(source: str, kind: str, subject: str = "", **changes: Any) -> Definition:
     """`subject` is the role or device of an alarm that there can be several of."""
     table = _tables()[kind] | changes
+    if isinstance(table["advice"], dict):
+        table["advice"] = table["advice"][subject]
     table["title"] = table["title"].format(subject.replace("_", " ") if kind != "link" else subject or source)
     return Definition(source, f"{kind}-{subject}".replace(" ", "") if subject else kind, **table)

@@ -10,6 +10,7 @@ from config.dryer import DryerSettings
 from models.grain import Grain
 from scada.alarms.catalogue import built_in
 from scada.alarms.definition import Finding, flag
+from scada.alarms.guard_checks import guard_findings
 from scada.alarms.trends import ExhaustRise, RecentRange, Usual
 from scada.control.loop import Decision
 from scada.energy.cross_check import Mismatch
@@ -25,6 +26,8 @@ _USUAL_EXHAUST_LIMIT = 80.0
 _FAST_RISE = 8.0  # K in two minutes
 _LEAST_STROKE_SHARE = 0.6
 _BED_BAND = 0.4
+_FAR_TOO_DRY = 3.0  # points beyond the band
+_GRAIN_TEMPERATURES = ("hot_grain_temperature", "outlet_grain_temperature")
 _BURNER_NEWS = 1800.0  # s after which a burner that is out is no more news, once somebody has seen it
 
 
@@ -55,7 +58,9 @@ class DryerChecks:
 
     def findings(self, facts: Facts) -> list[Finding]:
         checks = (self._trips, self._temperatures, self._holds, self._moisture, self._gate, self._bed_pressure)
-        findings = [finding for check in checks for finding in check(facts)]
+        findings = [finding for check in (*checks, self._grain_temperature) for finding in check(facts)]
+        if facts.target is not None:
+            findings += guard_findings(self._name, facts.snapshot, facts.decision, facts.target)
         if "exhaust_air_temperature" in facts.snapshot.readings:
             findings.append(self._finding(facts, "balance", *(facts.mismatch or (None, ""))))
         self._time = facts.snapshot.time
@@ -109,6 +114,15 @@ class DryerChecks:
             excess = None if rise is None else rise - _FAST_RISE
             yield self._finding(facts, "exhaust-rising", excess, detail, _NOT_STARTING)
 
+    def _grain_temperature(self, facts: Facts) -> Iterator[Finding]:
+        roles = [role for role in _GRAIN_TEMPERATURES if role in facts.snapshot.readings]
+        if not roles:
+            return
+        hottest = max((value for role in roles if (value := facts.snapshot.usable(role)) is not None), default=None)
+        limit, shown = self._settings.hottest_grain(facts.grain), facts.display.of("degC")
+        detail = "" if hottest is None else f"{shown.text(hottest)}, and the limit is {shown.text(limit)}"
+        yield self._finding(facts, "grain-too-hot", None if hottest is None else hottest - limit, detail)
+
     def _holds(self, facts: Facts) -> Iterator[Finding]:
         snapshot, sequence = facts.snapshot, facts.sequence
         holds = {"grain_level_low": "low-level", "take_away_full": "take-away-full"}
@@ -137,7 +151,8 @@ class DryerChecks:
         band = self._settings.alarms.moisture_band
         detail = "" if outlet is None else f"{outlet:.1f} %{how} against a target of {facts.target:g} %"
         states = STATES if facts.strokes.unbidden else ("drying",)
-        for kind, limit, sign in (("too-wet", wettest + band, 1), ("too-dry", driest - band, -1)):
+        limits = [("too-wet", wettest + band, 1), ("too-dry", driest - band, -1)]
+        for kind, limit, sign in limits + [("far-too-dry", driest - band - _FAR_TOO_DRY, -1)] * (not how):
             yield self._finding(facts, kind, None if outlet is None else sign * (outlet - limit), detail, states)
         if self._settings.holdup and facts.stroke_mass:
             unreachable = flag(advice and not advice.reachable)

@@ -7,8 +7,9 @@ from config.alarms import State
 from config.roles import ROLES
 from config.site import Site
 from drivers.reading import Quality, Reading
-from scada.alarms.catalogue import built_in
+from scada.alarms.catalogue import built_in, subjects
 from scada.alarms.definition import Finding, flag
+from scada.plausibility.screening import Verdict
 
 # Without these, control or a safety alarm is blind. The loss of any other only spoils the accounts.
 _VITAL = {"outlet_moisture", "drying_air_temperature", "exhaust_air_temperature", "holding_time", "discharge_count"}
@@ -21,8 +22,9 @@ def sensor_findings(
     remarks: Mapping[str, str],
     dead: Collection[str],
     state: State | None = None,
+    verdict: Verdict | None = None,
 ) -> Iterator[Finding]:
-    """`remarks` are the votes'; `dead` are the devices that give nothing."""
+    """`remarks` are the votes'; `dead` are the devices that give nothing. A controlled dryer has a `verdict`."""
     for role, tags in signals.items():
         if ROLES[role].kind == "output":
             continue
@@ -38,6 +40,10 @@ def sensor_findings(
         suppressed = f"the dryer is {state}" if idle else ""
         # A moisture that only lacks its temperature is that thermometer's alarm.
         failed = reading.quality is not Quality.GOOD and not reading.reason.startswith("not compensated")
+        if verdict and role in subjects("doubt"):
+            doubt = verdict.doubts.get(role, "")
+            yield Finding(built_in(name, "doubt", role), None if cut_off else flag(doubt), doubt, suppressed)
+            failed &= not (doubt and reading.quality is Quality.UNCERTAIN)  # one alarm for one cause
         # Sensors that all disagree leave the role without a good reading, which is the graver of the two.
         yield Finding(
             built_in(name, "sensor", role, priority="high" if vital else "low"),

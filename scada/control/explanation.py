@@ -26,14 +26,14 @@ class Situation:
 
     @property
     def reachable(self) -> bool:
-        too_wet = self.holding_time >= 0.97 * self.limits[1] and self.outlet_later > self.target + _OFF_TARGET
-        too_dry = self.holding_time <= 1.03 * self.limits[0] and self.outlet_later < self.target - _OFF_TARGET
+        too_wet = self.holding_time >= 0.94 * self.limits[1] and self.outlet_later > self.target + _OFF_TARGET
+        too_dry = self.holding_time <= 1.06 * self.limits[0] and self.outlet_later < self.target - _OFF_TARGET
         return not self.firing or not (too_wet or too_dry)
 
 
 def explain(now: Situation) -> str:
     if not now.firing:
-        return "The burner is off, so the gate should wait as long as it may, to keep wet grain in the column."
+        return "The burner is off, so the gate is slowed as far as would be harmless if it were lit again."
     if now.stalled:
         return "The gate is not stroking while the burner fires, so the grain in the column is over-drying."
     if not now.reachable:

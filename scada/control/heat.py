@@ -56,7 +56,7 @@ class Heat:
         blind = flame is None and measured is None and snapshot.holding_time is not None
         self._blind_for = self._blind_for + seconds if blind else 0.0
         self.firing |= self._blind_for > _LONGEST_BLINK
-        if measured is not None and self.firing:
+        if measured is not None and self.firing and measured > self.ambient + _LEAST_LIFT:
             self._temperature = measured
         temperature = measured if measured is not None else self._temperature if self.firing else self.ambient
         if temperature is None:

@@ -21,6 +21,15 @@ class Advice:
     forecast: tuple[tuple[float, float], ...] = ()  # seconds ahead and outlet moisture, if the advice is followed
 
 
+@dataclass(frozen=True, slots=True)
+class Room:
+    """The holding time that the guard expects to be right, and the range in which it will let advice pass."""
+
+    expected: float
+    shortest: float
+    longest: float
+
+
 class Controller(Protocol):
-    def advise(self, snapshot: Snapshot, target: float) -> Advice | None:
+    def advise(self, snapshot: Snapshot, target: float, room: Room) -> Advice | None:
         """Called on every scan, in every mode. None means that too little is known to advise."""

@@ -1,11 +1,13 @@
-"""Modes, limits and the contract with the PLC, around any controller."""
+"""Modes, limits and the contract with the PLC, around a guarded controller."""
 
 import math
 from dataclasses import dataclass
 
 from config.dryer import Mode
 from models.gate import Gate
-from scada.control.interface import Advice, Controller
+from scada.control.guarded import GuardedController
+from scada.control.interface import Advice, Room
+from scada.plausibility.screening import Verdict
 from scada.signals.snapshot import Snapshot
 
 # In auto the holding time changes by at most 25 % a minute, and by 3 % for a while after a person has acted.
@@ -17,16 +19,23 @@ _FOLLOW_TIME = 30.0  # s, on top of one stroke: a PLC may take a new value only 
 
 @dataclass(frozen=True, slots=True)
 class Decision:
-    """`setpoint` is None when nothing may be written. `obstacle` says why the mode is not having its effect."""
+    """The outcome of one scan. `setpoint` is None when nothing may be written.
+
+    `obstacle` says why the mode is not having its effect. `verdict` and `room` are the screen's and the guard's.
+    """
 
     advice: Advice | None
     setpoint: float | None
     obstacle: str = ""
+    verdict: Verdict | None = None
+    room: Room | None = None
 
 
 class ControlLoop:
-    def __init__(self, controller: Controller, gate: Gate, firing_cap: float, target: float, mode: Mode) -> None:
-        self.controller = controller
+    """Turns the mode and the guarded advice into the holding time to write, without jumps."""
+
+    def __init__(self, guarded: GuardedController, gate: Gate, firing_cap: float, target: float, mode: Mode) -> None:
+        self.guarded = guarded
         self.gate = gate
         self.firing_cap = firing_cap
         self.target = target
@@ -35,8 +44,9 @@ class ControlLoop:
         self._setpoint: float | None = None
         self._time = -math.inf
         self._in_force = 0.0
-        self._was_following = False
-        self._followed_at = self._gentle_for = 0.0
+        self._apart_for: float | None = None
+        self._gentle_for = 0.0
+        self._doubted: set[str] = set()
 
     def change_mode(self, mode: Mode) -> None:
         """Manual and auto both start from the holding time in force, so there is no jump."""
@@ -48,21 +58,24 @@ class ControlLoop:
         self._gentle_for = _GENTLE_TIME
 
     def step(self, snapshot: Snapshot) -> Decision:
-        step = min(snapshot.time - self._time, _LONGEST_STEP)
-        self._time = snapshot.time
+        seconds, self._time = snapshot.time - self._time, snapshot.time
+        step = min(seconds, _LONGEST_STEP)
         in_force = snapshot.holding_time
         if in_force is None and snapshot.good("holding_time_setpoint") == 0:  # a PLC that has forgotten it
             in_force = self._in_force or self.manual_holding_time
         self._in_force, earlier = in_force or self._in_force, self._in_force
         obstacle = "" if self.mode == "monitor" else _obstacle(snapshot.good("remote"), in_force)
-        writing = self.mode != "monitor" and not obstacle
-        advice = self.controller.advise(snapshot, self.target)
-        if not writing or in_force is None:
+        review = self.guarded.review(snapshot, self.target, self._setpoint)
+        advice = review.advice
+        if self._doubted - review.verdict.doubts.keys():  # a signal is believed again
+            self.go_gently()
+        self._doubted = set(review.verdict.doubts)
+        if self.mode == "monitor" or obstacle or in_force is None:
             self._setpoint = None
-            return Decision(advice, None, obstacle)
+            return Decision(advice, None, obstacle, review.verdict, review.room)
 
         if self._setpoint is None:
-            self._setpoint, self._followed_at, step = self.gate.limit(in_force), snapshot.time, 0.0
+            self._setpoint, self._apart_for, step = self.gate.limit(in_force), None, 0.0
             self.go_gently()
         if self.mode == "manual":
             self._setpoint = self.manual_holding_time = self.gate.limit(self.manual_holding_time or self._setpoint)
@@ -70,17 +83,24 @@ class ControlLoop:
             most = math.exp((_GENTLE_SLEW if self._gentle_for > 0 else _SLEW) * step)
             self._gentle_for -= step
             self._setpoint = min(max(advice.holding_time, self._setpoint / most), self._setpoint * most)
-        if advice is None or advice.firing:  # the cap is a matter of fire, so it holds at once and in manual too
+        # The cap is a matter of fire, so it holds at once. Only a person may pass it, and only with no sign of heat.
+        if self.mode == "auto" or review.verdict.heat:
             self._setpoint = min(self._setpoint, self.firing_cap)
         setpoint = min(self.gate.limit(round(self._setpoint, 1)), max(self._setpoint, self.firing_cap))
-        return Decision(advice, setpoint, self._not_following(setpoint, in_force, in_force != earlier, snapshot.time))
+        obstacle = self._not_following(setpoint, in_force, earlier, seconds)
+        return Decision(advice, setpoint, obstacle, review.verdict, review.room)
 
-    def _not_following(self, setpoint: float, in_force: float, moving: bool, now: float) -> str:
-        following = abs(in_force - setpoint) <= 1 + 0.06 * setpoint or moving
-        if following or self._was_following:  # the wait begins when the difference is first seen
-            self._followed_at = now
-        self._was_following = following
-        if now - self._followed_at > _FOLLOW_TIME + max(in_force, setpoint):
+    def _not_following(self, setpoint: float, in_force: float, earlier: float, seconds: float) -> str:
+        """A read-back that is only now and then right does not count as following."""
+        patience, apart = _FOLLOW_TIME + max(in_force, setpoint), abs(in_force - setpoint)
+        if apart <= 1 + 0.06 * setpoint:
+            left = min(self._apart_for or 0.0, 5 * patience) - seconds
+            self._apart_for = left if left > 0 and apart > 0.5 else None
+        elif self._apart_for is None:  # the wait begins when the difference is first seen
+            self._apart_for = 0.0
+        elif apart >= abs(earlier - setpoint) or self._apart_for > patience:
+            self._apart_for += seconds
+        if (self._apart_for or 0.0) > patience:
             return "The PLC is not using the holding time that it was given."
         return ""
 

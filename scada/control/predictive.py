@@ -13,14 +13,14 @@ from scada.control.advising import Circumstances, advice_for
 from scada.control.estimator import Estimate, estimate
 from scada.control.heat import USUAL_DRIVE, Heat
 from scada.control.history import History, prepare
-from scada.control.interface import Advice
+from scada.control.interface import Advice, Room
 from scada.control.knowledge import Knowledge
 from scada.control.model import Anchor, DryerModel
 from scada.control.parcels import ParcelRecord
 from scada.control.planner import plan
-from scada.control.travel import Travel
 from scada.signals.moisture import Point
 from scada.signals.snapshot import Snapshot
+from scada.signals.travel import Travel
 
 _DECISION_PERIOD = 300.0
 _SHORTEST_DECISION_PERIOD = 60.0
@@ -85,16 +85,16 @@ class PredictiveController:
         """What is worth keeping: not an anchor that is still following a burner's warm-up."""
         return self.knowledge if self._inherited or self._fired >= _WARM_UP else None
 
-    def advise(self, snapshot: Snapshot, target: float) -> Advice | None:
+    def advise(self, snapshot: Snapshot, target: float, room: Room) -> Advice | None:
         self._first_seen = snapshot.time if self._first_seen is None else self._first_seen
         self._holding_time = snapshot.holding_time or self._holding_time
         if self._holding_time is None:
             return None
         self._observe(snapshot, self._holding_time)
         if self.knowledge is None or self._age <= _FIRST_LOOK or self._fired < _WARM_UP:
-            self._find_anchor(target, self._holding_time)
+            self._find_anchor(target, room.expected)
         if self._decision_is_due(snapshot.time, target):
-            self._advice = self._decide(snapshot, target, self._holding_time)
+            self._advice = self._decide(snapshot, target, self._holding_time, room)
         return self._advice
 
     def recalibrate(self, point: Point, points: float) -> None:
@@ -183,7 +183,7 @@ class PredictiveController:
         self._record.elapse(running, strokes, drive, self._heat.ambient)
 
     def _find_anchor(self, target: float, holding_time: float) -> None:
-        """With nothing learned, the holding time found in force is taken to be about right for the grain."""
+        """With nothing learned, the holding time that the guard expects is taken to be about right."""
         inlet, outlet = self._record.latest(parcels.INLET), self._record.latest(parcels.OUTLET)
         if self._age <= _FIRST_LOOK:
             removal = max((inlet or target + 0.7 * self.sheet.grain.usual_removal) - target, 2.5)
@@ -203,7 +203,7 @@ class PredictiveController:
         )
         if earlier:
             anchor = replace(
-                anchor if self._age <= _FIRST_LOOK else earlier, holding_time=earlier.holding_time, drive=anchor.drive
+                anchor if self._age <= _FIRST_LOOK else earlier, holding_time=anchor.holding_time, drive=anchor.drive
             )
         self.knowledge = replace(self.knowledge, anchor=anchor) if self.knowledge else Knowledge(anchor)
 
@@ -219,12 +219,13 @@ class PredictiveController:
         )
         return now - time >= (_SHORTEST_DECISION_PERIOD if news else _DECISION_PERIOD)
 
-    def _decide(self, snapshot: Snapshot, target: float, in_force: float) -> Advice:
+    def _decide(self, snapshot: Snapshot, target: float, in_force: float, room: Room) -> Advice:
         heat, gate = self._heat, self.sheet.gate
         history, fit = self._fit(in_force)
-        limits = gate.min_holding_time, self.sheet.firing_cap
         inlet = self._record.latest(parcels.INLET) if snapshot.good("inlet_moisture") is not None else None
-        start = gate.limit(in_force)
+        # With the column at a standstill the guard leaves no room, but a plan needs some.
+        limits = min(room.shortest, room.longest / 1.02), room.longest
+        start = min(max(in_force, limits[0]), limits[1])
         if self._advice:  # after a spell with the burner off, the slow gate of that spell is no place to start from
             start = self._advice.holding_time if self._advice.firing else fit.model.anchor.holding_time
         chosen = plan(
@@ -237,7 +238,7 @@ class PredictiveController:
         )
         # The plan is a flow of strokes; the gate's equation, with the stroke's learned mass, makes it a holding time.
         gate = replace(gate, stroke_mass=self.travel.stroke_mass)
-        flow = gate.flow(float(chosen.holding_times[0]) if heat.firing else gate.max_holding_time)
+        flow = gate.flow(float(chosen.holding_times[0]) if heat.firing else room.longest)
         self.decisions += 1
         self._decided = _Moment(snapshot.time, self._record.closed, target, heat.supplied, self.position)
         assert self.knowledge
@@ -245,7 +246,7 @@ class PredictiveController:
             snapshot=snapshot,
             heat=heat,
             target=target,
-            limits=limits,
+            limits=(gate.min_holding_time, self.sheet.firing_cap),
             stalled=self.travel.since_stroke > 3 * in_force + 300,
             cold_start=self._warmth == 0 and self.position < fit.model.length,
             experienced=self.knowledge.columns_seen >= 1,

@@ -1,17 +1,25 @@
 """One dryer's control with all that a restart must keep: mode, grain, calibration, column and learning."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import astuple, replace
 from typing import Any
 
 from config.dryer import Mode
 from config.site import Site
+from scada.control.guarded import GuardedController
 from scada.control.knowledge import Knowledge
 from scada.control.loop import ControlLoop, Decision
 from scada.control.predictive import DataSheet, PredictiveController
-from scada.dryer.samples import OpenSamples, Sample, calibrated_offset
+from scada.control.proven_pace import Duty, Proof, ProvenPace
+from scada.dryer.samples import LARGEST_OFFSET, OpenSamples, Sample, calibrated_offset
+from scada.plausibility.screening import Screening, doubting
 from scada.signals.moisture import MoistureSensor, Point
 from scada.signals.snapshot import Snapshot
+
+_UNLEARNED = {"knowledge": None, "proof": None}
+_DOUBT_KEEPS = 6 * 3600.0  # s of outage after which a sensor may well have been seen to
+# Until the air is measured, its lift above ambient is taken to be this share of the hottest that the grain allows.
+_USUAL_LIFT, _USUAL_HOTTEST_AIR = 0.7, 135.0
 
 
 class DryerControl:
@@ -26,10 +34,11 @@ class DryerControl:
         grain = self.grains[dryer.grain]
         gate = dryer.gate.for_grain(grain.bulk_density)
         self._sheet = DataSheet(grain, gate, dryer.gate.firing_cap, dryer.holdup, dryer.cooling_share)
-        self.controller = PredictiveController(self._sheet)
-        self.loop = ControlLoop(self.controller, gate, dryer.gate.firing_cap, dryer.target_moisture, mode)
         self._other_grains: dict[str, dict[str, Any]] = {}
+        self.controller, guarded = self._guarded_controller(dryer.grain, dryer.target_moisture)
+        self.loop = ControlLoop(guarded, gate, dryer.gate.firing_cap, dryer.target_moisture, mode)
         self.snapshot: Snapshot | None = None
+        self._doubts: Mapping[str, str] = {}
 
     @property
     def grain(self) -> str:
@@ -38,12 +47,18 @@ class DryerControl:
     def step(self, snapshot: Snapshot) -> Decision:
         self.snapshot = snapshot
         try:
-            return self.loop.step(snapshot)
+            decision = self.loop.step(snapshot)
         except Exception:
             # Whatever state made it fail would make the restarted scan fail too.
-            self._other_grains[self.grain] = self._about_grain() | {"knowledge": None}
+            self._other_grains[self.grain] = self._about_grain() | _UNLEARNED
             self._start_on(self.grain)
             raise
+        self._doubts = decision.verdict.doubts if decision.verdict else {}
+        return decision
+
+    def marked(self, snapshot: Snapshot) -> Snapshot:
+        """The snapshot of the last step, with the signals that are in doubt marked as uncertain."""
+        return doubting(snapshot, self._doubts)
 
     def change_grain(self, name: str) -> None:
         """Tracking starts afresh. What was learned and calibrated is put by for when the old grain returns."""
@@ -53,19 +68,29 @@ class DryerControl:
             self.samples.clear()
 
     def mark_sample(self, point: Point, utc: float) -> Sample:
-        return self.samples.mark(point, utc, self.controller.position, self.sensors[point].uncalibrated)
+        sensor = self.sensors[point]
+        beyond_calibration = self.loop.guarded.screening.is_beyond(sensor.role, LARGEST_OFFSET)
+        sensed = None if beyond_calibration else sensor.uncalibrated
+        return self.samples.mark(point, utc, self.controller.position, sensed)
 
     def enter_result(self, sample: Sample, moisture: float) -> None:
         """Calibrates the sensor that read the sampled grain; where none did, the result stands in for it."""
-        sensor = self.sensors[sample.point]
+        sensor, guarded = self.sensors[sample.point], self.loop.guarded
         if sample.sensed is None:
             self.controller.add_bench_result(sample.point, sample.position, moisture)
         else:
             offset = calibrated_offset(sensor.offset, moisture - sample.sensed - sensor.offset)
-            self.controller.recalibrate(sample.point, offset - sensor.offset)
-            sensor.offset = offset
+            self.shift_offset(sample.point, offset - sensor.offset)
+        guarded.screening.compare_with_bench(sensor.role, moisture)
+        guarded.pace.add_bench_result(sensor.role, moisture)
         self.samples.close(sample.number)
         self.loop.go_gently()
+
+    def shift_offset(self, point: Point, points: float) -> None:
+        """Changes a sensor's calibration, in its past readings too."""
+        self.sensors[point].offset += points
+        self.controller.recalibrate(point, points)
+        self.loop.guarded.screening.recalibrate(self.sensors[point].role, points)
 
     def save(self, utc: float) -> dict[str, Any]:
         return {
@@ -78,6 +103,7 @@ class DryerControl:
             "grains": self._other_grains | {self.grain: self._about_grain()},
             "column": self.controller.save(self.snapshot),
             "samples": self.samples.save(),
+            "jumps": self.loop.guarded.screening.standing_jumps(),
         }
 
     def restore(self, saved: dict[str, Any], utc: float) -> None:
@@ -88,11 +114,13 @@ class DryerControl:
             self.loop.target = saved["target_moisture"]
         self._other_grains = saved["grains"]
         if "sizes" not in unchanged:  # what was learned is counted in strokes of the old size
-            self._other_grains = {name: about | {"knowledge": None} for name, about in saved["grains"].items()}
+            self._other_grains = {name: about | _UNLEARNED for name, about in saved["grains"].items()}
         self._start_on(saved["grain"] if "grain" in unchanged and saved["grain"] in self.grains else self.grain)
         self.samples.restore(saved["samples"])
         if "sizes" in unchanged and self.grain == saved["grain"]:
             self.controller.restore(saved["column"], utc - saved["utc"])
+            if utc - saved["utc"] < _DOUBT_KEEPS:
+                self.loop.guarded.screening.resume_jumps(saved.get("jumps", {}))
         else:
             self.samples.clear()
 
@@ -102,24 +130,34 @@ class DryerControl:
         return {"target_moisture": self._settings.target_moisture, "grain": sheet.grain.name, "sizes": sizes}
 
     def _about_grain(self) -> dict[str, Any]:
-        knowledge = self.controller.learned
+        knowledge, proof = self.controller.learned, self.loop.guarded.pace.proof
         offsets = {point: sensor.offset for point, sensor in self.sensors.items()}
         return {
             "offsets": offsets,
             "knowledge": knowledge.save() if knowledge else None,
+            "proof": proof and [proof.flow, *astuple(proof.duty)],
         }
 
     def _start_on(self, name: str) -> None:
-        # Column and gate are volumes, so their masses go with the bulk density.
-        sheet, grain = self._sheet, self.grains[name]
-        heavier = grain.bulk_density / sheet.grain.bulk_density
-        gate = replace(sheet.gate, stroke_mass=sheet.gate.stroke_mass * heavier)
-        about = self._other_grains.get(name, {"offsets": {}, "knowledge": None})
-        knowledge = about["knowledge"] and Knowledge.restored(about["knowledge"])
-        self.controller = PredictiveController(
-            replace(sheet, grain=grain, gate=gate, holdup=sheet.holdup * heavier), knowledge
-        )
-        self.loop.controller = self.controller
+        self.controller, self.loop.guarded = self._guarded_controller(name, self.loop.target)
         self.loop.go_gently()
         for point, sensor in self.sensors.items():
-            sensor.offset = about["offsets"].get(point, 0.0)
+            sensor.offset = self._other_grains.get(name, {}).get("offsets", {}).get(point, 0.0)
+
+    def _guarded_controller(self, name: str, target: float) -> tuple[PredictiveController, GuardedController]:
+        # Column and gate are volumes, so their masses go with the bulk density.
+        sheet, grain, about = self._sheet, self.grains[name], self._other_grains.get(name, {})
+        heavier = grain.bulk_density / sheet.grain.bulk_density
+        gate = replace(sheet.gate, stroke_mass=sheet.gate.stroke_mass * heavier)
+        sheet = replace(sheet, grain=grain, gate=gate, holdup=sheet.holdup * heavier)
+        knowledge = Knowledge.restored(about["knowledge"]) if about.get("knowledge") else None
+        # Before there was a guard, a parked gate could be learned as the right pace.
+        if knowledge and knowledge.anchor.holding_time >= gate.max_holding_time:
+            knowledge = None
+        controller, capped = PredictiveController(sheet, knowledge), replace(gate, max_holding_time=sheet.firing_cap)
+        lift = min(self._settings.air_limits(grain)[1], _USUAL_HOTTEST_AIR) * _USUAL_LIFT
+        proof = Proof(about["proof"][0], Duty(*about["proof"][1:])) if about.get("proof") else None
+        limits = capped.flow(capped.max_holding_time), capped.flow(capped.min_holding_time)
+        pace = ProvenPace(sheet.holdup, Duty(target + grain.usual_removal, target, lift), limits, proof)
+        screening = Screening(sheet.holdup, gate.stroke_mass, grain.usual_removal)
+        return controller, GuardedController(controller, capped, screening, pace)

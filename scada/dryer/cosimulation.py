@@ -7,9 +7,7 @@ from typing import Any
 from config.dryer import TARGET_LIMITS
 from config.roles import ROLES, SAMPLE_ROLES
 from config.site import Site
-from drivers.reading import Reading
 from scada.dryer.offline import OfflineDryer
-from scada.signals.voting import believable
 
 _LEAP = 600.0
 _LONGEST_GAP = 86_400.0
@@ -36,12 +34,8 @@ class Cosimulation:
         loop = self.control.loop
         loop.target = target or loop.target
 
-        told = numbers.get("holding_time")
-        if told is None or believable(ROLES["holding_time"], Reading(told, 0.0)).value is None:
-            numbers["holding_time"] = self.holding_time  # unless told, the last answer holds
-        if numbers.get("remote") not in {0, 1}:
-            numbers["remote"] = 1.0
-        decision = self.dryer.step(self._elapsed, numbers)
+        # Unless it is told otherwise, the last answer is in force.
+        decision = self.dryer.step(self._elapsed, numbers, holding_time=self.holding_time, remote=1.0)
         advice = decision.advice
         assert advice
         self.holding_time = decision.setpoint or advice.holding_time

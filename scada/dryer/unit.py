@@ -114,7 +114,11 @@ class DryerUnit:
         return self.setpoint is not None
 
     def scan(self, read: Callable[[str], Reading], now: float, utc: float) -> Scan:
-        self.snapshot = snapshot = self._signals.snapshot(read, now, utc)
+        snapshot, before = self._signals.snapshot(read, now, utc), self.decision
+        if self.control:
+            self.decision = self.control.step(snapshot)
+            snapshot = self.control.marked(snapshot)
+        self.snapshot = snapshot
         readings = {
             **snapshot.readings,
             "fuel_entered": Reading(self.lots.fuel_entered, utc),
@@ -133,7 +137,6 @@ class DryerUnit:
             if earlier.get(role) != self.remarks.get(role)
         ]
         if self.control:
-            before, self.decision = self.decision, self.control.step(snapshot)
             readings |= self._control_readings(self.control, snapshot, utc)
             events += [Event(utc, self.name, "control", *news) for news in self._news(self.control, before)]
         events += self._follow_plc(snapshot, utc)

@@ -68,7 +68,7 @@ class Sequence:
             causes = {"tripped": TRIP_CAUSES, "paused": _HOLDS}.get(self.state, {})
             unexplained = "the burner is off" if self.state == "paused" else ""
             self.cause = " and ".join(text for role, text in causes.items() if flags.get(role)) or unexplained
-        warm = (snapshot.good("drying_air_temperature") or 0.0) > _WARM_AIR
+        warm = (snapshot.good("drying_air_temperature") or 0.0) > _WARM_AIR or bool(snapshot.doubts)
         self.presumed = None if warm and not self.known else self.state
 
     def _sign(self, snapshot: Snapshot, flags: dict[str, float | None]) -> Sign | None:

@@ -21,13 +21,15 @@ class Total(NamedTuple):
 class Snapshot:
     """`time` is monotonic. `totals` holds the counters that can be trusted just now.
 
-    `stuck` gives, for a sensor found stuck, the seconds for which it was already so.
+    `stuck` gives, for a sensor found stuck, the seconds for which it was already so. `doubts` gives, for a signal
+    that is uncertain because it cannot be true, the reason.
     """
 
     time: float
     readings: Mapping[str, Reading]
     totals: Mapping[str, Total] = field(default_factory=dict)
     stuck: Mapping[str, float] = field(default_factory=dict)
+    doubts: Mapping[str, str] = field(default_factory=dict)
 
     def good(self, role: str) -> float | None:
         reading = self.readings.get(role)

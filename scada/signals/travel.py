@@ -38,6 +38,8 @@ class Travel:
 
     def _rise(self, snapshot: Snapshot, role: str, per_stroke: float) -> float | None:
         total = snapshot.totals.get(role)
+        if role in snapshot.doubts:  # what it counts meanwhile must not be caught up on afterwards
+            self._last.pop(role, None)
         if total is None:
             return None
         rise, self._last[role] = total.since(self._last.get(role)), total
@@ -46,6 +48,8 @@ class Travel:
 
     def _learn_stroke_mass(self, snapshot: Snapshot) -> None:
         count, mass = snapshot.totals.get("discharge_count"), snapshot.totals.get("discharged_mass")
+        if snapshot.doubts.keys() & self._unconfirmed.keys():
+            self._batch = None
         if count is None or mass is None:
             return
         strokes, kilograms = (count.since(self._batch[0]), mass.since(self._batch[1])) if self._batch else (None, None)

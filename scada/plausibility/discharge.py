@@ -1,0 +1,101 @@
+"""Whether the stroke counter, the scale and the timer tell the same story of the grain that leaves."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from scada.signals.snapshot import Snapshot, Total
+from scada.signals.travel import Travel
+
+COUNTER, SCALE, TIMER = "discharge_count", "discharged_mass", "holding_time"
+_MARK_PERIOD = 30.0
+_WINDOW_TIME, _WINDOW_STROKES = 900.0, 10.0  # a comparison spans at least both
+_MISMATCH, _SLACK = 0.25, 1.5  # a share of the larger figure, and strokes
+_DATA_SHEET_MISMATCH, _WEIGHED_ENOUGH = 0.6, 30  # the share until so many strokes have shown their true mass
+_LONGEST_UNWITNESSED_STALL = 1200.0  # s
+
+
+class _Mark(NamedTuple):
+    time: float
+    timed: float
+    totals: dict[str, Total]
+
+
+class DischargeWitnesses:
+    """Compares strokes counted, weighed and due by the timer. Fewer than are due may be a pause, and is no lie.
+
+    `still_for` is the seconds since either meter moved, and `moving` whether that is as recent as the timer asks.
+    """
+
+    def __init__(self, holdup: float) -> None:
+        self.still_for = 0.0
+        self.moving = True
+        self._marks: deque[_Mark] = deque()
+        self._last: dict[str, Total] = {}
+        self._tips: deque[float] = deque([0.03 * holdup], maxlen=3)  # kg that a batch scale reports at a time
+        self._timed = 0.0
+        self._holding_time = math.inf
+        self._longest = 0.0
+        self._found: list[tuple[str, str]] = []
+
+    def suspicions(self, snapshot: Snapshot, seconds: float, travel: Travel) -> Iterator[tuple[str, str]]:
+        totals = {role: snapshot.totals[role] for role in (COUNTER, SCALE) if role in snapshot.totals}
+        self._holding_time = snapshot.holding_time or self._holding_time
+        self._timed += seconds / self._holding_time
+        self._watch_movement(totals, seconds, travel.stroke_mass)
+        if not self._marks or snapshot.time - self._marks[-1].time >= _MARK_PERIOD:
+            self._marks.append(_Mark(snapshot.time, self._timed, totals))
+            while len(self._marks) > 2 and self._spans_a_window(self._marks[1]):
+                self._marks.popleft()
+            self._found = list(self._compare(self._marks[0], self._marks[-1], travel))
+        yield from self._found
+        for role in (COUNTER, SCALE):
+            if snapshot.good(role) is not None and role not in totals:
+                yield role, "its total has gone back or leapt ahead"
+
+    def lone_meter_stalled(self) -> str | None:
+        """The only meter, if it has stood for long. Nothing tells a jammed gate from a dead meter then."""
+        alone = len(self._last) == 1 and self.still_for > _LONGEST_UNWITNESSED_STALL and not self.moving
+        return next(iter(self._last)) if alone else None
+
+    def _watch_movement(self, totals: dict[str, Total], seconds: float, stroke_mass: float) -> None:
+        rises = {role: total.since(self._last.get(role)) for role, total in totals.items()}
+        self._last |= totals
+        if tipped := rises.get(SCALE):
+            self._tips.append(tipped)
+        moved = not totals or any(rise != 0 for rise in rises.values())
+        self.still_for = 0.0 if moved else self.still_for + seconds
+        # A PLC may take a shorter holding time only at its next stroke.
+        self._longest = self._holding_time if moved else max(self._longest, self._holding_time)
+        strokes = 2 if COUNTER in totals and len(totals) == 1 else 2 + 2 * min(self._tips) / stroke_mass
+        self.moving = self.still_for < 60 + strokes * min(self._longest, 600.0)
+
+    def _spans_a_window(self, mark: _Mark) -> bool:
+        now = self._marks[-1]
+        long_enough = now.time - mark.time >= _WINDOW_TIME and now.timed - mark.timed >= _WINDOW_STROKES
+        return long_enough or now.time - mark.time >= 10 * _WINDOW_TIME
+
+    def _compare(self, first: _Mark, last: _Mark, travel: Travel) -> Iterator[tuple[str, str]]:
+        rises = {role: total.since(first.totals.get(role)) for role, total in last.totals.items()}
+        for role in first.totals.keys() & rises.keys():
+            if last.totals[role].run > first.totals[role].run + 1:
+                yield role, "its total keeps going back or leaping ahead"
+        timed, counted, kilograms = last.timed - first.timed, rises.get(COUNTER), rises.get(SCALE)
+        too_many = timed and counted is not None and counted - timed > _MISMATCH * counted + _SLACK
+        if kilograms is None:
+            if too_many:
+                yield COUNTER, f"it counted {counted:.0f} strokes while the timer allowed for {timed:.0f}"
+            return
+        weighed, slack = kilograms / travel.stroke_mass, _SLACK + min(self._tips) / travel.stroke_mass
+        share = _MISMATCH if travel.weighed_strokes >= _WEIGHED_ENOUGH else _DATA_SHEET_MISMATCH
+        if counted is None:
+            if timed and weighed - timed > share * weighed + slack:
+                yield SCALE, f"it weighed {weighed:.0f} strokes' worth while the timer allowed for {timed:.0f}"
+            return
+        story = f"the timer allowed for {timed:.0f} strokes, {counted:.0f} were counted and {weighed:.0f} weighed"
+        if too_many:
+            yield COUNTER if abs(weighed - timed) < abs(weighed - counted) else TIMER, story
+        elif abs(counted - weighed) > share * max(counted, weighed) + slack:
+            off = {COUNTER: counted, SCALE: weighed}
+            yield max(off, key=lambda role: abs(math.log((off[role] + 0.5) / (timed + 0.5)))), story

@@ -1,0 +1,107 @@
+"""Whether the inlet and outlet moistures can be true."""
+
+from collections import deque
+from collections.abc import Iterator
+
+from scada.plausibility.trace import Tolerance, Trace
+
+_INLET = Tolerance(jump=8.0, noise=1.2)  # points; a new field and a new load together can make 8
+_OUTLET = Tolerance(jump=1.2, noise=0.6)
+_FRONT_ARRIVES = (0.5, 1.6)  # columns after it came in; the hold-up is known only roughly
+_FRONT_LEFT = 0.8  # the most of a step in the inlet that is still a step at the outlet
+_UNSEEN_FRONT, _FRONT_WITHOUT_SENSOR = 1.0, 2.0  # points excused where the inlet was not read, or never is
+_DRIEST_INLET = 0.6  # of the target; a sensor in air reads less
+_NEAR_TARGET, _NEAR_FOR = 0.7, 1200.0  # points, s
+_LARGE_CHANGE = 3.5  # points
+
+
+class MoistureWitnesses:
+    """Watches both moisture sensors. Positions are in columns of grain that have passed.
+
+    Grain changes at once at the inlet, but hardly at the outlet, unless such a change came in a column earlier.
+    """
+
+    def __init__(self) -> None:
+        self.traces = {"inlet_moisture": Trace(_INLET), "outlet_moisture": Trace(_OUTLET)}
+        self.large_change: tuple[float, float] | None = None  # when the inlet last changed by much, and by how much
+        self._fronts: deque[tuple[float, float]] = deque()
+        self._inlet_unread_at = 0.0
+        self._inlet_ever_read = False
+        self._stood: deque[tuple[float, float]] = deque()
+        self._away_at = 0.0
+        self._wettest: deque[tuple[float, float]] = deque()
+
+    def note_standstill(self, position: float, points: float) -> None:
+        """Grain that stood in the heat lost `points` more than its neighbour in the cooling zone."""
+        if self._stood and position - self._stood[-1][0] < 0.02:
+            points += self._stood.pop()[1]
+        self._stood.append((position, points))
+
+    def suspicions(
+        self, time: float, position: float, inlet: float | None, outlet: float | None, target: float
+    ) -> Iterator[tuple[str, str]]:
+        for record in (self._fronts, self._stood, self._wettest):
+            while record and record[0][0] < position - _FRONT_ARRIVES[1]:
+                record.popleft()
+        reason = "" if inlet is None else self._judge_inlet(time, position, inlet, target)
+        if reason:
+            yield "inlet_moisture", reason
+        if reason or inlet is None:
+            self._inlet_unread_at = position
+        if outlet is not None and (reason := self._judge_outlet(time, position, outlet, target)):
+            yield "outlet_moisture", reason
+
+    def _judge_inlet(self, time: float, position: float, inlet: float, target: float) -> str:
+        trace, outlet = self.traces["inlet_moisture"], self.traces["outlet_moisture"]
+        trace.add(time, inlet)
+        if inlet < _DRIEST_INLET * target:
+            return f"it reads {inlet:.1f} %, which is drier than any grain that needs drying"
+        if trace.jump and not outlet.jump and outlet.level is not None:
+            late = trace.jump.age(time) > 3600
+            if late and (outlet.level - target) * trace.jump.size > 2 * abs(trace.jump.size):  # the outlet bears it out
+                trace.jump = None
+        if trace.jump:
+            return f"it jumped from {trace.jump.before:.1f} to {trace.jump.after:.1f} %, more than a new field explains"
+        self._inlet_ever_read = True
+        change = trace.change_since(time - 360)
+        self._note_front(position, change)
+        if abs(change) > _LARGE_CHANGE:
+            self.large_change = time, change
+        if not self._wettest or position - self._wettest[-1][0] > 0.02:
+            self._wettest.append((position, trace.level or inlet))
+        return ""
+
+    def _note_front(self, position: float, change: float) -> None:
+        if self._fronts and position - self._fronts[-1][0] < 0.02 and change * self._fronts[-1][1] > 0:
+            self._fronts[-1] = self._fronts[-1][0], max(change, self._fronts[-1][1], key=abs)
+        elif abs(change) > 0.8:
+            self._fronts.append((position, change))
+
+    def _judge_outlet(self, time: float, position: float, outlet: float, target: float) -> str:
+        trace = self.traces["outlet_moisture"]
+        trace.add(time, outlet, self._excused(position))
+        if abs(outlet - target) > _NEAR_TARGET:
+            self._away_at = time
+        if jump := trace.jump:
+            harmless = abs(jump.after - target) < max(abs(jump.before - target), _OUTLET.jump)
+            if harmless or time - self._away_at > _NEAR_FOR:
+                trace.jump = None
+            else:
+                return f"it jumped from {jump.before:.1f} to {jump.after:.1f} %, with no cause in the grain or the air"
+        if self._wettest and outlet > max(each for _, each in self._wettest) + self._unseen(position, 10.0) + 3:
+            return f"it reads {outlet:.1f} %, which is wetter than the grain that came in"
+        return ""
+
+    def _excused(self, position: float) -> tuple[float, float]:
+        arriving = [change for place, change in self._fronts if position - place >= _FRONT_ARRIVES[0]]
+        unseen = self._unseen(position, _UNSEEN_FRONT if self._inlet_ever_read else _FRONT_WITHOUT_SENSOR)
+        stood = max((points for _, points in self._stood), default=0.0)
+        fall, rise = (max((sign * change for change in arriving), default=0.0) for sign in (-1, 1))
+        return (
+            max(_FRONT_LEFT * fall - _OUTLET.jump, unseen) + stood,
+            max(_FRONT_LEFT * rise - _OUTLET.jump, unseen) + stood,
+        )
+
+    def _unseen(self, position: float, points: float) -> float:
+        """`points` while grain may be leaving whose inlet moisture was not read."""
+        return points if position - self._inlet_unread_at < 1.2 else 0.0

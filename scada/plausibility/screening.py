@@ -1,0 +1,177 @@
+"""The screen between a dryer's signals and its controller, which holds back those that cannot be true."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from drivers.reading import Quality
+from scada.plausibility.discharge import COUNTER, SCALE, TIMER, DischargeWitnesses
+from scada.plausibility.heat import AIR, HeatWitnesses
+from scada.plausibility.moisture import MoistureWitnesses
+from scada.plausibility.trace import Jump
+from scada.signals.snapshot import Snapshot
+from scada.signals.travel import Travel
+
+_PATIENCE = 720.0  # s for which a signal is suspect before a person is called; a part-empty chute passes sooner
+_PROBATION = 300.0  # s for which a doubted signal must be sound before it is believed again
+_METERS = (COUNTER, SCALE, TIMER)  # they are compared over a quarter of an hour already, and get less patience
+_LONGEST_STEP = 600.0
+_BENCH_AGREEMENT = 1.0  # points
+_NEWS_LASTS = 3600.0
+_COOLS_DOWN, _FIRST_HEAT = 1800.0, 7200.0  # s
+# Control can do without these, but must not go on for long with nobody knowing.
+_MISSED_WHEN_LOST = ("inlet_moisture", "ambient_temperature", "ambient_humidity", SCALE)
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """What the screen makes of one snapshot.
+
+    `believed` is the snapshot without its suspect signals. `doubts` gives the reason for each of them that has been
+    suspect for long enough to call a person. `passed` is the share of a column that has left since the last verdict.
+    """
+
+    believed: Snapshot
+    doubts: Mapping[str, str] = field(default_factory=dict)
+    heat: bool = True  # any signal shows heat, or none can be read
+    heat_contradiction: str = ""
+    moving: bool = True  # grain is leaving, as far as can be seen
+    passed: float = 0.0
+    ambient: float = 20.0
+    cold_column: bool = False  # the burner was lit so lately that wet grain may still be waiting for its heat
+    inlet_change: float = 0.0  # points; a recent large one that only a bench sample can confirm
+
+
+@dataclass
+class _Suspicion:
+    """How long something has been suspect. A good moment winds that back by only half of its own length."""
+
+    patience: float = _PATIENCE
+    reason: str = ""
+    suspect_for: float = 0.0
+    sound_for: float = 0.0
+    confirmed: bool = False
+
+    def update(self, reason: str, seconds: float, *, counts: bool) -> None:
+        self.reason = reason or self.reason
+        self.sound_for = 0.0 if reason else self.sound_for + seconds
+        self.suspect_for = max(self.suspect_for + (seconds * counts if reason else -seconds / 2), 0.0)
+        self.confirmed |= self.suspect_for >= self.patience
+        if self.confirmed:
+            self.confirmed, self.suspect_for = self.sound_for < _PROBATION, 0.0
+
+
+class Screening:
+    """Holds back a signal as soon as it is suspect, and doubts it aloud if that lasts. It needs no model of drying."""
+
+    def __init__(self, holdup: float, stroke_mass: float, usual_removal: float) -> None:
+        self._holdup = holdup
+        self._usual_removal = usual_removal
+        self._moisture, self._heat, self._discharge = MoistureWitnesses(), HeatWitnesses(), DischargeWitnesses(holdup)
+        self._traces = self._moisture.traces | self._heat.traces
+        self._travel = Travel(stroke_mass)
+        self._suspicions: dict[str, _Suspicion] = {}
+        self._contradiction = _Suspicion()
+        self._time: float | None = None
+        self._position = 0.0
+        self._heated_for = self._unheated_for = math.inf
+        self._holding_time: float | None = None
+
+    def review(self, snapshot: Snapshot, target: float) -> Verdict:
+        seconds = 0.0 if self._time is None else min(snapshot.time - self._time, _LONGEST_STEP)
+        self._time = snapshot.time
+        suspects = self._suspects(snapshot, seconds, target)
+        heat, moving = self._heat.present, self._discharge.moving
+        self._unheated_for = 0.0 if heat else self._unheated_for + seconds
+        self._heated_for = 0.0 if self._unheated_for > _COOLS_DOWN else self._heated_for + seconds * heat
+        for role in suspects.keys() | self._suspicions.keys():
+            # Chutes are empty and air is still in an idle dryer, so only the heat is judged then.
+            counts = heat and (moving or role in {AIR, "burner_on"})
+            suspicion = self._suspicions.setdefault(role, _Suspicion(_PATIENCE / (3 if role in _METERS else 1)))
+            suspicion.update(suspects.get(role, ""), seconds, counts=counts)
+        self._contradiction.update(self._heat.contradiction, seconds, counts=True)
+        doubts = {role: each.reason for role, each in self._suspicions.items() if each.confirmed}
+        withheld = suspects | doubts
+        if meter := heat and self._discharge.lone_meter_stalled():
+            withheld[meter] = "it has stood still for long"
+        believed = doubting(snapshot, withheld)
+        believed = replace(believed, totals={k: total for k, total in snapshot.totals.items() if k not in withheld})
+        changed_at, change = self._moisture.large_change or (0.0, 0.0)
+        return Verdict(
+            believed,
+            doubts,
+            heat,
+            self._contradiction.reason if self._contradiction.confirmed else "",
+            moving or bool(meter),
+            self._follow_column(believed, seconds, stood=heat and not moving),
+            self._heat.ambient,
+            self._heated_for < _FIRST_HEAT,
+            change if snapshot.time - changed_at < _NEWS_LASTS else 0.0,
+        )
+
+    def recalibrate(self, role: str, points: float) -> None:
+        self._traces[role].shift(points)
+
+    def is_beyond(self, role: str, points: float) -> bool:
+        """Whether a moisture sensor is suspect in a way that a calibration of so many points cannot mend."""
+        suspicion, jump = self._suspicions.get(role), self._traces[role].jump
+        suspect = bool(suspicion and (suspicion.confirmed or not suspicion.sound_for) and suspicion.reason)
+        return suspect and (jump is None or abs(jump.size) > points or self._traces[role].noisy)
+
+    def compare_with_bench(self, role: str, moisture: float) -> None:
+        """A bench result that agrees with a moisture sensor shows that its jump was real."""
+        level = self._traces[role].level
+        if level is not None and abs(moisture - level) <= _BENCH_AGREEMENT:
+            self._traces[role].jump = None
+            if role == "inlet_moisture":
+                self._moisture.large_change = None
+
+    def standing_jumps(self) -> dict[str, tuple[float, float]]:
+        """Each doubted signal's value before and after its jump. A restart could not see that again."""
+        confirmed = (role for role, each in self._suspicions.items() if each.confirmed and role in self._traces)
+        return {role: (jump.before, jump.after) for role in confirmed if (jump := self._traces[role].jump)}
+
+    def resume_jumps(self, jumps: Mapping[str, tuple[float, float]]) -> None:
+        for role, (before, after) in jumps.items():
+            self._traces[role].jump = Jump(None, before, after)
+
+    def _suspects(self, snapshot: Snapshot, seconds: float, target: float) -> dict[str, str]:
+        suspects = dict(self._discharge.suspicions(snapshot, seconds, self._travel))
+        suspects |= self._heat.suspicions(snapshot, seconds, moving=self._discharge.moving)
+        inlet, outlet = (
+            snapshot.usable(role) if role in snapshot.stuck else snapshot.good(role) for role in self._moisture.traces
+        )
+        suspects |= self._moisture.suspicions(snapshot.time, self._position, inlet, outlet, target)
+        for role, trace in self._traces.items():
+            if snapshot.usable(role) is not None and trace.noisy:
+                suspects[role] = "its readings scatter far more than they did"
+            elif snapshot.usable(role) is not None and trace.frozen and self._discharge.moving:
+                suspects[role] = "it seems stuck, as its value has stopped moving"
+        for role in _MISSED_WHEN_LOST:
+            if role in snapshot.readings and snapshot.readings[role].quality is Quality.BAD:
+                suspects[role] = snapshot.readings[role].reason
+        return suspects
+
+    def _follow_column(self, believed: Snapshot, seconds: float, *, stood: bool) -> float:
+        self._holding_time = believed.holding_time or self._holding_time
+        if self._holding_time is None:
+            return 0.0
+        metered = believed.totals.keys() & {COUNTER, SCALE}
+        strokes = self._travel.advance(believed, seconds if metered or self._heat.present else 0.0, self._holding_time)
+        column = self._holdup / self._travel.stroke_mass
+        self._position += strokes / column
+        if stood:
+            share = seconds / (column * self._holding_time)
+            self._moisture.note_standstill(self._position, 2 * self._usual_removal * share)
+        return strokes / column
+
+
+def doubting(snapshot: Snapshot, reasons: Mapping[str, str]) -> Snapshot:
+    """The snapshot with these signals marked as uncertain."""
+    if not reasons:
+        return snapshot
+    readings = {
+        role: reading.no_better_than(Quality.UNCERTAIN, reasons[role]) if role in reasons else reading
+        for role, reading in snapshot.readings.items()
+    }
+    return replace(snapshot, readings=readings, doubts=reasons)
