@@ -81,7 +81,19 @@ def _report_arguments(parser: argparse.ArgumentParser) -> None:
     whole.add_argument("--lot", help="its number or name")
     whole.add_argument("--day", type=_date_and_time, metavar="DATE")
     whole.add_argument("--season", type=_within(int, 1971, 2100), metavar="YEAR", help="the year in which it began")
+    _log_arguments(parser)
 
+
+def _replay_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("logs", type=Path, nargs="+", metavar="LOG", help="CSV, text or xlsx")
+    parser.add_argument("--site", type=Path, required=True, help="gives the dryer, its grain and its target")
+    parser.add_argument("--dryer", metavar="NAME", help="needed where there are several")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--output", type=Path, metavar="FILE.html", help="write a page with the plots")
+    _log_arguments(parser)
+
+
+def _log_arguments(parser: argparse.ArgumentParser) -> None:
     logs = parser.add_argument_group("what a log does not say itself")
     logs.add_argument("--map", action="append", default=[], metavar="ROLE=COLUMN", help="by its name, or as #3")
     logs.add_argument("--unit", action="append", default=[], metavar="ROLE=UNIT")
@@ -213,6 +225,15 @@ def make_parser() -> argparse.ArgumentParser:
             "report",
             "give the energy accounts of log files, or of a site's history",
             "log.csv --site site.toml --output report.html",
+            site=False,
+        )
+    )
+
+    _replay_arguments(
+        command(
+            "replay",
+            "run a log through the controller, and show its advice and alarms",
+            "log.csv --site site.toml --output replay.html",
             site=False,
         )
     )
