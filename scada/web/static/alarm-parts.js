@@ -29,6 +29,18 @@ export function standing(alarm) {
 export const acknowledgeButton = (alarm) => waiting(alarm) && may("operator")
   && button("Acknowledge", () => acknowledge(alarm), { key: alarm.key, class: "primary", disabled: live.offline });
 
+// A shelved alarm is silent, but must not be out of sight.
+export function shelvedList(alarms) {
+  const shelved = alarms.filter((alarm) => alarm.shelved_until).sort((a, b) => b.active - a.active);
+  return shelved.length > 0 && h("ul.stack.shelved", { "aria-label": "Shelved alarms" }, shelved.map((alarm) => (
+    h("li.banner.calm", { key: alarm.key, class: alarm.active ? alarm.priority : "" },
+      h("div",
+        h("strong", h("span.tag", "Shelved"), alarm.active && badge(alarm), headline(alarm)),
+        alarm.active && alarm.detail && ` – ${alarm.detail}`,
+        h("p", h("small", standing(alarm)))),
+      h("div.buttons", shelfButton(alarm))))));
+}
+
 export function shelfButton(alarm) {
   if (!may("operator") || alarm.priority === "critical") return null;
   const props = { key: alarm.key, disabled: live.offline };

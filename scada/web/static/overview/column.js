@@ -25,7 +25,7 @@ function layers(dryer) {
 
 function gate(name, dryer) {
   const [left, holding] = [dryer.next_stroke_s, good(`${name}.holding_time`)];
-  const says = left == null ? (dryer.discharging ? "not seen yet" : "waiting") : left < -10 ? "overdue" : `in ${Math.max(Math.round(left), 0)} s`;
+  const says = left == null ? (dryer.discharging ? "not seen" : "waiting") : left < -10 ? "overdue" : `in ${Math.max(Math.round(left), 0)} s`;
   const done = left == null || !holding ? 0 : Math.min(Math.max(1 - left / holding, 0), 1);
   return [
     h("rect.gate", { x: LEFT, y: BOTTOM + 4, width: WIDTH, height: 10, rx: 2 }),

@@ -1,5 +1,6 @@
 // One dryer at a glance.
 
+import { shelvedList } from "../alarm-parts.js";
 import { get, query } from "../api.js";
 import { chart, INK, SOFT } from "../chart.js";
 import { h } from "../dom.js";
@@ -90,7 +91,7 @@ export function overview(parameters) {
       const several = Object.keys(live.site.dryers).length > 1;
       const grain = capital(live.site.dryers[name].grain);
       const page = h("div.overview",
-        h("div.top", several && h("p", h("a", { href: "#/" }, "All dryers"), " / ", h("b", name)), verdict(name)),
+        h("div.top", several && h("p", h("a", { href: "#/" }, "All dryers"), " / ", h("b", name)), verdict(name), shelvedList(live.alarms)),
         outletCard(), actions(name),
         batches ? h("section.card.drawing", h("h3", `${grain} in the bin`), bin(name))
           : h("section.card.drawing", h("h3", `${grain} in the column`, h("small", "Moisture in %, estimated")), column(name)),

@@ -26,10 +26,9 @@ const STAGES = {
 // The tag of the moisture that matters.
 export const moistureTag = (name) => `${name}.${live.site.dryers[name].takes_batches ? "batch" : "outlet"}_moisture`;
 
-function judgeBatch(name, dryer, shelved) {
+function judgeBatch(name, dryer) {
   const [kind, sign, text] = STAGES[dryer.batch?.stage ?? "empty"];
   if (kind !== "well") return [kind, sign, text];
-  if (shelved) return ["unknown", "!", `${text}, with a shelved alarm`];
   return good(moistureTag(name)) == null ? ["unknown", "–", `${text}; its moisture is in doubt`] : [kind, sign, text];
 }
 
@@ -40,25 +39,36 @@ export function offTarget(name) {
   return error > 0 ? "too wet" : "too dry";
 }
 
+const activeAlarms = (name, shelved) => live.alarms.filter((alarm) => alarm.active && Boolean(alarm.shelved_until) === shelved
+  && [name, "system", ...live.site.dryers[name].devices].includes(alarm.source));
+
 function judge(name) {
   const dryer = live.site.dryers[name];
-  const own = live.alarms.filter((alarm) => alarm.active && [name, "system", ...dryer.devices].includes(alarm.source));
-  const active = own.filter((alarm) => !alarm.shelved_until);
+  const active = activeAlarms(name, false);
   const state = STATES[dryer.state] ?? "State not known";
   const worst = ["critical", "high", "low"].find((priority) => active.some((alarm) => alarm.priority === priority));
   if (live.offline) return ["unknown", "?", "Not known: no connection"];
   if (!live.site.scanning) return ["high", "!", "Not known: control has stalled"];
   if (dryer.state === "tripped") return ["critical", "!", state];
   if (worst) return [worst, "!", `${state}, with ${active.length === 1 ? "an alarm" : `${active.length} alarms`}`];
-  if (dryer.takes_batches && dryer.state !== "paused") return judgeBatch(name, dryer, own.length);
+  if (dryer.takes_batches && dryer.state !== "paused") return judgeBatch(name, dryer);
   if (!dryer.state) return ["unknown", "?", state];
   if (dryer.discharging && !["drying", "starting"].includes(dryer.state)) return ["low", "!", "Discharging without heat"];
   if (dryer.state !== "drying") return [dryer.state === "paused" ? "low" : "unknown", dryer.state === "paused" ? "!" : "–", state];
   if (offTarget(name)) return ["low", "!", `Drying, ${offTarget(name)} just now`];
   if (dryer.obstacle) return ["low", "!", "Drying, but not under control"];
-  if (own.length) return ["unknown", "!", "Drying, with a shelved alarm"];
+  if (activeAlarms(name, true).length) return ["unknown", "!", state];
   const measured = dryer.target_moisture_percent != null && good(`${name}.outlet_moisture`) != null;
   return measured ? ["well", "✓", "Drying on target"] : ["unknown", "–", "Drying; outlet moisture not checked"];
+}
+
+// Shelving an alarm mends nothing, so in no state does the dryer get its tick meanwhile.
+function judgeWithShelved(name) {
+  const [kind, sign, text] = judge(name);
+  const count = activeAlarms(name, true).length;
+  if (!count || live.offline) return [kind, sign, text];
+  const joint = activeAlarms(name, false).length ? " and" : ", with";
+  return [kind === "well" ? "unknown" : kind, "!", `${text}${joint} ${count === 1 ? "a shelved alarm" : `${count} shelved alarms`}`];
 }
 
 function sentence(dryer) {
@@ -69,11 +79,15 @@ function sentence(dryer) {
 }
 
 export function verdict(name) {
-  const [kind, sign, text] = judge(name);
+  const [kind, sign, text] = judgeWithShelved(name);
   const dryer = live.site.dryers[name];
+  const advising = dryer.mode && !dryer.obstacle && !(dryer.state in NOT_DRYING);
+  // The controller knows nothing of alarms, and may be saying that the flow suits the grain.
+  const [shelved] = advising ? activeAlarms(name, true) : [];
+  const reason = shelved ? `${shelved.title}. ${shelved.advice}` : `${advising && dryer.mode !== "auto" ? "Advice only: " : ""}${sentence(dryer)}`;
   return h("div.verdict",
     h("span.sign", { class: kind, "aria-hidden": "true" }, sign),
     h("div",
       h("h2", text, dryer.mode && h("span.tag.mode", dryer.mode)),
-      h("p.reason", dryer.mode === "auto" || !dryer.mode || dryer.obstacle || dryer.state in NOT_DRYING ? "" : "Advice only: ", sentence(dryer))));
+      h("p.reason", reason)));
 }

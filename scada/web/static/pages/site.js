@@ -1,5 +1,6 @@
 // Every dryer of the site, a card each.
 
+import { shelvedList } from "../alarm-parts.js";
 import { query } from "../api.js";
 import { facts, h } from "../dom.js";
 import { capital, current, figure } from "../format.js";
@@ -21,8 +22,8 @@ export function site() {
   return {
     draw() {
       const dryers = Object.entries(live.site.dryers);
-      if (dryers.length) return h("div.cards", dryers.map(card));
-      return h("p.card", "This site has no dryer. Its devices and tags are under ", h("a", { href: "#/diagnostics" }, "Diagnostics"), ".");
+      return h("div.stack", shelvedList(live.alarms), dryers.length ? h("div.cards", dryers.map(card))
+        : h("p.card", "This site has no dryer. Its devices and tags are under ", h("a", { href: "#/diagnostics" }, "Diagnostics"), "."));
     },
   };
 }
