@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from config.dryer import DryerSettings
 from models.grain import Grain, dry_basis, specific_heat, wet_basis
@@ -53,6 +53,15 @@ class Firing:
     efficiency: float | None
 
 
+class _Entry(NamedTuple):
+    """A sample as it was entered, with how many samples counted until then, and which was the suspect."""
+
+    number: int
+    sample: Reading
+    counted: int
+    suspect: Reading | None
+
+
 class BatchWatch:
     """`target` is in % wet basis. `stop_at` is where the heat should end, as a dry-basis fraction."""
 
@@ -74,6 +83,7 @@ class BatchWatch:
         self.count = WaterCount()
         self.samples: list[Reading] = []
         self.suspect: Reading | None = None
+        self._entries: list[_Entry] = []
         self.estimate: Estimate | None = None
         self.forecast: Forecast | None = None
         self.stage: Stage = "empty"
@@ -89,19 +99,24 @@ class BatchWatch:
         self.stage = "standing" if self.stage == "empty" else self.stage
         self.reconsider()
 
-    def add_sample(self, at: Tally, moisture: float) -> None:
-        """One that is far off may be a slip. It is the `suspect` until the next one bears it out, or does not."""
-        sample, earlier = Reading(*at, dry_basis(moisture / 100)), self.suspect
-        surprise = self._surprise(sample)
-        borne_out = [earlier] if earlier and self._surprise(earlier) * surprise > 0 and abs(surprise) > _FAR else []
-        self.suspect = sample if abs(surprise) > _FAR and not borne_out else None
-        if not self.suspect:
-            self.samples = [*self.samples, *borne_out, sample][-_MOST_SAMPLES:]
+    def add_sample(self, number: int, at: Tally, moisture: float) -> None:
+        self._judge(number, Reading(*at, dry_basis(moisture / 100)))
+        self.reconsider()
+
+    def withdraw_sample(self, number: int) -> None:
+        """Goes back to before it, and judges the later ones again: it may have borne one out, or made one suspect."""
+        index = [entry.number for entry in self._entries].index(number)
+        withdrawn, *later = self._entries[index:]
+        del self._entries[index:], self.samples[withdrawn.counted :]
+        self.suspect = withdrawn.suspect
+        for entry in later:
+            self._judge(entry.number, entry.sample)
         self.reconsider()
 
     def estimate_at(self, tally: Tally) -> Estimate:
         assert self.load
-        return estimate(self.load.mass, self.load.moisture / 100, tally, self.samples, self.count.scale)
+        samples = self.samples[-_MOST_SAMPLES:]
+        return estimate(self.load.mass, self.load.moisture / 100, tally, samples, self.count.scale)
 
     def reconsider(self) -> None:
         """The estimate follows at once, and the rest at the next scan."""
@@ -176,8 +191,9 @@ class BatchWatch:
             "grain": self.grain,
             "load": self.load and asdict(self.load),
             "count": asdict(self.count),
-            "samples": self.samples,
+            "samples": list(self.samples),
             "suspect": self.suspect,
+            "entries": list(self._entries),
             "heated": self.heated,
             "blowing": self._blowing,
         }
@@ -192,9 +208,22 @@ class BatchWatch:
         if saved["load"]:
             self.count, self.samples = WaterCount(**saved["count"]), [Reading(*each) for each in saved["samples"]]
             self.suspect = saved["suspect"] and Reading(*saved["suspect"])
+            self._entries = [
+                _Entry(number, Reading(*sample), counted, suspect and Reading(*suspect))
+                for number, sample, counted, suspect in saved.get("entries", ())
+            ]
             self.heated, self._blowing, self._time = saved["heated"], saved["blowing"], saved_at
             load = Load(**saved["load"])
             self.fill(load if load.grain in self.grains else replace(load, grain=self.grain))
+
+    def _judge(self, number: int, sample: Reading) -> None:
+        """One that is far off may be a slip. It is the `suspect` until the next one bears it out, or does not."""
+        earlier, surprise = self.suspect, self._surprise(sample)
+        self._entries.append(_Entry(number, sample, len(self.samples), earlier))
+        borne_out = [earlier] if earlier and self._surprise(earlier) * surprise > 0 and abs(surprise) > _FAR else []
+        self.suspect = sample if abs(surprise) > _FAR and not borne_out else None
+        if not self.suspect:
+            self.samples += [*borne_out, sample]
 
     def _surprise(self, sample: Reading) -> float:
         """In standard errors."""

@@ -195,7 +195,7 @@ def make_parser() -> argparse.ArgumentParser:
 
     sample = command(
         "sample",
-        "mark a bench sample, or enter its result",
+        "mark a bench sample, or enter or withdraw its result",
         "site.toml --mark outlet; dryer sample site.toml --result 1 15.4",
     )
     action = sample.add_mutually_exclusive_group(required=True)
@@ -203,6 +203,10 @@ def make_parser() -> argparse.ArgumentParser:
     action.add_argument(
         "--result", nargs=2, type=_within(float, 0, 1e9), metavar=("NUMBER", "PERCENT"), help="of a marked sample"
     )
+    action.add_argument("--withdraw", type=int, metavar="NUMBER", help="undo that sample's result, within 12 hours")
+    asking = sample.add_mutually_exclusive_group()
+    asking.add_argument("--preview", action="store_true", help="say what the result would change, and enter nothing")
+    asking.add_argument("--yes", action="store_true", help="at a terminal, do not ask again before a large change")
 
     batch = command("batch", "show, load or end a bin dryer's batch", 'site.toml --load --mass "24 t" --moisture 22')
     action = batch.add_mutually_exclusive_group()

@@ -52,6 +52,10 @@ class Auditing:
     def _changed(self, caller: Caller, name: str, what: str, old: str, new: str) -> None:
         self._audit(caller, name, f"{what} changed from {old} to {new}.", old, new)
 
+    def _log_warnings(self, caller: Caller, name: str, warnings: list[str]) -> None:
+        for warning in warnings:
+            self._record(Event(self._clock.utc(), name, "command", warning, True, caller.name))
+
     def _audit(
         self,
         caller: Caller,

@@ -5,10 +5,9 @@ from dataclasses import replace
 from models.grain import wet_basis
 from scada.batch.watch import Load
 from scada.dryer.auditing import Auditing
-from scada.dryer.bin import BinSupervision
-from scada.dryer.checks import check_grain, check_moisture, checked_sample, loaded, supervised
+from scada.dryer.checks import check_grain, check_moisture, loaded, supervised
 from scada.dryer.orders import BatchCorrection, NewBatch, RefusedError
-from scada.dryer.samples import LARGEST_DIFFERENCE, Sample
+from scada.dryer.slips import air_too_hot, odd_loading
 from scada.dryer.unit import DryerUnit
 from scada.energy.batches import Batch
 from scada.people import Caller
@@ -17,33 +16,38 @@ _MASS_LIMITS = (50.0, 2e6)
 
 
 class BatchCommands(Auditing):
-    def load_batch(self, caller: Caller, name: str, order: NewBatch) -> None:
-        """It opens a lot for the batch."""
+    """Loading, correcting and ending a batch. A preview gives the command's warnings, and changes nothing."""
+
+    def preview_batch(self, name: str, order: NewBatch) -> list[str]:
+        grain, _ = _checked_loading(dryer := self._dryer(name), order)
+        return [*air_too_hot(dryer, grain), *odd_loading(dryer, order.mass, order.moisture, in_bin_now=True)]
+
+    def load_batch(self, caller: Caller, name: str, order: NewBatch) -> list[str]:
+        """It opens a lot for the batch. Returns why it may be a slip."""
         with self._attempt(caller, name, f"load a batch: {order.model_dump_json(exclude_defaults=True)}"):
-            dryer = self._dryer(name)
-            watch = supervised(dryer).watch
-            if watch.load:
-                raise RefusedError("a batch is in the bin; end it first")
-            grain, mass = order.grain or watch.grain, order.mass
-            check_grain(grain, watch.grains)
-            if mass is None and (mass := dryer.snapshot.good("batch_mass")) is None:
-                raise RefusedError("give the batch's mass: no scale reads it")
-            _check(dryer, mass, order.moisture)
+            grain, mass = _checked_loading(dryer := self._dryer(name), order)
+        warnings, too_hot = self.preview_batch(name, order), list(air_too_hot(dryer, grain))
         lot = dryer.lots.open(order.name, self._clock.utc(), unnamed="Batch")
         dryer.load_batch(Load(lot.number, lot.start, grain, mass, order.moisture))
         told = _told(dryer, mass, order.moisture)
         self._audit(caller, name, f"{lot.name} was loaded with {grain}: {told}.", "", told)
+        self._log_warnings(caller, name, too_hot)
+        return warnings
 
-    def correct_batch(self, caller: Caller, name: str, change: BatchCorrection) -> None:
+    def preview_correction(self, name: str, change: BatchCorrection) -> list[str]:
+        _checked_correction(dryer := self._dryer(name), change)
+        return list(odd_loading(dryer, change.mass, change.moisture, in_bin_now=False))
+
+    def correct_batch(self, caller: Caller, name: str, change: BatchCorrection) -> list[str]:
+        """Returns why it may be a slip."""
         with self._attempt(caller, name, f"correct the batch: {change.model_dump_json(exclude_none=True)}"):
-            dryer = self._dryer(name)
-            old = loaded(supervised(dryer))
-            new = replace(old, **change.model_dump(exclude_none=True))
-            _check(dryer, new.mass, new.moisture)
+            old, new = _checked_correction(dryer := self._dryer(name), change)
+        warnings = self.preview_correction(name, change)
         dryer.load_batch(new)
         self._changed(
             caller, name, "The batch as loaded", *(_told(dryer, each.mass, each.moisture) for each in (old, new))
         )
+        return warnings
 
     def end_batch(self, caller: Caller, name: str) -> str:
         """It closes the batch's lot, and enters its grain in the accounts. Returns its result, in a sentence."""
@@ -62,33 +66,30 @@ class BatchCommands(Auditing):
         self._audit(caller, name, message, _told(dryer, load.mass, load.moisture), told)
         return message
 
-    def _mark_batch_sample(self, caller: Caller, name: str, point: str) -> Sample:
-        with self._attempt(caller, name, f"mark a sample at the {point}"):
-            loaded(bin_ := supervised(self._dryer(name)))
-            if point != "batch":
-                raise RefusedError('a bin has no inlet or outlet; the point is "batch"')
-        sample = bin_.mark_sample(self._clock.utc())
-        self._audit(caller, name, f"Sample {sample.number} was taken from the batch.")
-        return sample
-
-    def _enter_batch_result(self, caller: Caller, name: str, number: int, moisture: float, note: str) -> str:
-        with self._attempt(caller, name, f"sample {number}: {moisture:g} %"):
-            bin_ = supervised(self._dryer(name))
-            sample = checked_sample(bin_.samples, number, moisture, self._clock.utc())
-            _check_sample(bin_, sample, moisture)
-        old = f"{bin_.watch.moisture:.1f} %"
-        bin_.watch.add_sample(bin_.tally_at(sample), moisture)
-        bin_.samples.close(number)
-        new = f"{bin_.watch.moisture:.1f} %"
-        message = f"Sample {number} is {moisture:g} %: the batch's estimate goes from {old} to {new}."
-        if bin_.watch.suspect:
-            message = f"Sample {number} is {moisture:g} %, which is far from the estimate. It counts if another agrees."
-        self._audit(caller, name, message, old, new, note)
-        return message
-
 
 def _told(dryer: DryerUnit, mass: float, moisture: float) -> str:
     return f"{dryer.display().text(mass, 'mass')} at {moisture:.1f} %"
+
+
+def _checked_loading(dryer: DryerUnit, order: NewBatch) -> tuple[str, float]:
+    """The batch's grain and mass."""
+    watch = supervised(dryer).watch
+    if watch.load:
+        raise RefusedError("a batch is in the bin; end it first")
+    grain, mass = order.grain or watch.grain, order.mass
+    check_grain(grain, watch.grains)
+    if mass is None and (mass := dryer.snapshot.good("batch_mass")) is None:
+        raise RefusedError("give the batch's mass: no scale reads it")
+    _check(dryer, mass, order.moisture)
+    return grain, mass
+
+
+def _checked_correction(dryer: DryerUnit, change: BatchCorrection) -> tuple[Load, Load]:
+    """The load before and after."""
+    old = loaded(supervised(dryer))
+    new = replace(old, **change.model_dump(exclude_none=True))
+    _check(dryer, new.mass, new.moisture)
+    return old, new
 
 
 def _check(dryer: DryerUnit, mass: float, moisture: float) -> None:
@@ -100,13 +101,3 @@ def _check(dryer: DryerUnit, mass: float, moisture: float) -> None:
             f"the mass must be from {' to '.join(dryer.display().text(each, 'mass') for each in (least, most))}"
         )
     check_moisture(moisture)
-
-
-def _check_sample(bin_: BinSupervision, sample: Sample, moisture: float) -> None:
-    then = bin_.watch.estimate_at(bin_.tally_at(sample))
-    expected = 100 * wet_basis(then.moisture)
-    if abs(moisture - expected) > LARGEST_DIFFERENCE + 200 * then.error:
-        raise RefusedError(
-            f"{moisture:g} % is too far from the estimate of {expected:.1f} %; check the entry, "
-            "then what was entered for the batch"
-        )

@@ -10,7 +10,7 @@ from scada.alarms.definition import Finding
 from scada.batch import telling
 from scada.batch.estimate import Tally
 from scada.batch.watch import BatchWatch, Firing
-from scada.dryer.samples import OpenSamples, Sample
+from scada.dryer.samples import OpenSamples, Result, Sample
 from scada.sequence.states import BLINK, Sequence
 from scada.signals.snapshot import Snapshot
 
@@ -45,8 +45,18 @@ class BinSupervision:
     def mark_sample(self, utc: float) -> Sample:
         tally = self.watch.count.tally
         sample = self.samples.mark("outlet", utc, tally.water, None)
-        self._variances = {number: self._variances.get(number, tally.variance) for number in self.samples.waiting(utc)}
+        known = [*self.samples.waiting(utc), *(each.sample.number for each in self.samples.results)]
+        self._variances = {number: self._variances.get(number, tally.variance) for number in known}
         return sample
+
+    def enter_result(self, sample: Sample, moisture: float, utc: float) -> None:
+        self.watch.add_sample(sample.number, self.tally_at(sample), moisture)
+        self.samples.close(sample.number)
+        self.samples.keep(Result(sample, moisture, utc))
+
+    def withdraw_result(self, result: Result, utc: float) -> None:
+        self.watch.withdraw_sample(result.sample.number)
+        self.samples.reopen(result, utc)
 
     def tally_at(self, sample: Sample) -> Tally:
         return Tally(sample.position, self._variances[sample.number])

@@ -5,11 +5,12 @@ from collections.abc import Collection
 from config.dryer import TARGET_LIMITS
 from config.roles import ROLES
 from config.section import suggest
+from models.grain import wet_basis
 from scada.batch.watch import Load
 from scada.dryer.bin import BinSupervision
 from scada.dryer.control import DryerControl
 from scada.dryer.orders import RefusedError, Settings
-from scada.dryer.samples import LARGEST_DIFFERENCE, OpenSamples, Sample
+from scada.dryer.samples import LARGEST_DIFFERENCE, OpenSamples, Result, Sample
 from scada.dryer.unit import DryerUnit
 from scada.sequence.requests import ALLOWED_IN, ROLE, What
 
@@ -100,10 +101,34 @@ def check_moisture(moisture: float) -> None:
 
 def checked_sample(samples: OpenSamples, number: int, moisture: float, utc: float) -> Sample:
     waiting = samples.waiting(utc)
+    if result := samples.withdrawable(utc).get(number):
+        raise RefusedError(
+            f"sample {number} is not waiting for a result: it has {result.moisture:g} %; withdraw that first"
+        )
     if number not in waiting:
         raise RefusedError(f"sample {number} is not waiting for a result; those that are: {list(waiting) or 'none'}")
     check_moisture(moisture)
     return waiting[number]
+
+
+def withdrawable(samples: OpenSamples, number: int, utc: float) -> Result:
+    results = samples.withdrawable(utc)
+    if number not in results:
+        raise RefusedError(
+            f"sample {number} has no result that can be withdrawn; those of the last 12 hours, "
+            f"for the grain now in the dryer: {list(results) or 'none'}"
+        )
+    return results[number]
+
+
+def check_against_estimate(bin_: BinSupervision, sample: Sample, moisture: float) -> None:
+    then = bin_.watch.estimate_at(bin_.tally_at(sample))
+    expected = 100 * wet_basis(then.moisture)
+    if abs(moisture - expected) > LARGEST_DIFFERENCE + 200 * then.error:
+        raise RefusedError(
+            f"{moisture:g} % is too far from the estimate of {expected:.1f} %; check the entry, "
+            "then what was entered for the batch"
+        )
 
 
 def check_against_sensor(control: DryerControl, sample: Sample, moisture: float) -> None:

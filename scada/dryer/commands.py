@@ -2,38 +2,44 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Literal
 
 from config.section import suggest
 from scada.alarms.board import Alarm, AlarmBoard
 from scada.dryer.auditing import Time
 from scada.dryer.batch_commands import BatchCommands
-from scada.dryer.checks import check_against_sensor, check_settings, checked_sample, controlled, why_not
+from scada.dryer.checks import check_settings, controlled, why_not
 from scada.dryer.lots import Lot
 from scada.dryer.orders import LotChange, RefusedError, Settings
-from scada.dryer.samples import LARGEST_OFFSET, Sample
+from scada.dryer.sample_commands import SampleCommands
+from scada.dryer.slips import air_too_hot, large_steps
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
 from scada.people import Caller
 from scada.sequence.requests import Request, What
-from scada.signals.moisture import Point
 
 SHELVING_LIMITS = (60.0, 12 * 3600.0)
 _MOST_FUEL = 50_000.0  # kg in one entry
 
 
-class CommandGate(BatchCommands):
+class CommandGate(BatchCommands, SampleCommands):
+    """Every command that people can give to a dryer or an alarm."""
+
     def __init__(
         self, dryers: Mapping[str, DryerUnit], board: AlarmBoard, clock: Time, record: Callable[[Event], None]
     ) -> None:
         super().__init__(dryers, clock, record)
         self._board = board
 
-    def change(self, caller: Caller, name: str, settings: Settings) -> None:
-        """Applies all of the settings or none."""
+    def preview_settings(self, name: str, settings: Settings) -> list[str]:
+        """The warnings that `change` would give. It refuses alike, but changes nothing and is not audited."""
+        check_settings(dryer := self._dryer(name), settings)
+        return [*air_too_hot(dryer, settings.grain, settings.drying_air_setpoint), *large_steps(dryer, settings)]
+
+    def change(self, caller: Caller, name: str, settings: Settings) -> list[str]:
+        """Applies all of the settings or none. Returns why they may be a slip."""
         with self._attempt(caller, name, settings.model_dump_json(exclude_none=True)):
-            dryer = self._dryer(name)
-            check_settings(dryer, settings)
+            warnings, dryer = self.preview_settings(name, settings), self._dryer(name)
+        too_hot = list(air_too_hot(dryer, settings.grain, settings.drying_air_setpoint))
         if dryer.control:
             self._change_control(caller, dryer, settings)
         elif dryer.bin and settings.target_moisture is not None:
@@ -48,6 +54,8 @@ class CommandGate(BatchCommands):
             )
             asked = f"the set-point of {shown.text(air)}"
             dryer.requests.ask("drying_air_setpoint", air, asked, caller.name, self._clock.utc())
+        self._log_warnings(caller, name, too_hot)
+        return warnings
 
     def _change_control(self, caller: Caller, dryer: DryerUnit, settings: Settings) -> None:
         control = controlled(dryer)
@@ -85,37 +93,6 @@ class CommandGate(BatchCommands):
         state = dryer.sequence.state if dryer.sequence.known else None
         self._audit(caller, name, f"The PLC was asked to {what}.", state or "unknown", what)
         return dryer.requests.ask(what, 1, f"the {what}", caller.name, self._clock.utc())
-
-    def mark_sample(self, caller: Caller, name: str, point: Point | Literal["batch"]) -> Sample:
-        if point == "batch" or self._is_bin(name):
-            return self._mark_batch_sample(caller, name, point)
-        with self._attempt(caller, name, f"mark a sample at the {point}"):
-            sample = controlled(self._dryer(name)).mark_sample(point, self._clock.utc())
-        self._audit(caller, name, f"Sample {sample.number} was taken at the {point}.")
-        return sample
-
-    def enter_result(self, caller: Caller, name: str, number: int, moisture: float, note: str = "") -> str:
-        """Returns what the result did, in a sentence."""
-        if self._is_bin(name):
-            return self._enter_batch_result(caller, name, number, moisture, note)
-        with self._attempt(caller, name, f"sample {number}: {moisture:g} %"):
-            control = controlled(self._dryer(name))
-            sample = checked_sample(control.samples, number, moisture, self._clock.utc())
-            check_against_sensor(control, sample, moisture)
-        sensor = control.sensors[sample.point]
-        old = sensor.offset
-        control.enter_result(sample, moisture)
-        message = f"Sample {number} is {moisture:g} %"
-        if sample.sensed is None:
-            message += f", and stands in for the {sample.point} sensor."
-        else:
-            message += f" against the sensor's {sample.sensed + old:.1f} %: "
-            message += f"the {sample.point} offset goes from {old:+.2f} to {sensor.offset:+.2f}"
-            message += (
-                ", which is its limit, so have the sensor checked." if abs(sensor.offset) == LARGEST_OFFSET else "."
-            )
-        self._audit(caller, name, message, f"{old:+.2f}", f"{sensor.offset:+.2f}", note)
-        return message
 
     def open_lot(self, caller: Caller, name: str, label: str) -> Lot:
         with self._attempt(caller, name, f"open the lot {label}"):
@@ -186,9 +163,6 @@ class CommandGate(BatchCommands):
             message = f"Taken off the shelf: {alarm.definition.title}."
             self._audit_alarm(caller, alarm, message, "shelved", alarm.status)
         return alarm
-
-    def _is_bin(self, name: str) -> bool:
-        return name in self._dryers and self._dryers[name].bin is not None
 
     def _check_no_batch(self, name: str) -> None:
         if (bin_ := self._dryer(name).bin) and bin_.watch.load:

@@ -29,6 +29,12 @@ class SampleResult(Order):
     note: Note = ""
 
 
+class Withdrawal(Order):
+    """Taking back a sample's result."""
+
+    note: Note = ""
+
+
 class Settings(Order):
     """A change to a dryer's settings. What is left out stays as it is."""
 

@@ -1,12 +1,14 @@
-"""Bench samples: marked when they are taken, and entered when the result is there."""
+"""Bench samples: marked when they are taken, entered when the result is there, and withdrawn if that was a slip."""
 
 from dataclasses import asdict, dataclass
+from itertools import dropwhile
 from typing import Any
 
 from scada.signals.moisture import Point
 
 _LIFETIME = 12 * 3600.0
 _MOST_OPEN = 20
+_MOST_RESULTS = 50
 _TRUST = 0.7  # a bench meter errs too, so one result corrects only this share of the difference
 LARGEST_STEP = 2.0
 LARGEST_OFFSET = 3.0
@@ -24,32 +26,72 @@ class Sample:
     sensed: float | None
 
 
+@dataclass(frozen=True, slots=True)
+class Result:
+    """A sample's moisture as it was entered at `utc`, with its sensor's offset and the saved learning until then."""
+
+    sample: Sample
+    moisture: float
+    utc: float
+    offset_before: float = 0.0
+    knowledge_before: dict[str, Any] | None = None
+
+
 class OpenSamples:
+    """The samples that wait for a result, and the latest results in the order of their entry."""
+
     def __init__(self) -> None:
         self._last_number = 0
+        self.clear()
+
+    def clear(self) -> None:
+        self.results: list[Result] = []
         self._samples: dict[int, Sample] = {}
+        self._reopened: dict[int, float] = {}
 
     def waiting(self, utc: float) -> dict[int, Sample]:
-        return {number: sample for number, sample in self._samples.items() if utc - sample.utc < _LIFETIME}
+        return {
+            number: sample
+            for number, sample in self._samples.items()
+            if utc - self._reopened.get(number, sample.utc) < _LIFETIME
+        }
+
+    def withdrawable(self, utc: float) -> dict[int, Result]:
+        return {each.sample.number: each for each in self.results if utc - each.utc < _LIFETIME}
 
     def mark(self, point: Point, utc: float, position: float, sensed: float | None) -> Sample:
         self._last_number += 1
         sample = Sample(self._last_number, point, utc, position, sensed)
         self._samples = dict([*self.waiting(utc).items(), (sample.number, sample)][-_MOST_OPEN:])
+        self._reopened = {number: at for number, at in self._reopened.items() if number in self._samples}
         return sample
 
     def close(self, number: int) -> None:
         del self._samples[number]
 
-    def clear(self) -> None:
-        self._samples = {}
+    def keep(self, result: Result) -> None:
+        recent = dropwhile(lambda each: result.utc - each.utc >= _LIFETIME, self.results)
+        self.results = [*recent, result][-_MOST_RESULTS:]
+
+    def reopen(self, result: Result, utc: float) -> None:
+        """Forgets the result. Its sample waits for another, as long as if it had been marked now."""
+        self.results.remove(result)
+        self._samples[result.sample.number] = result.sample
+        self._reopened[result.sample.number] = utc
 
     def save(self) -> dict[str, Any]:
-        return {"last_number": self._last_number, "open": [asdict(sample) for sample in self._samples.values()]}
+        return {
+            "last_number": self._last_number,
+            "open": [asdict(sample) for sample in self._samples.values()],
+            "reopened": list(self._reopened.items()),
+            "results": [asdict(result) for result in self.results],
+        }
 
     def restore(self, saved: dict[str, Any]) -> None:
         self._last_number = saved["last_number"]
         self._samples = {each["number"]: Sample(**each) for each in saved["open"]}
+        self._reopened = dict(saved.get("reopened", ()))
+        self.results = [Result(**each | {"sample": Sample(**each["sample"])}) for each in saved.get("results", ())]
 
 
 def calibrated_offset(offset: float, difference: float) -> float:

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Depends
+from typing_extensions import TypedDict
 
 from scada.alarms.view import AlarmView
 from scada.dryer.orders import (
@@ -13,44 +14,50 @@ from scada.dryer.orders import (
     NewBatch,
     NewLot,
     RunRequest,
-    SampleMark,
-    SampleResult,
     Settings,
     Shelving,
 )
 from scada.people import Caller
 from scada.web import dryer_views, views
 from scada.web.access import Access
+from scada.web.sample_routes import sample_routes
 from scada.web.system import System
+
+
+class WarningsView(TypedDict):
+    """Why a command may be a slip, in sentences. A program that has a person at hand should then ask again."""
+
+    warnings: list[str]
+
+
+class ChangedView(dryer_views.DryerView, WarningsView):
+    """A dryer after a command, which has taken effect in spite of any `warnings`."""
+
+
+def _changed(system: System, name: str, warnings: list[str]) -> ChangedView:
+    return {**dryer_views.dryer_view(system.dryers[name], system.clock.utc()), "warnings": warnings}
 
 
 def command_routes(system: System, access: Access) -> APIRouter:
     router = APIRouter(responses={409: {"description": "Refused; `detail` says why"}})
-    operator, gate, clock = Depends(access.at_least("operator")), system.commands, system.clock
+    operator, gate = Depends(access.at_least("operator")), system.commands
+    router.include_router(sample_routes(system, access))
+    router.include_router(_batch_routes(system, access))
 
     @router.post("/dryers/{name}/settings")
-    async def change_settings(name: str, settings: Settings, who: Annotated[Caller, operator]) -> dryer_views.DryerView:
+    async def change_settings(name: str, settings: Settings, who: Annotated[Caller, operator]) -> ChangedView:
         """Changes all of the given settings, or none. `requests` then tells whether the PLC takes a set-point."""
-        gate.change(who, name, settings)
-        return dryer_views.dryer_view(system.dryers[name], clock.utc())
+        return _changed(system, name, gate.change(who, name, settings))
+
+    @router.post("/dryers/{name}/settings/preview", dependencies=[operator])
+    async def preview_settings(name: str, settings: Settings) -> WarningsView:
+        """Gives the warnings or the refusal that these settings would get, and changes nothing."""
+        return {"warnings": gate.preview_settings(name, settings)}
 
     @router.post("/dryers/{name}/requests")
     async def start_or_stop(name: str, order: RunRequest, who: Annotated[Caller, operator]) -> dryer_views.RequestView:
         """Asks the PLC, once. The outcome appears under `requests` in /site."""
         return dryer_views.request_view(gate.request(who, name, order.request))
-
-    @router.post("/dryers/{name}/samples")
-    async def mark_sample(name: str, mark: SampleMark, who: Annotated[Caller, operator]) -> dryer_views.SampleView:
-        """Marks the moment at which a bench sample is taken."""
-        sample = gate.mark_sample(who, name, mark.point)
-        return dryer_views.sample_view(system.dryers[name], sample)
-
-    @router.put("/dryers/{name}/samples/{number}")
-    async def enter_result(
-        name: str, number: int, result: SampleResult, who: Annotated[Caller, operator]
-    ) -> dict[str, str]:
-        """Enters a marked sample's result. `message` says what it did."""
-        return {"message": gate.enter_result(who, name, number, result.moisture, result.note)}
 
     @router.post("/dryers/{name}/lots")
     async def open_lot(name: str, order: NewLot, who: Annotated[Caller, operator]) -> dryer_views.LotView:
@@ -63,29 +70,41 @@ def command_routes(system: System, access: Access) -> APIRouter:
     ) -> dryer_views.LotView:
         return dryer_views.lot_view(gate.change_lot(who, name, number, change))
 
+    @router.post("/dryers/{name}/fuel", status_code=204)
+    async def enter_fuel(name: str, entry: FuelEntry, who: Annotated[Caller, operator]) -> None:
+        """For a dryer with `fuel.entered`."""
+        gate.enter_fuel(who, name, entry.mass)
+
+    return router
+
+
+def _batch_routes(system: System, access: Access) -> APIRouter:
+    router, operator, gate = APIRouter(), Depends(access.at_least("operator")), system.commands
+
     @router.post("/dryers/{name}/batch")
-    async def load_batch(name: str, order: NewBatch, who: Annotated[Caller, operator]) -> dryer_views.DryerView:
+    async def load_batch(name: str, order: NewBatch, who: Annotated[Caller, operator]) -> ChangedView:
         """For a bin dryer. It opens a lot."""
-        gate.load_batch(who, name, order)
-        return dryer_views.dryer_view(system.dryers[name], clock.utc())
+        return _changed(system, name, gate.load_batch(who, name, order))
+
+    @router.post("/dryers/{name}/batch/preview", dependencies=[operator])
+    async def preview_batch(name: str, order: NewBatch) -> WarningsView:
+        """Gives the warnings or the refusal that this batch would get, and loads nothing."""
+        return {"warnings": gate.preview_batch(name, order)}
 
     @router.put("/dryers/{name}/batch")
-    async def correct_batch(
-        name: str, change: BatchCorrection, who: Annotated[Caller, operator]
-    ) -> dryer_views.DryerView:
+    async def correct_batch(name: str, change: BatchCorrection, who: Annotated[Caller, operator]) -> ChangedView:
         """Mends what the batch was loaded with. The water counted since is kept."""
-        gate.correct_batch(who, name, change)
-        return dryer_views.dryer_view(system.dryers[name], clock.utc())
+        return _changed(system, name, gate.correct_batch(who, name, change))
+
+    @router.put("/dryers/{name}/batch/preview", dependencies=[operator])
+    async def preview_correction(name: str, change: BatchCorrection) -> WarningsView:
+        """Gives the warnings or the refusal that this correction would get, and changes nothing."""
+        return {"warnings": gate.preview_correction(name, change)}
 
     @router.delete("/dryers/{name}/batch")
     async def end_batch(name: str, who: Annotated[Caller, operator]) -> dict[str, str]:
         """Closes its lot and enters it in the accounts. `message` gives its result."""
         return {"message": gate.end_batch(who, name)}
-
-    @router.post("/dryers/{name}/fuel", status_code=204)
-    async def enter_fuel(name: str, entry: FuelEntry, who: Annotated[Caller, operator]) -> None:
-        """For a dryer with `fuel.entered`."""
-        gate.enter_fuel(who, name, entry.mass)
 
     return router
 

@@ -12,7 +12,7 @@ from scada.batch.telling import sentence
 from scada.batch.watch import BatchWatch, Stage
 from scada.dryer.checks import why_not
 from scada.dryer.lots import Lot
-from scada.dryer.samples import Sample
+from scada.dryer.samples import Result, Sample
 from scada.dryer.unit import DryerUnit
 from scada.sequence.requests import ROLE, Outcome, Request, What
 from scada.signals.moisture import Point
@@ -22,6 +22,12 @@ class SampleView(TypedDict):
     number: int
     point: Point | Literal["batch"]
     time: str
+
+
+class ResultView(SampleView):
+    """A sample with its result, which can still be withdrawn."""
+
+    moisture_percent: float
 
 
 class ForecastView(TypedDict):
@@ -81,6 +87,7 @@ class DryerView(TypedDict):
     batch: BatchView | None
     holdup_kg: float | None
     waiting_samples: list[SampleView]
+    entered_samples: list[ResultView]
     requests: list[RequestView]
     unavailable: dict[What, str]
     min_holding_time_s: float | None
@@ -93,6 +100,10 @@ class DryerView(TypedDict):
 
 def sample_view(dryer: DryerUnit, sample: Sample) -> SampleView:
     return SampleView(number=sample.number, point="batch" if dryer.bin else sample.point, time=stamp(sample.utc))
+
+
+def _result_view(dryer: DryerUnit, result: Result) -> ResultView:
+    return {**sample_view(dryer, result.sample), "moisture_percent": result.moisture}
 
 
 def lot_view(lot: Lot) -> LotView:
@@ -150,6 +161,7 @@ def dryer_view(dryer: DryerUnit, utc: float) -> DryerView:
         waiting = sentence(watch)
         forecast = [(ahead, 100 * wet_basis(each)) for ahead, each in (watch.forecast.curve if watch.forecast else ())]
     samples = taker.samples.waiting(utc).values() if (taker := control or dryer.bin) else ()
+    results = taker.samples.withdrawable(utc).values() if taker else ()
     return DryerView(
         kind=settings.kind,
         devices=dryer.devices,
@@ -172,6 +184,7 @@ def dryer_view(dryer: DryerUnit, utc: float) -> DryerView:
         next_stroke_s=_next_stroke(dryer),
         lot=lot_view(lot) if (lot := dryer.lots.current) else None,
         waiting_samples=[sample_view(dryer, each) for each in samples],
+        entered_samples=[_result_view(dryer, each) for each in results],
         takes_batches=watch is not None,
         batch=_batch_view(watch) if watch else None,
         holdup_kg=settings.holdup,

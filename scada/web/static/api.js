@@ -15,7 +15,7 @@ export async function call(method, route, body) {
     const signal = AbortSignal.timeout(method === "GET" ? 30000 : 10000);
     response = await fetch(`api/v1/${route}`, { method, headers, body: JSON.stringify(body), signal });
   } catch {
-    throw new Error(method === "GET" ? "The dryer's computer does not answer." : "No answer came, so it is not known whether this took effect. Look before you repeat it.");
+    throw new Error(method === "GET" || route.endsWith("/preview") ? "The dryer's computer does not answer." : "No answer came, so it is not known whether this took effect. Look before you repeat it.");
   }
   const answer = await response.json().catch(() => null);
   if (response.ok) return answer;

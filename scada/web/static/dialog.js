@@ -7,39 +7,60 @@ const dialog = document.getElementById("dialog");
 let draw = null;
 listeners.add(() => dialog.open && draw());
 
-// `warn(values)` returns why the act is drastic; it then takes a second press. `act(values)` may throw its refusal,
-// or return the next question.
-export function ask({ title, about, fields = [], verb, warn, act }) {
-  let [warning, refusal, busy] = ["", "", false];
+const TYPING_PAUSE = 400; // ms
+
+// An act that is drastic, or may be a slip, takes a second press. `warn(values)` returns why it is drastic.
+// `preview(values)` asks the server, which answers with `warnings`, and perhaps a `message` that is shown while typing.
+// `act(values)` may throw its refusal, or return the next question.
+export function ask({ title, about, fields = [], verb, warn, preview, act }) {
+  let [warning, refusal, effect, busy] = ["", "", "", false];
+  let [edits, pause] = [0, null];
   const key = Symbol();
+  const showing = () => dialog.open && draw === mine;
+  const valuesOf = (form) => Object.fromEntries(new FormData(form));
+
+  // Null if the entry was edited or cancelled meanwhile: the answer is then about something that nobody wants.
+  async function warningsFor(values) {
+    const asked = edits;
+    const answer = await preview?.(values);
+    if (asked !== edits || !showing()) return null;
+    effect = answer?.message ?? "";
+    return [...(answer?.warnings ?? []), warn?.(values)].filter(Boolean).join("\n\n");
+  }
   async function submit(event) {
     event.preventDefault();
-    const values = Object.fromEntries(new FormData(event.target));
+    const values = valuesOf(event.target);
+    clearTimeout(pause);
+    [refusal, busy] = ["", true];
+    draw();
     try {
-      const drastic = warn?.(values) || "";
-      const confirmed = drastic === warning;
-      [warning, refusal, busy] = [drastic, "", confirmed || !drastic];
-      draw();
-      if (busy) {
+      const doubts = warning ? "" : await warningsFor(values);
+      if (doubts === "") {
         const next = await act(values);
         if (draw === mine) dialog.close();
         if (next?.title) ask(next);
         return;
       }
-      dialog.querySelector(".cancel").focus(); // so that a second Enter does not confirm unread
+      [warning, busy] = [doubts ?? "", false];
+      if (showing()) draw();
+      if (doubts) dialog.querySelector(".cancel").focus(); // so that a second Enter does not confirm unread
     } catch (error) {
       [refusal, busy] = [error.message, false];
-      if (dialog.open && draw === mine) draw(); else toast(`${title}: ${refusal}`, true);
+      if (showing()) draw(); else toast(`${title}: ${refusal}`, true);
     }
   }
-  const edited = () => {
-    [warning, refusal] = ["", ""];
+  function edited({ currentTarget: form }) {
+    [warning, refusal, effect, edits] = ["", "", "", edits + 1];
     draw();
-  };
+    clearTimeout(pause);
+    // Half a number is often out of range, and that is no mistake yet.
+    pause = preview && setTimeout(() => warningsFor(valuesOf(form)).then(() => showing() && draw(), () => {}), TYPING_PAUSE);
+  }
   const mine = () => patch(dialog, h("form", { key, onsubmit: submit, oninput: edited },
     h("h2", { id: "dialog-title" }, title),
     about && h("p", about),
     fields,
+    h("p.effect", { role: "status", hidden: !effect }, effect),
     h("p.notice.high", { role: "alert", hidden: !(refusal || warning) }, refusal || warning),
     h("div.buttons",
       // The confirming button comes up in another place, so that a double tap cannot reach it.

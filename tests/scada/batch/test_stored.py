@@ -15,6 +15,7 @@ def test_the_batches_that_format_1_stored_still_open():
     dryer.restore(stored["dryer main"], 0.0, utc)
     assert dryer.bin.watch.moisture == pytest.approx(stored["true moisture"], abs=0.1)
     assert (len(dryer.bin.watch.samples), list(dryer.bin.samples.waiting(utc))) == (1, [2])
+    assert dryer.bin.samples.withdrawable(utc) == {}
     assert [(each.inlet_moisture, each.confirmed) for each in LotBook(stored["lots main"]).batches] == [
         (pytest.approx(21), True)
     ]

@@ -5,8 +5,9 @@ import { toast } from "../dialog.js";
 import { button, h } from "../dom.js";
 import { capital, current, lately } from "../format.js";
 import { listeners, live, now } from "../live.js";
-import { correctBatch, endBatch, loadBatch, takeBatchSample } from "./batch-commands.js";
+import { correctBatch, endBatch, loadBatch } from "./batch-commands.js";
 import * as commands from "./commands.js";
+import { enterResult, takeBatchSample, takeSample, withdrawResult } from "./sample-commands.js";
 import { STATES } from "./verdict.js";
 
 const SIGNS = { waiting: "…", taken: "✓", "not-taken": "✗" };
@@ -57,7 +58,9 @@ const air = (name, dryer) => `${name}.drying_air_setpoint` in live.tags
 const samples = (name, dryer, take) => [
   row("Bench sample", `${dryer.waiting_samples.length || "None"} waiting`, "Take", () => take(name)),
   dryer.waiting_samples.map((sample) => (
-    row(`Sample ${sample.number}`, `${capital(sample.point)}, ${lately(sample.time)}`, "Enter", () => commands.enterResult(name, sample)))),
+    row(`Sample ${sample.number}`, `${capital(sample.point)}, ${lately(sample.time)}`, "Enter", () => enterResult(name, sample)))),
+  dryer.entered_samples.slice(-1).map((sample) => (
+    row(`Result of sample ${sample.number}`, `${sample.moisture_percent} %`, "Withdraw", () => withdrawResult(name)))),
 ];
 
 const columnSettings = (name, dryer) => [
@@ -67,7 +70,7 @@ const columnSettings = (name, dryer) => [
     { below: outcome(dryer, "holding_time") }),
   air(name, dryer),
   row("Grain", capital(dryer.grain), "Change", () => commands.changeGrain(name)),
-  samples(name, dryer, commands.takeSample),
+  samples(name, dryer, takeSample),
 ];
 
 const binSettings = (name, dryer) => [

@@ -3,7 +3,7 @@
 import { ask, choices, field, numberField, toast } from "../dialog.js";
 import { capital, good, toInside, toShown, unitOf } from "../format.js";
 import { live } from "../live.js";
-import { send } from "./commands.js";
+import { previewed, send } from "./commands.js";
 
 function loading(name, mass, moisture, when) {
   const [tag, usual] = [`${name}.batch_water_removed`, live.site.dryers[name].holdup_kg]; // that tag is shown as a mass
@@ -24,10 +24,7 @@ export function loadBatch(name) {
       choices("Grain", "grain", dryer.grains.map((each) => [each, capital(each)]), dryer.grain)],
     verb: "Load",
     warn: (values) => values.grain !== dryer.grain && "The target and the drying air stay as they are: check that they suit the new grain.",
-    async act(values) {
-      await send(name, "POST", "batch", { ...read(values), grain: values.grain, name: values.name });
-      toast("The batch is entered.");
-    },
+    ...previewed(name, "POST", "batch", (values) => ({ ...read(values), grain: values.grain, name: values.name }), () => "The batch is entered."),
   });
 }
 
@@ -39,10 +36,7 @@ export function correctBatch(name) {
     about: "This is for a slip in what went in. For its moisture now, take a bench sample.",
     fields,
     verb: "Correct",
-    async act(values) {
-      await send(name, "PUT", "batch", read(values));
-      toast("The batch is corrected.");
-    },
+    ...previewed(name, "PUT", "batch", read, () => "The batch is corrected."),
   });
 }
 
@@ -56,14 +50,5 @@ export function endBatch(name) {
       return waiting.length ? "A sample still waits for its result, and will be dropped." : ["drying", "standing"].includes(batch?.stage) && "It is not dry yet.";
     },
     act: async () => toast((await send(name, "DELETE", "batch")).message),
-  });
-}
-
-export function takeBatchSample(name) {
-  ask({
-    title: "Take a bench sample",
-    about: "Probe the whole depth in several places, and mix it: the grain near the air's inlet is much drier. Mark it now, and enter the result within 12 hours.",
-    verb: "Mark now",
-    act: async () => toast(`Sample ${(await send(name, "POST", "samples", { point: "batch" })).number} is marked.`),
   });
 }

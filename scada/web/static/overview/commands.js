@@ -1,8 +1,8 @@
 // The question behind each of a dryer's actions.
 
 import { call } from "../api.js";
-import { ask, choices, noteField, numberField, toast } from "../dialog.js";
-import { capital, current, good, lately, toInside, toShown, unitOf } from "../format.js";
+import { ask, choices, numberField, toast } from "../dialog.js";
+import { capital, current, good, toInside, toShown, unitOf } from "../format.js";
 import { live } from "../live.js";
 
 const MODES = {
@@ -13,10 +13,13 @@ const MODES = {
 const dryerOf = (name) => live.site.dryers[name];
 export const send = (name, method, route, body) => call(method, `dryers/${encodeURIComponent(name)}/${route}`, body);
 
-async function change(name, settings, done) {
-  await send(name, "POST", "settings", settings);
-  toast(done);
-}
+// A command that the server first looks over for slips. `body(values)` makes it, and `done(answer)` tells of it.
+export const previewed = (name, method, route, body, done) => ({
+  preview: (values) => send(name, method, `${route}/preview`, body(values)),
+  act: async (values) => toast(done(await send(name, method, route, body(values)))),
+});
+
+const change = (name, settings, done = () => "Sent. Waiting for the PLC…") => previewed(name, "POST", "settings", settings, done);
 
 export function changeMode(name) {
   const { mode, modes } = dryerOf(name);
@@ -30,7 +33,7 @@ export function changeMode(name) {
       return values.mode === "auto" && mode !== "auto" && !dryerOf(name).ready_for_auto
         && "The controller is still learning this dryer. Watch the outlet until a column of grain has passed.";
     },
-    act: (values) => change(name, values, `The mode is now ${values.mode}.`),
+    ...change(name, (values) => values, (dryer) => `The mode is now ${dryer.mode}.`),
   });
 }
 
@@ -42,8 +45,7 @@ export function changeTarget(name) {
     about: dryerOf(name).takes_batches ? "It counts for the batch that is in the bin, too." : "Grain that is in the column already takes some hours to follow.",
     fields: [entry.node],
     verb: "Change",
-    warn: (values) => Math.abs(entry.read(values) - old) > 1 && `That is a large step, from ${old} % to ${entry.read(values)} %.`,
-    act: (values) => change(name, { target_moisture: entry.read(values) }, `The target is now ${entry.read(values)} %.`),
+    ...change(name, (values) => ({ target_moisture: entry.read(values) }), (dryer) => `The target is now ${dryer.target_moisture_percent} %.`),
   });
 }
 
@@ -57,12 +59,8 @@ export function changeHoldingTime(name) {
     about: `Longer makes the grain drier. The controller suggests ${current(`${name}.suggested_holding_time`, 0)}.${cap}`,
     fields: [entry.node],
     verb: "Set",
-    warn(values) {
-      const ratio = entry.read(values) / old;
-      const leaving = dryer.mode === "manual" ? "" : `This leaves ${dryer.mode} for manual. `;
-      return (leaving + (old && Math.abs(Math.log(ratio)) > 0.3 ? `The flow of grain will ${ratio > 1 ? "fall" : "rise"} by ${Math.abs(100 / ratio - 100).toFixed(0)} %.` : "")).trim();
-    },
-    act: (values) => change(name, { mode: "manual", holding_time: entry.read(values) }, "Sent. Waiting for the PLC…"),
+    warn: () => dryer.mode !== "manual" && `This leaves ${dryer.mode} for manual.`,
+    ...change(name, (values) => ({ mode: "manual", holding_time: entry.read(values) })),
   });
 }
 
@@ -77,8 +75,7 @@ export function changeAir(name) {
     about: `The upper limit is for ${dryerOf(name).grain}. Seed, malting and milling grain need cooler air.`,
     fields: [entry.node],
     verb: "Set",
-    warn: (values) => !(Math.abs(wanted(values) - (old ?? NaN)) <= 10) && `That is a large step, from ${current(tag, 0)} to ${entry.read(values)} ${unitOf(tag).label}.`,
-    act: (values) => change(name, { drying_air_setpoint: wanted(values) }, "Sent. Waiting for the PLC…"),
+    ...change(name, (values) => ({ drying_air_setpoint: wanted(values) })),
   });
 }
 
@@ -89,8 +86,8 @@ export function changeGrain(name) {
     fields: [choices("Grain", "grain", grains.map((each) => [each, capital(each)]), grain)],
     verb: "Change",
     warn: (values) => values.grain !== grain
-      && "The controller starts afresh on the column, and open samples are dropped. The target and the drying air stay as they are: check that they suit the new grain.",
-    act: (values) => change(name, values, `The grain is now ${values.grain}.`),
+      && "The controller starts afresh on the column, open samples are dropped, and results can no longer be withdrawn. The target and the drying air stay as they are: check that they suit the new grain.",
+    ...change(name, (values) => values, (dryer) => `The grain is now ${dryer.grain}.`),
   });
 }
 
@@ -106,26 +103,5 @@ export function request(name, what) {
       await send(name, "POST", "requests", { request: what });
       toast("Sent. Waiting for the PLC…");
     },
-  });
-}
-
-export function takeSample(name) {
-  ask({
-    title: "Take a bench sample",
-    about: "Mark it as you fill the bucket. Enter the bench meter's result later, within 12 hours.",
-    fields: [choices("Where", "point", [["outlet", "Outlet", "Dried grain"], ["inlet", "Inlet", "Wet grain"]], "outlet")],
-    verb: "Mark now",
-    act: async (values) => toast(`Sample ${(await send(name, "POST", "samples", values)).number} is marked.`),
-  });
-}
-
-export function enterResult(name, sample) {
-  const entry = numberField("Moisture on the bench", "%", null, [1, 65]);
-  ask({
-    title: `Result of sample ${sample.number}`,
-    about: sample.point === "batch" ? `Taken at ${lately(sample.time)}. It corrects the estimate.` : `Taken at the ${sample.point} at ${lately(sample.time)}. It corrects that sensor.`,
-    fields: [entry.node, noteField()],
-    verb: "Enter",
-    act: async (values) => toast((await send(name, "PUT", `samples/${sample.number}`, { moisture: entry.read(values), note: values.note })).message),
   });
 }
