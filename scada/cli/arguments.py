@@ -81,7 +81,19 @@ def _report_arguments(parser: argparse.ArgumentParser) -> None:
     whole.add_argument("--lot", help="its number or name")
     whole.add_argument("--day", type=_date_and_time, metavar="DATE")
     whole.add_argument("--season", type=_within(int, 1971, 2100), metavar="YEAR", help="the year in which it began")
+    _log_arguments(parser)
 
+
+def _replay_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("logs", type=Path, nargs="+", metavar="LOG", help="CSV, text or xlsx")
+    parser.add_argument("--site", type=Path, required=True, help="gives the dryer, its grain and its target")
+    parser.add_argument("--dryer", metavar="NAME", help="needed where there are several")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--output", type=Path, metavar="FILE.html", help="write a page with the plots")
+    _log_arguments(parser)
+
+
+def _log_arguments(parser: argparse.ArgumentParser) -> None:
     logs = parser.add_argument_group("what a log does not say itself")
     logs.add_argument("--map", action="append", default=[], metavar="ROLE=COLUMN", help="by its name, or as #3")
     logs.add_argument("--unit", action="append", default=[], metavar="ROLE=UNIT")
@@ -183,7 +195,7 @@ def make_parser() -> argparse.ArgumentParser:
 
     sample = command(
         "sample",
-        "mark a bench sample, or enter its result",
+        "mark a bench sample, or enter or withdraw its result",
         "site.toml --mark outlet; dryer sample site.toml --result 1 15.4",
     )
     action = sample.add_mutually_exclusive_group(required=True)
@@ -191,6 +203,10 @@ def make_parser() -> argparse.ArgumentParser:
     action.add_argument(
         "--result", nargs=2, type=_within(float, 0, 1e9), metavar=("NUMBER", "PERCENT"), help="of a marked sample"
     )
+    action.add_argument("--withdraw", type=int, metavar="NUMBER", help="undo that sample's result, within 12 hours")
+    asking = sample.add_mutually_exclusive_group()
+    asking.add_argument("--preview", action="store_true", help="say what the result would change, and enter nothing")
+    asking.add_argument("--yes", action="store_true", help="at a terminal, do not ask again before a large change")
 
     batch = command("batch", "show, load or end a bin dryer's batch", 'site.toml --load --mass "24 t" --moisture 22')
     action = batch.add_mutually_exclusive_group()
@@ -213,6 +229,15 @@ def make_parser() -> argparse.ArgumentParser:
             "report",
             "give the energy accounts of log files, or of a site's history",
             "log.csv --site site.toml --output report.html",
+            site=False,
+        )
+    )
+
+    _replay_arguments(
+        command(
+            "replay",
+            "run a log through the controller, and show its advice and alarms",
+            "log.csv --site site.toml --output replay.html",
             site=False,
         )
     )
