@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from config.problems import UserError
-from config.roles import ROLES, Role
 from config.units import conversion, spellings
 from models.arrays import Array
 from scada.energy.roles import RECORDED
@@ -14,27 +13,6 @@ from scada.logs.cells import as_unit
 from scada.logs.header import Column
 from scada.logs.options import Options
 
-_FLAG = ROLES["burner_on"]
-_UNUSED = {
-    "holding_time",
-    "remote",
-    "running",
-    "grain_level_low",
-    "take_away_full",
-    "tripped",
-    "fire",
-    "flame_fault",
-    "air_fault",
-}
-LOG_ROLES: dict[str, Role] = {
-    name: role for name, role in ROLES.items() if role.kind != "output" and name not in _UNUSED
-} | {
-    "target_moisture": ROLES["outlet_moisture"],
-    "fuel_entered": Role(("kg",), kind="counter"),
-    "fuel_added": Role(("kg",), 0, 1e6),
-    "grain_signals_in_doubt": _FLAG,
-    "heat_signals_in_doubt": _FLAG,
-}
 _MENDED = {tag: role for role, tag in RECORDED.items() if tag != role}
 
 
@@ -55,7 +33,7 @@ def roles_of(columns: Sequence[Column], options: Options) -> dict[Column, list[s
             found.setdefault(column, []).append(role)
     taken = {role for roles in found.values() for role in roles}
     named = {column: re.split(r"[.\\]", _plain(column.name)) for column in columns if column not in found}
-    named = {column: parts for column, parts in named.items() if _MENDED.get(parts[-1], parts[-1]) in LOG_ROLES}
+    named = {column: parts for column, parts in named.items() if _MENDED.get(parts[-1], parts[-1]) in options.roles}
     owners = {".".join(parts[:-1]) for parts in named.values()} - {""}
     if len(owners) > 1:
         if _plain(options.dryer or "") not in owners:
@@ -74,7 +52,7 @@ def roles_of(columns: Sequence[Column], options: Options) -> dict[Column, list[s
 
 def to_inside(values: Array, role: str, column: Column, suffix: str | None, options: Options) -> tuple[Array, str]:
     """The values in the role's inside unit, and that unit."""
-    inside = LOG_ROLES[role].units
+    inside = options.roles[role].units
     written = options.units.get(role) or suffix or column.unit
     if inside == ("",):
         return values, ""
@@ -95,7 +73,7 @@ def to_inside(values: Array, role: str, column: Column, suffix: str | None, opti
 def _percent(values: Array, role: str, column: Column, unit: str | None) -> Array:
     if unit == "fraction":
         return 100 * values
-    if unit == "%db" and role.endswith("moisture"):
+    if unit == "%db" and role.endswith(("moisture", "sample")):
         return 100 * values / (100 + values)
     if unit not in {None, "%", "-"}:
         raise UserError(

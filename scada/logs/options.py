@@ -1,13 +1,20 @@
 """What a user says about their logs where the files themselves do not."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
 from typing import Literal
 
+from config.roles import Role
+from scada.logs.roles import REPORT_ROLES
+
 
 @dataclass(frozen=True)
 class Options:
-    """`mapped` holds roles with their columns. `zone` is for stamps that name none. `dryer` picks among DRYER.ROLE."""
+    """How to read a log. `roles` are those that a column may have, and `mapped` holds roles with their columns.
+
+    `zone` is for stamps that name none. `dryer` picks among columns that are named DRYER.ROLE.
+    """
 
     mapped: list[tuple[str, str]] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
@@ -18,3 +25,4 @@ class Options:
     zone: tzinfo = UTC
     max_gap: float | None = None
     dryer: str | None = None
+    roles: Mapping[str, Role] = field(default_factory=lambda: REPORT_ROLES)

@@ -14,8 +14,9 @@ from models.arrays import Array
 from scada.energy.recording import SHORTEST_GAP, Series
 from scada.logs.counters import mended
 from scada.logs.header import Column
-from scada.logs.matching import LOG_ROLES, is_called, to_inside
+from scada.logs.matching import is_called, to_inside
 from scada.logs.options import Options
+from scada.logs.roles import SETTINGS
 from scada.logs.source import opened
 from scada.logs.table import Read, Table, read_table
 
@@ -38,13 +39,18 @@ class ColumnSummary:
 
 @dataclass
 class Log:
-    """`others` are the columns with no role, by title. `units` gives each role's inside unit."""
+    """All that was read. `others` are the columns with no role, by title. `units` gives each role's inside unit.
+
+    `spans` has, for each role, the first and last time of each run of rows in the files that have its column. So a
+    sensor that gave nothing can be told from one that was not being logged.
+    """
 
     recording: dict[str, Series] = field(default_factory=dict)
     others: dict[str, Series] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     columns: list[ColumnSummary] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    spans: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
 
 
 _Parts = dict[tuple[bool, str], list[tuple[Array, Array]]]
@@ -53,8 +59,8 @@ _Parts = dict[tuple[bool, str], list[tuple[Array, Array]]]
 def read_logs(paths: Sequence[Path], options: Options, progress: Callable[[float], None] = lambda _: None) -> Log:
     """`progress` is told the share that has been read."""
     for role in (*(role for role, _ in options.mapped), *options.units):
-        if role not in {*LOG_ROLES, "time"}:
-            raise UserError(f"there is no role {role!r}; {suggest(role, LOG_ROLES)}")
+        if role not in {*options.roles, "time"}:
+            raise UserError(f"there is no role {role!r}; {suggest(role, options.roles)}")
     log, titles = Log(), list[Column]()
     parts: _Parts = defaultdict(list)
 
@@ -99,6 +105,7 @@ def _gather(file: str, table: Table, line: int, options: Options, log: Log, part
         raise UserError("none of its rows has a time that can be read")
     if (untimed := len(timed) - int(timed.sum())) and not any(read.rows is not None for read in table.columns):
         notes.append(f"{untimed} rows have no time that can be read, and are left out")
+    spans = _spans(table.times, options)
     for read in table.columns:
         values = read.values.take()
         times = table.times if read.rows is None else table.times[read.rows]
@@ -119,8 +126,24 @@ def _gather(file: str, table: Table, line: int, options: Options, log: Log, part
             log.columns.append(ColumnSummary(file, read.column.title, role, unit, len(own), *statistics))
             if len(own):
                 parts[bool(role), role or read.column.title].append((own_times, own))
+            if role and len(own):
+                log.spans.setdefault(role, []).extend(
+                    spans if read.rows is None else _spans(table.times[read.rows], options)
+                )
             if role and len(own) and log.units.setdefault(role, unit) != unit:
                 raise UserError(f"line {line}: {role} is in {unit} here, but in {log.units[role]} in another column")
+
+
+def _gap(times: Array, options: Options) -> float:
+    """The longest time between two of these rising times that is no gap."""
+    spacing = float(np.percentile(np.diff(times), 75)) if len(times) > 1 else 0.0
+    return options.max_gap or float(np.clip(3 * spacing, SHORTEST_GAP, max(_LONGEST_GAP, 1.5 * spacing)))
+
+
+def _spans(times: Array, options: Options) -> list[tuple[float, float]]:
+    times = np.unique(times[np.isfinite(times)])
+    breaks = np.flatnonzero(np.diff(times) > _gap(times, options))
+    return list(zip(times[np.append(0, breaks + 1)].tolist(), times[np.append(breaks, -1)].tolist(), strict=True))
 
 
 def _checked(
@@ -129,7 +152,7 @@ def _checked(
     if role is None or not len(values):
         return times, values, read.column.unit or read.reader.suffix or ""
     values, unit = to_inside(values, role, read.column, read.reader.suffix, options)
-    low, high = LOG_ROLES[role].low, LOG_ROLES[role].high
+    low, high = options.roles[role].low, options.roles[role].high
     if low == 0 and unit not in {"", "%"}:  # an idle meter drifts a little below zero
         values = np.where((values < 0) & (values > -0.02 * values.max()), 0, values)
     believable = (values >= low) & (values <= high)
@@ -144,7 +167,7 @@ def _checked(
 
 def _series(role: str | None, parts: list[tuple[Array, Array]], options: Options, log: Log) -> Series:
     """In the order of time, with one value for each stamp."""
-    kind = LOG_ROLES[role].kind if role else "measure"
+    kind = options.roles[role].kind if role else "measure"
     if role == "fuel_added":  # two bags in a minute are two bags; only another file can repeat them
         parts = [
             (np.unique(at), np.bincount(np.unique(at, return_inverse=True)[1], each).astype(float))
@@ -165,8 +188,7 @@ def _series(role: str | None, parts: list[tuple[Array, Array]], options: Options
                 )
         else:
             values = (np.add.reduceat(values[order], starts, dtype=float) / counts).astype(values.dtype)
-    spacing = float(np.percentile(np.diff(times), 75)) if len(times) > 1 else 0.0
-    gap = options.max_gap or float(np.clip(3 * spacing, SHORTEST_GAP, max(_LONGEST_GAP, 1.5 * spacing)))
+    gap = _gap(times, options)
     if kind == "counter" and role != "fuel_entered":
         try:
             times, values, restarts, glitches = mended(times, values)
@@ -180,7 +202,7 @@ def _series(role: str | None, parts: list[tuple[Array, Array]], options: Options
             log.notes.append(
                 f"{role} was reset or jumped {restarts} times; each break is bridged at the pace around it."
             )
-    # Flags and targets are often logged only when they change.
-    held = kind == "flag" or role == "target_moisture"
+    # Flags and settings are often logged only when they change.
+    held = kind == "flag" or role in SETTINGS
     on_change = held and (len(values) < 3 or np.count_nonzero(np.diff(values)) > 0.5 * len(values))
     return Series(times, values, np.inf if on_change else gap, held)

@@ -13,7 +13,7 @@ from config.problems import UserError
 from models.arrays import Array
 from scada.logs.cells import NUMBER
 from scada.logs.header import Column, Header, column_titled
-from scada.logs.matching import LOG_ROLES, roles_of
+from scada.logs.matching import roles_of
 from scada.logs.numbers import NumberReader, decimal_mark
 from scada.logs.options import Options
 from scada.logs.pile import Pile
@@ -111,7 +111,7 @@ def read_table(source: Source, options: Options, progress: Callable[[float], Non
         mark = mark or _usual_mark(source, options, (cells[read.column.place] for read in reads))
         for read in reads:
             numbers = read.reader.read(cells[read.column.place], lines, mark if read.roles else mark or ".")
-            exact = any(LOG_ROLES[role].kind == "counter" for role in read.roles)
+            exact = any(options.roles[role].kind == "counter" for role in read.roles)
             read.values.add(numbers if exact else numbers.astype(np.float32))
     return Table(stamps.finish(notes), reads, header.columns)
 

@@ -43,16 +43,17 @@ class Line:
 
 @dataclass(frozen=True, slots=True)
 class Plot:
-    """`x` is UTC, unless it has `bars` of that width."""
+    """Lines on one scale. `x` is UTC, unless it has `bars` of that width. Without a `span` it covers the page's."""
 
     title: str
     unit: str
     lines: list[Line]
     least: float = 0.0
     bars: float = 0.0
+    span: tuple[float, float] | None = None
 
 
-def _line(label: str, x: Array, y: Array, shown: Shown, dots: bool = False) -> Line:
+def shown_line(label: str, x: Array, y: Array, shown: Shown, dots: bool = False) -> Line:
     numbers = (y.astype(float) * shown.factor + shown.shift).tolist()
     return Line(label, x.tolist(), [None if each != each else float(f"{each:.6g}") for each in numbers], dots)
 
@@ -70,7 +71,7 @@ def plots(report: Report, display: Display) -> list[Plot]:
     found[1:1] = grid.rates(display)
     if spread := report.spread:
         middles = spread.lowest + spread.width * (np.arange(len(spread.shares)) + 0.5)
-        line = _line("share", middles, 100 * np.array(spread.shares), Shown("%"))
+        line = shown_line("share", middles, 100 * np.array(spread.shares), Shown("%"))
         found.insert(
             1,
             Plot(
@@ -105,8 +106,8 @@ class _Grid:
     def series(self, label: str, series: Series, shown: Shown) -> Line:
         inside = (series.times >= self._edges[0]) & (series.times <= self._edges[-1])
         if inside.sum() <= _FEW:
-            return _line(label, series.times[inside], series.values[inside], shown, dots=True)
-        return _line(label, self._middles, means(series, self._edges), shown)
+            return shown_line(label, series.times[inside], series.values[inside], shown, dots=True)
+        return shown_line(label, self._middles, means(series, self._edges), shown)
 
     def readings(self, roles: tuple[str, ...], shown: Shown) -> Iterator[Line]:
         recording, values = self._report.recording, self._slices.values
@@ -126,7 +127,7 @@ class _Grid:
             elif np.isfinite(values[role]).any() and (
                 role != "target_moisture" or "outlet_moisture" in recording or self._by_batch
             ):
-                yield _line(label, self._middles, self._mean(values[role], self._edges), shown)
+                yield shown_line(label, self._middles, self._mean(values[role], self._edges), shown)
 
     def rates(self, display: Display) -> Iterator[Plot]:
         steps = np.clip((self._edges[-1] - self._edges[0]) // _SEVERAL_STROKES, 2, _POINTS)
@@ -147,7 +148,7 @@ class _Grid:
             shown = display.of(kind)
             known = {label: each for label, each in columns.items() if np.isfinite(each).any()}
             lines = [
-                _line(label, (edges[1:] + edges[:-1]) / 2, self._mean(each / seconds, edges), shown)
+                shown_line(label, (edges[1:] + edges[:-1]) / 2, self._mean(each / seconds, edges), shown)
                 for label, each in known.items()
             ]
             yield Plot(

@@ -1,13 +1,14 @@
-"""A report's document as plain text, and as one HTML file that needs nothing else."""
+"""A document, such as a report's, as plain text, and as one HTML file that needs nothing else."""
 
 from collections.abc import Iterator
+from datetime import tzinfo
 from functools import cache
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 from config.display import UnitSystem
 from scada.events import one_line
-from scada.reports.document import Table, document
+from scada.reports.document import Document, Table, document
 from scada.reports.drawing import HEIGHT, WIDTH, draw
 from scada.reports.report import Report
 
@@ -18,7 +19,10 @@ HTML_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 
 
 def as_plain_text(report: Report, units: UnitSystem | None) -> str:
-    found = document(report, units)
+    return document_as_text(document(report, units))
+
+
+def document_as_text(found: Document) -> str:
     lines = [found.title, found.subtitle, *(f"\n! {each}" for each in found.advisories)]
     for table in (*found.tables, *found.lists):
         lines += ["", *_table_lines(table)]
@@ -56,8 +60,12 @@ def _template() -> "Template":
 
 
 def as_html(report: Report, units: UnitSystem | None) -> str:
-    found, span = document(report, units), (report.start or 0.0, report.end or 1.0)
-    drawings = [(plot, draw(plot, span, report.site.site.zone)) for plot in found.plots]
+    return document_as_html(document(report, units), (report.start or 0.0, report.end or 1.0), report.site.site.zone)
+
+
+def document_as_html(found: Document, span: tuple[float, float], zone: tzinfo) -> str:
+    """`span` is the time that the plots cover, unless they have one of their own."""
+    drawings = [(plot, draw(plot, plot.span or span, zone)) for plot in found.plots]
     return _template().render(
         document=found, drawings=drawings, size=(WIDTH, HEIGHT), policy=HTML_POLICY, version=version("dryer-scada")
     )
