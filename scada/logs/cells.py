@@ -28,7 +28,7 @@ NUMBER = re.compile(
 )
 MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "inf", "-inf", "undefined"}
 # Headers come in any case. None of these means something else to a dryer in another.
-_USUAL = "kg lb kg/h kg/s t/h lb/h lb/min m3 m3/h m3/s ft3 cfm kW kWh Pa hPa kPa mbar psi inH2O inHg"
+_USUAL = "s kg lb kg/h kg/s t/h lb/h lb/min m3 m3/h m3/s ft3 cfm kW kWh Pa hPa kPa mbar psi inH2O inHg"
 _SPELLINGS = {
     **dict.fromkeys(("c", "degc", "deg.c", "degreesc", "celsius", "°c", "oc", "gradc", "\ufffdc", "?c", "â°c"), "degC"),
     **dict.fromkeys(("f", "degf", "deg.f", "degreesf", "fahrenheit", "°f", "\ufffdf", "?f", "â°f"), "degF"),

@@ -51,12 +51,8 @@ def _duration(seconds: float) -> str:
 
 def _headlines(replay: Replay) -> Iterator[tuple[str, str, str, str]]:
     if advice := replay.advice_score():
-        yield (
-            "Usual holding time advised",
-            f"{advice.advised[1]:.0f}",
-            "s",
-            f"the dryer ran at {advice.in_force[1]:.0f} s",
-        )
+        remark = f"within {100 * AGREEMENT:.0f} % of the holding time in force"
+        yield "Advice agreed with what was done", f"{100 * advice.agreeing:.0f}", "% of the time", remark
     if score := replay.prediction_score():
         yield (
             "Error of the predictions",

@@ -3,9 +3,11 @@
 import json
 import math
 import re
+import tomllib
 from contextlib import redirect_stderr, redirect_stdout
 from datetime import datetime, timedelta
 from io import StringIO
+from pathlib import Path
 
 import pytest
 
@@ -295,3 +297,13 @@ def test_the_shortest_logs_make_a_page(replay, log, tmp_path, minutes):
 def test_a_long_log_gets_plots_of_each_day_on_which_it_dried(replay, log, tmp_path):
     replay(part(log(600), 0, 60), part(log(600), 60, 120, later=2 * 1440), options=["--output", tmp_path / "days.html"])
     assert re.findall(r"<b>Holding time on (\d+)", (tmp_path / "days.html").read_text("utf-8")) == ["21", "23"]
+
+
+def test_a_header_in_capitals_is_read(replay, log):
+    assert replay(as_csv(part(log(), 0, 5)).upper())["advice"] == replay(part(log(), 0, 5))["advice"]
+
+
+def test_the_manuals_site_file_is_enough(replay, log):
+    manual = (Path(__file__).parents[3] / "docs/replay.md").read_text("utf-8")
+    site = tomllib.loads(re.search(r"(?s)```toml(.*?)```", manual)[1])
+    assert len(replay(part(log(), 0, 5), site=site)["advice"]) == 5
