@@ -12,6 +12,7 @@ from config.dryer import CONTROL_KEYS, as_list
 from config.fuel import parse_heating_value
 from config.grains import shipped_grains
 from config.links import SerialPort, parse_link
+from config.overlaps import check_overlaps
 from config.problems import Problem
 from config.roles import ROLES
 from config.section import suggest
@@ -29,6 +30,7 @@ def check_wiring(site: Tables) -> Iterator[Problem]:
         for name, tag in _table(_table(devices, device), "tags").items()
     }
     yield from _check_shared_links(devices)
+    yield from check_overlaps({name: _table(devices, name) for name in devices})
     written_by: dict[str, str] = {}
     for name in _table(site, "dryers"):
         dryer, key = _table(site["dryers"], name), f"dryers.{name}"
@@ -119,6 +121,8 @@ def _misfit(name: str, tag: TagSettings, dryer: Tables) -> str | None:
         return f"{has}, which does not fit this role; {cure}"
     if role.kind == "output" and not tag.writable:
         return "is not writable; add writable = true to it"
+    if name == "in_control" and not _holds_a_flag(tag):
+        return "cannot hold both 0 and 1; remove its scale, offset and range"
     try:
         if name in {"fuel_total", "fuel_flow", "fuel_weight"}:
             per = parse_heating_value(_table(dryer, "fuel").get("heating_value")).per
@@ -129,6 +133,10 @@ def _misfit(name: str, tag: TagSettings, dryer: Tables) -> str | None:
     except ValueError:
         pass  # reported at the key that is wrong
     return None
+
+
+def _holds_a_flag(tag: TagSettings) -> bool:
+    return (tag.from_raw.factor, tag.from_raw.shift) == (1, 0) and tag.limits[0] <= 0 and tag.limits[1] >= 1
 
 
 def _cannot_hold(tag: TagSettings, gate: Tables) -> str | None:
