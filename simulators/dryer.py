@@ -66,6 +66,7 @@ class SimulatedDryer:
         in_plc = {
             "holding_time_setpoint": plc.setpoint,
             "heartbeat": plc.heartbeat,
+            "in_control": plc.in_control,
             "holding_time": plc.holding_time,
             "discharge_count": plc.discharge_count,
             "remote": plc.inputs.remote,
@@ -91,7 +92,7 @@ class SimulatedDryer:
             self.plc.setpoint = value
         elif role == "heartbeat":
             self.plc.heartbeat = value
-        elif role in {"start_request", "stop_request"}:
+        elif role in {"in_control", "start_request", "stop_request"}:
             setattr(self.plc, role, bool(value))
         elif abs(value - self._shown_air_setpoint) > 0.04 and self.plc.accepts_air_setpoint(value):
             self.plant.air_setpoint = value
@@ -129,13 +130,21 @@ def simulate_dryer(site: Site, name: str) -> SimulatedDryer:
     )
     usual_air = _BIN_AIR if is_bin else 110.0 if maize else 75.0
     setpoint = wanted.drying_air_temperature or min(usual_air, dryer.air_limits(grain)[1])
+    flagged = "in_control" in dryer.signals
     if is_bin:
         plant: Plant = _deep_bed(dryer, design, mean, setpoint)
-        plc = Plc(gate, gate.max_holding_time, cool_down=_BIN_COOL_DOWN)
+        plc = Plc(gate, gate.max_holding_time, cool_down=_BIN_COOL_DOWN, has_control_flag=flagged)
     else:
         assert dryer.gate
         plant = Plant(design, mean, setpoint)
-        plc = Plc(gate, settle(plant, gate, dryer.target_moisture / 100), longest_standstill=dryer.gate.firing_cap)
+        plc = Plc(
+            gate,
+            settle(plant, gate, dryer.target_moisture / 100),
+            discharge_time=dryer.gate.discharge_time,
+            firing_cap=dryer.gate.firing_cap,
+            longest_standstill=dryer.gate.firing_cap,
+            has_control_flag=flagged,
+        )
     instruments = Instruments(plant, metering, set(dryer.signals), wanted.seed)
     return SimulatedDryer(plant, plc, instruments, Surroundings(mean, wanted.load_spread / 100, wanted.seed).at)
 

@@ -7,6 +7,9 @@ from models.gate import Gate
 _PURGE = 60.0  # s of air before the burner may light
 _COOL_DOWN = 1200.0
 _AIR_LIMITS = (20.0, 150.0)
+# In seconds, as in deploy/plc/DischargeGate.st: what stands in for a setting that makes no sense, and where sense ends.
+_USUAL_DISCHARGE_TIME, _USUAL_LOCAL, _USUAL_LONGEST = 1.6, 100.0, 600.0
+_DISCHARGE_TIME_LIMIT, _HOLDING_TIME_LIMIT = 300.0, 86_400.0
 
 
 @dataclass
@@ -27,20 +30,29 @@ class PlcInputs:
 
 
 class Plc:
+    """A dryer's PLC. Its gate timer does what the reference block in deploy/plc does."""
+
     def __init__(
         self,
         gate: Gate,
         local_holding_time: float,
         *,
+        discharge_time: float = _USUAL_DISCHARGE_TIME,
+        firing_cap: float = 0.0,
+        has_control_flag: bool = False,
         heartbeat_timeout: float = 10.0,
         hold_period: float = 600.0,
         exhaust_trip: float = 110.0,
         longest_standstill: float = 600.0,
         cool_down: float = _COOL_DOWN,
     ) -> None:
-        """It starts in the middle of a run. The burner goes out once grain has stood for `longest_standstill`."""
+        """It starts in the middle of a run. The burner goes out once grain has stood for `longest_standstill`.
+
+        A `firing_cap` of 0 is none. Without `has_control_flag`, the heartbeat alone shows that it is supervised.
+        """
         self.inputs = PlcInputs()
-        self.local_holding_time = self.holding_time = self.setpoint = local_holding_time
+        self.local_holding_time = local_holding_time
+        self.in_control = not has_control_flag
         self.heartbeat = 0.0
         self.heartbeat_timeout = heartbeat_timeout
         self.discharge_count = 0
@@ -50,12 +62,16 @@ class Plc:
         self._purge_left = self._cooling_left = self._held_for = 0.0
         self._longest_standstill = longest_standstill
         self._cool_down = cool_down
-        self._gate = gate
+        self._gate = _sound_limits(gate, discharge_time)
+        self._firing_cap = self._gate.limit(firing_cap) if firing_cap > 0 else self._gate.max_holding_time
+        self._has_control_flag = has_control_flag
+        self._last_sound_local = _USUAL_LOCAL
         self._hold_period = hold_period
         self._exhaust_trip = exhaust_trip
         self._seen_heartbeat = 0.0
         self._silence = float("inf")
         self._since_stroke = 0.0
+        self.holding_time = self.setpoint = self._bounded(self._local())
 
     @property
     def tripped(self) -> bool:
@@ -95,17 +111,15 @@ class Plc:
     def restart(self) -> None:
         """It loses its counter and what it was told. A trip is wired to outlast this."""
         self.discharge_count, self._silence = 0, float("inf")
-        self.holding_time = self.setpoint = self.local_holding_time
+        self.in_control = not self._has_control_flag
+        self.holding_time = self.setpoint = self._bounded(self._local())
 
     def scan(self, seconds: float, exhaust_temperature: float) -> int:
         """Advances the timers, and returns how many strokes fell due."""
         self._sequence(seconds, exhaust_temperature)
-        self._silence = 0.0 if self.heartbeat != self._seen_heartbeat else self._silence + seconds
+        self._silence = 0.0 if self.in_control and self.heartbeat != self._seen_heartbeat else self._silence + seconds
         self._seen_heartbeat = self.heartbeat
-        if not self.inputs.remote or self._silence > self.heartbeat_timeout + self._hold_period:
-            self.holding_time = self.local_holding_time
-        elif self._silence <= self.heartbeat_timeout and self._gate.limit(self.setpoint) == self.setpoint:
-            self.holding_time = self.setpoint
+        self.holding_time = self._bounded(self._chosen_holding_time())
         # A refused set-point then shows in the read-back, and an old one cannot return with the heartbeat.
         self.setpoint = self.holding_time
 
@@ -116,6 +130,23 @@ class Plc:
         strokes, self._since_stroke = divmod(self._since_stroke, self.holding_time)
         self.discharge_count += int(strokes)
         return int(strokes)
+
+    def _chosen_holding_time(self) -> float:
+        local = self._local()
+        if not self.inputs.remote:
+            return local
+        if self.in_control and self._silence <= self.heartbeat_timeout:
+            return self.setpoint if self._gate.limit(self.setpoint) == self.setpoint else self.holding_time
+        return self.holding_time if self._silence <= self.heartbeat_timeout + self._hold_period else local
+
+    def _local(self) -> float:
+        """0, a negative number or NaN is no wish for the fastest discharge, so the last sound value stays."""
+        if self.local_holding_time > 0:
+            self._last_sound_local = self.local_holding_time
+        return self._last_sound_local
+
+    def _bounded(self, holding_time: float) -> float:
+        return self._gate.limit(min(holding_time, self._firing_cap) if self.burner_on else holding_time)
 
     def _sequence(self, seconds: float, exhaust_temperature: float) -> None:
         inputs = self.inputs
@@ -134,3 +165,11 @@ class Plc:
             self.stop()
         if self.fire:  # the one thing that ends a cool-down early
             self._cooling_left = 0.0
+
+
+def _sound_limits(gate: Gate, discharge_time: float) -> Gate:
+    """The gate with limits between which it shuts after each stroke, whatever it was given."""
+    opening = discharge_time if 0 < discharge_time < _DISCHARGE_TIME_LIMIT else _USUAL_DISCHARGE_TIME
+    longest = gate.max_holding_time if opening < gate.max_holding_time <= _HOLDING_TIME_LIMIT else _USUAL_LONGEST
+    shortest = gate.min_holding_time if opening < gate.min_holding_time <= longest else min(2 * opening, longest)
+    return Gate(gate.stroke_mass, shortest, longest)

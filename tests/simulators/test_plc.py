@@ -84,3 +84,18 @@ def test_grain_does_not_stand_in_the_heat_for_long(plc):
 def test_interlocks(plc, contact, state, burning, stroking):
     setattr(plc.inputs, contact, state)
     assert (run(plc, 200) > 0, plc.burner_on, plc.fan_on) == (stroking, burning, True)
+
+
+def test_a_local_holding_time_of_nothing_does_not_empty_the_column(plc):
+    plc.inputs.remote, plc.local_holding_time = False, 0
+    assert run(plc, 500) == 5
+
+
+def test_a_restart_clears_the_flag_and_keeps_the_firing_cap():
+    plc = Plc(Gate(75, 25, 600), 500, firing_cap=200, has_control_flag=True)
+    plc.in_control = True
+    run(plc, 2, setpoint=50)
+    plc.restart()
+    assert plc.holding_time == 200
+    run(plc, 2, setpoint=50)
+    assert plc.holding_time == 200
