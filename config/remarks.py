@@ -42,6 +42,18 @@ def _about_bin(dryer: DryerSettings, name: str) -> Iterator[str]:
         yield f"dryers.{name}.fuel: without it, the burner is taken to add a natural-gas flame's water to the air"
 
 
+def _about_writes(site: Site, name: str) -> Iterator[str]:
+    dryer = site.dryers[name]
+    signals = dryer.signals
+    if "in_control" in signals and (dryer.kind == "bin" or "holding_time_setpoint" not in signals):
+        yield f"dryers.{name}.signals.in_control: it is always written as 0, since this dryer's discharge is never set"
+    if "remote" not in signals and (needy := sorted(signals.keys() & {"start_request", "drying_air_setpoint"})):
+        yield f"dryers.{name}.signals: without remote, {' and '.join(needy)} cannot be used"
+    for tag in signals.get("remote", ()):
+        if (poll := site.devices[tag.partition(".")[0]].poll) > 2:
+            yield f"dryers.{name}.signals.remote: a switch to local is noticed up to {poll:g} s late; poll faster"
+
+
 def _about_dryer(site: Site, name: str) -> Iterator[str]:
     dryer = site.dryers[name]
     signals = dryer.signals
@@ -53,11 +65,9 @@ def _about_dryer(site: Site, name: str) -> Iterator[str]:
         yield f"dryers.{name}.signals: no holding time is written without {' and '.join(missing)}"
     elif "heartbeat" not in signals:
         yield f"dryers.{name}.signals: without heartbeat the PLC cannot tell when this program stops"
-    if "remote" not in signals and (needy := sorted(signals.keys() & {"start_request", "drying_air_setpoint"})):
-        yield f"dryers.{name}.signals: without remote, {' and '.join(needy)} cannot be used"
-    for tag in signals.get("remote", ()):
-        if (poll := site.devices[tag.partition(".")[0]].poll) > 2:
-            yield f"dryers.{name}.signals.remote: a switch to local is noticed up to {poll:g} s late; poll faster"
+    elif "in_control" not in signals:
+        yield f"dryers.{name}.signals: without in_control the PLC keeps the last holding time for ever in monitor"
+    yield from _about_writes(site, name)
     if dryer.fuel is None and signals.keys() & {"fuel_total", "fuel_flow", "fuel_weight"}:
         yield f"dryers.{name}.fuel: without it the fuel meter gives no energy indexes"
     if dryer.fuel and dryer.fuel.entered and signals.keys() & {"fuel_total", "fuel_flow", "fuel_weight"}:

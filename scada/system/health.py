@@ -93,6 +93,7 @@ class Health:
         if self.outputs.notifier:
             yield told("notifications", self.outputs.notifier.fault)
         for name, dryer in self.dryers.items():
+            yield told("another-writer", self.writers[name].other_writer, name)
             trouble = dryer.decision.obstacle or "".join(list(self.writers[name].faults.values())[:1])
             finding = told("not-in-control", trouble, name)
             if dryer.sequence.state not in {"starting", "drying", "paused", None}:

@@ -1,7 +1,8 @@
-"""Carrying each scan's heartbeat, holding time and requests to a dryer's PLC."""
+"""Carrying each scan's heartbeat, control flag, holding time and requests to a dryer's PLC."""
 
 import asyncio
 import math
+import random
 from collections.abc import Callable, Mapping
 
 from drivers.clock import Clock
@@ -11,14 +12,19 @@ from scada.dryer.unit import DryerUnit
 from scada.events import Event
 from scada.sequence.requests import ROLE, Request
 from scada.system.journal import Journal
+from scada.system.other_writer import Heartbeat, SetpointWatch
 from scada.tags import TagTable
 
-_HEARTBEAT_CYCLE = 100  # fits every integer type, and is even, so that a flag alternates
 _RETRY = 10.0
+_SCANS_PER_EXTRA_BEAT = (6, 12)
+_EXTRA_BEAT_DELAY = 0.25  # s: half of a scan
 
 
 class PlcWriter:
-    """Only a scan sets it going, so the heartbeat stops when the scan does. Only the latest wish is kept."""
+    """Writes all that one dryer tells its PLC, and notices when something else writes there too.
+
+    Only a scan sets it going, so the heartbeat stops when the scan does. Only the latest wish is kept.
+    """
 
     def __init__(
         self, dryer: DryerUnit, devices: Mapping[str, Device], tags: TagTable, clock: Clock, journal: Journal
@@ -30,38 +36,108 @@ class PlcWriter:
         self._clock = clock
         self._journal = journal
         self._scanned = asyncio.Event()
-        self._beats = 0
+        self._heartbeat = Heartbeat(clock)
+        self._setpoint_watch = SetpointWatch(clock)
+        self._watched_poll: object = None
+        self._state: tuple[str | None, float | None] = (None, None)
+        self._strokes = 0.0
+        self._flag: bool | None = None
+        self._polled_before_flag: object = None
         self._written: float | None = None
         self._polled_before_write: object = None
         self._retry_at = -math.inf
+
+    @property
+    def other_writer(self) -> str:
+        """What shows that something else is writing to the PLC, or nothing."""
+        if self._heartbeat.sightings.standing:
+            return "the heartbeat keeps taking values that this program did not write"
+        return "the holding time keeps being overwritten" if self._setpoint_watch.sightings.standing else ""
 
     def scanned(self) -> None:
         self._scanned.set()
 
     async def run(self) -> None:
         while True:
-            await self._scanned.wait()
-            self._scanned.clear()
-            await self.send()
+            for _ in range(random.randint(*_SCANS_PER_EXTRA_BEAT)):
+                await self._scanned.wait()
+                self._scanned.clear()
+                await self.send()
+            # Two copies that beat in step can hide each other. A beat between two scans puts them out of step.
+            await asyncio.sleep(_EXTRA_BEAT_DELAY / max(self._clock.speed, 1))
+            if not self._scanned.is_set():
+                await self._beat()
 
     async def send(self) -> None:
-        if "heartbeat" in self._dryer.settings.signals:
-            device, tag = self._place("heartbeat")
-            self._beats = (self._beats + 1) % _HEARTBEAT_CYCLE
-            # Not read back: some PLCs clear the register as their way of watching it.
-            await self._write("heartbeat", self._beats % 2 if device.is_flag(tag) else self._beats, read_back=False)
+        in_control = self._dryer.in_control and self._is_remote()
+        self._watch_setpoint(in_control=in_control)
+        # The flag goes first, as it tells the PLC what the heartbeat and the set-point are worth.
+        await self._send_flag(in_control=in_control)
+        await self._beat()
         requests = self._dryer.requests
         for request in requests.unsent():
             await self._send_request(request)
         for role in sorted(requests.withdraw):  # the PLC should have cleared it, but a start must never lie in wait
             if await self._write(role, 0, read_back=False):
                 requests.withdraw.discard(role)
-        wanted = self._dryer.setpoint
+        wanted = self._dryer.setpoint if in_control else None
         if wanted is None:
             self._written = None
             self.faults.pop("holding_time_setpoint", None)
         elif self._clock.monotonic() >= self._retry_at:
             await self._send_setpoint(wanted)
+
+    async def let_go(self) -> None:
+        """At a clean exit: tells the PLC that nothing sets the discharge any more, if the link is up."""
+        if self._flag is not False:
+            await self._send_flag(in_control=False)
+
+    async def _send_flag(self, *, in_control: bool) -> None:
+        """Written when it changes, and again when a poll finds otherwise, as after a restart of the PLC."""
+        if "in_control" not in self._dryer.settings.signals:
+            return
+        device, _ = self._place("in_control")
+        polled_since = self._tags.latest(device.layout.name) is not self._polled_before_flag
+        if in_control != self._flag or (polled_since and self._held("in_control") != in_control):
+            self._flag = None  # not known, should the write fail or be cut short
+            if await self._write("in_control", in_control, read_back=False):
+                self._flag, self._polled_before_flag = in_control, self._tags.latest(device.layout.name)
+
+    async def _beat(self) -> None:
+        if "heartbeat" not in self._dryer.settings.signals:
+            return
+        device, tag = self._place("heartbeat")
+        # Read now, when another writer has had longest to show. A poll might always come just after our own beat.
+        found = await device.read(tag)
+        if device.fault:
+            self._heartbeat.lost_sight()
+            return
+        beat = self._heartbeat.next_beat(found, is_flag=device.is_flag(tag), resolution=device.resolution(tag))
+        # Not read back: some PLCs clear the register as their way of watching it.
+        if await self._write("heartbeat", beat, read_back=False) and device.is_flag(tag):
+            self._heartbeat.bit_arrived()
+
+    def _watch_setpoint(self, *, in_control: bool) -> None:
+        if not self._dryer.can_write:
+            return
+        watch, found = self._setpoint_watch, self._held("holding_time_setpoint")
+        state, self._state = self._state, (self._dryer.sequence.state, self._dryer.snapshot.good("burner_on"))
+        if state not in (self._state, (None, None)):
+            watch.state_changed()
+        strokes, self._strokes = self._strokes, self._held("discharge_count") or 0.0
+        restarted = self._strokes < strokes
+        if restarted or found is None or not in_control or not self._is_heard():
+            watch.start_afresh()
+        polled = self._tags.latest(self._place("holding_time_setpoint")[0].layout.name)
+        if polled is not self._watched_poll and found is not None:
+            self._watched_poll = polled
+            watch.polled(found)
+
+    def _is_heard(self) -> bool:
+        """Whether the heartbeat and the flag reach the PLC. Without them it is right to fall back."""
+        roles = self._dryer.settings.signals.keys() & {"heartbeat", "in_control"}
+        failing = any(role in self.faults or self._place(role)[0].fault for role in roles)
+        return not failing and self._held("in_control") != 0
 
     async def _send_request(self, request: Request) -> None:
         device, tag = self._place(ROLE[request.what])
@@ -84,11 +160,12 @@ class PlcWriter:
         device, tag = self._place("holding_time_setpoint")
         wanted = self._on_a_step(wanted, device, tag)
         polled = self._tags.latest(device.layout.name)
-        held = self._tags.reading(f"{device.layout.name}.{tag}", self._clock.monotonic()).usable
+        held = self._held("holding_time_setpoint")
         overwritten = polled is not self._polled_before_write and held is not None and abs(held - wanted) > 0.01
         if wanted == self._written and not overwritten:
             self.faults.pop("holding_time_setpoint", None)
             return
+        self._setpoint_watch.wrote(wanted)
         if await self._write("holding_time_setpoint", wanted, read_back=True, only_if=self._still_allowed):
             self._written, self._polled_before_write = wanted, self._tags.latest(device.layout.name)
         elif self._still_allowed():
@@ -113,6 +190,11 @@ class PlcWriter:
         longest = loop.firing_cap if seconds <= loop.firing_cap else loop.gate.max_holding_time
         lowest, highest = math.ceil(loop.gate.min_holding_time / step - 1e-9), math.floor(longest / step + 1e-9)
         return round(min(max(round(seconds / step), lowest), highest) * step, 9)
+
+    def _held(self, role: str) -> float | None:
+        """What the latest poll found in the role's tag, if it has one."""
+        tags = self._dryer.settings.signals.get(role)
+        return self._tags.reading(tags[0], self._clock.monotonic()).usable if tags else None
 
     def _place(self, role: str) -> tuple[Device, str]:
         device, _, tag = self._dryer.settings.signals[role][0].partition(".")
