@@ -57,6 +57,22 @@ class Device(ABC):
                 flaws[index] = flaw
         return Block(self.layout, self._clock.utc(), values, flaws)
 
+    async def read(self, name: str) -> float | None:
+        """What one tag holds at this moment, in inside units, or None. Like a write, it never connects."""
+        async with self._exchange():
+            if self.fault:
+                return None
+            try:
+                raw = await self._read_one(name)
+            except WriteError:  # the device refused the request
+                return None
+            except LinkError as error:
+                self.fault = str(error)
+                return None
+        if isinstance(raw, Flaw | tuple) or not math.isfinite(raw):
+            return None
+        return self._tags[name].from_raw.inside(raw)
+
     async def write(
         self, name: str, value: float, *, read_back: bool = True, only_if: Callable[[], bool] = lambda: True
     ) -> bool:

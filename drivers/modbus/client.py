@@ -107,6 +107,8 @@ class ModbusDriver(Device):
         self._unit.in_step = True
 
     async def _read_one(self, name: str) -> Raw:
+        if not self._unit.in_step:
+            raise LinkError(self._unit.fault)
         (span,) = plan_spans({name: self._settings.tags[name]})
         return (await self._read_span(span))[name]
 

@@ -189,5 +189,6 @@ class Runtime:
         for name in self.dryers:
             self._save(name)
         self._watch.save_changes()
+        await asyncio.gather(*(writer.let_go() for writer in self._writers.values()))
         self.journal.system("Stopped.", warning=False)
         await asyncio.gather(*(device.close() for device in self.devices.values()))
