@@ -46,6 +46,7 @@ ROLES: dict[str, Role] = {
     "inlet_moisture": _MOISTURE,
     "outlet_moisture": _MOISTURE,
     "inlet_grain_temperature": _PROCESS_TEMPERATURE,
+    "hot_grain_temperature": _PROCESS_TEMPERATURE,
     "outlet_grain_temperature": _PROCESS_TEMPERATURE,
     "discharged_mass": Role(("kg",), kind="counter"),
     "batch_mass": Role(("kg",), -1e5, 3e6, agreement=50, relative_agreement=0.01),

@@ -65,6 +65,13 @@ class Plant:
         return _BED_DEPTH, design.holdup * (1 - design.cooling_share) / design.grain.bulk_density / _BED_DEPTH
 
     @property
+    def hot_grain_temperature(self) -> float:
+        """Of the lowest grain that the drying air reaches, as the mean of the lanes."""
+        volumes = self.column.volumes()
+        heated = np.cumsum(volumes, axis=1) - volumes >= self.design.cooling_share * self.column.lane_volume
+        return float(self.column.temperature[np.arange(len(volumes)), heated.argmax(axis=1)].mean())
+
+    @property
     def _longest_step(self) -> float:
         """It keeps the explicit step stable."""
         return min(60.0, 0.03 * self.design.holdup / self.design.dry_air_flow)

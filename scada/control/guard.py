@@ -15,7 +15,7 @@ _REACH_WITH_TWO_SIGNALS = 2.7
 _LONE_SHIFT = 1.5  # the most by which the inlet and the air shift the expected flow, unless the outlet bears them out
 _CLEAR_SHIFT = 1.15  # a shift that counts as a signal of its own
 _OFF_TARGET = 1.0  # points
-_SHORT_OF_LIMIT = 1.05
+_SHORT_OF_LIMIT, _ALL_BUT_THERE = 1.05, 1.25
 # Control rests on these. Any other signal that is in doubt is simply done without.
 _STEERING = {"inlet_moisture", "outlet_moisture", "drying_air_temperature", "burner_on"}
 
@@ -50,9 +50,9 @@ def allowed_flows(pace: ProvenPace, verdict: Verdict, least_flow: float, most_fl
         down = _REACH_WITH_TWO_SIGNALS if wants_less and verdict.heat else _USUAL_REACH
         up = _REACH_WITH_TWO_SIGNALS if wants_more else _USUAL_REACH
 
-    # One signal alone never takes the discharge to a limit.
-    least = least_flow if wants_less else min(least_flow * _SHORT_OF_LIMIT, proven)
-    most = most_flow if wants_more else max(most_flow / _SHORT_OF_LIMIT, proven)
+    # One signal alone never takes the discharge to a limit, unless the proven flow is all but there.
+    least = least_flow if wants_less or proven < least_flow * _ALL_BUT_THERE else least_flow * _SHORT_OF_LIMIT
+    most = most_flow if wants_more or proven > most_flow / _ALL_BUT_THERE else most_flow / _SHORT_OF_LIMIT
     if verdict.doubts and not (wants_less or wants_more):
         least, most = max(least, proven / _FURTHEST_IN_DOUBT), min(most, proven * _FURTHEST_IN_DOUBT)
     expected = min(max(proven * shift, least), most)

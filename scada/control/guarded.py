@@ -44,6 +44,14 @@ class GuardedController:
         advice = self.controller.advise(verdict.believed, target, room)
         return Review(advice and _within(advice, room, _reason(advice, verdict, bounds, room), verdict), verdict, room)
 
+    def add_bench_result(self, role: str, moisture: float) -> None:
+        self.screening.compare_with_bench(role, moisture)
+        self.pace.add_bench_result(role, moisture)
+
+    def forget_bench_result(self, role: str) -> None:
+        self.screening.forget_bench_result(role)
+        self.pace.forget_bench_result(role)
+
 
 def _within(advice: Advice, room: Room, reason: str, verdict: Verdict) -> Advice:
     holding_time = min(max(advice.holding_time, room.shortest), room.longest)

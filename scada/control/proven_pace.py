@@ -93,6 +93,15 @@ class ProvenPace:
         else:
             self.outlet_error, self._since_outlet = moisture - self._now.target, 0.0
 
+    def forget_bench_result(self, role: str) -> None:
+        if role == "inlet_moisture":
+            slip, earlier = self._now.inlet, (self.proof or self._first).duty.inlet
+            self._now = replace(self._now, inlet=earlier)
+            kept = (each._replace(inlet=earlier) if each.inlet == slip else each for each in self._slices)
+            self._slices = deque(kept, maxlen=_SLICES)
+        else:
+            self.outlet_error = None
+
     def update(self, verdict: Verdict, flow: float, target: float) -> None:
         """`flow` is the one in force."""
         seen = verdict.believed

@@ -23,6 +23,7 @@ def withdraw(control: DryerControl, result: Result, utc: float) -> None:
     else:
         _recalibrate_without(control, result)
     _unlearn(control, result)
+    control.loop.guarded.forget_bench_result(control.sensors[result.sample.point].role)
     control.samples.reopen(result, utc)
     control.loop.go_gently()
 
@@ -46,8 +47,7 @@ def _recalibrate_without(control: DryerControl, result: Result) -> None:
         if later.sample.point == point and later.sample.sensed is not None:
             results[index] = replace(later, offset_before=offset)
             offset = calibrated_offset(offset, later.moisture - later.sample.sensed - offset)
-    control.controller.recalibrate(point, offset - control.sensors[point].offset)
-    control.sensors[point].offset = offset
+    control.shift_offset(point, offset - control.sensors[point].offset)
 
 
 def _unlearn(control: DryerControl, result: Result) -> None:

@@ -11,6 +11,7 @@ from scada.control.knowledge import Knowledge
 from scada.control.loop import ControlLoop, Decision
 from scada.control.predictive import DataSheet, PredictiveController
 from scada.control.proven_pace import Duty, Proof, ProvenPace
+from scada.dryer.resumption import setup_of
 from scada.dryer.samples import LARGEST_OFFSET, OpenSamples, Sample, calibrated_offset
 from scada.plausibility.screening import Screening, doubting
 from scada.signals.moisture import MoistureSensor, Point
@@ -29,6 +30,7 @@ class DryerControl:
         self._settings = dryer = site.dryers[name]
         assert dryer.gate and dryer.holdup and dryer.target_moisture
         self.grains = site.known_grains
+        self._installed = setup_of(site, name)
         self.sensors = sensors
         self.samples = OpenSamples()
         grain = self.grains[dryer.grain]
@@ -75,14 +77,13 @@ class DryerControl:
 
     def enter_result(self, sample: Sample, moisture: float) -> None:
         """Calibrates the sensor that read the sampled grain; where none did, the result stands in for it."""
-        sensor, guarded = self.sensors[sample.point], self.loop.guarded
+        sensor = self.sensors[sample.point]
         if sample.sensed is None:
             self.controller.add_bench_result(sample.point, sample.position, moisture)
         else:
             offset = calibrated_offset(sensor.offset, moisture - sample.sensed - sensor.offset)
             self.shift_offset(sample.point, offset - sensor.offset)
-        guarded.screening.compare_with_bench(sensor.role, moisture)
-        guarded.pace.add_bench_result(sensor.role, moisture)
+        self.loop.guarded.add_bench_result(sensor.role, moisture)
         self.samples.close(sample.number)
         self.loop.go_gently()
 
@@ -95,7 +96,7 @@ class DryerControl:
     def save(self, utc: float) -> dict[str, Any]:
         return {
             "utc": utc,
-            "site": self._from_site(),
+            "site": self.setup,
             "mode": self.loop.mode,
             "manual_holding_time": self.loop.manual_holding_time,
             "target_moisture": self.loop.target,
@@ -108,7 +109,7 @@ class DryerControl:
 
     def restore(self, saved: dict[str, Any], utc: float) -> None:
         """Where the site file has been edited since, the edit is the later word."""
-        unchanged = {key for key, value in self._from_site().items() if saved["site"][key] == value}
+        unchanged = {key for key, value in self.setup.items() if saved["site"].get(key) == value}
         self.loop.mode, self.loop.manual_holding_time = saved["mode"], saved["manual_holding_time"]
         if "target_moisture" in unchanged:
             self.loop.target = saved["target_moisture"]
@@ -124,10 +125,13 @@ class DryerControl:
         else:
             self.samples.clear()
 
-    def _from_site(self) -> dict[str, Any]:
+    @property
+    def setup(self) -> dict[str, Any]:
+        """What the site file says that a saved state depends on."""
         sheet = self._sheet
         sizes = [sheet.holdup, sheet.gate.stroke_mass, sheet.cooling_share]
-        return {"target_moisture": self._settings.target_moisture, "grain": sheet.grain.name, "sizes": sizes}
+        chosen = {"target_moisture": self._settings.target_moisture, "grain": sheet.grain.name}
+        return chosen | {"sizes": sizes} | self._installed
 
     def _about_grain(self) -> dict[str, Any]:
         knowledge, proof = self.controller.learned, self.loop.guarded.pace.proof

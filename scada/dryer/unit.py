@@ -17,6 +17,7 @@ from scada.control.loop import Decision
 from scada.dryer.bin import BinSupervision
 from scada.dryer.control import DryerControl
 from scada.dryer.lots import LotBook
+from scada.dryer.resumption import Resumption
 from scada.energy.account import DOUBT_FLAGS, LIVE_UNITS, EnergyAccount
 from scada.energy.batches import Batch
 from scada.energy.slices import Setup
@@ -62,6 +63,7 @@ class DryerUnit:
         self._accounted: tuple[Batch, ...] | None = None
         self._efficiency: Reading | None = None
         self.decision = Decision(None, None)
+        self._resumption: Resumption | None = None
         self.sequence = Sequence()
         self.strokes = StrokeWatch(dryer.holdup)
         polls = (site.devices[tag.partition(".")[0]].poll for tag in dryer.signals.get("remote", ()))
@@ -115,6 +117,7 @@ class DryerUnit:
 
     def scan(self, read: Callable[[str], Reading], now: float, utc: float) -> Scan:
         snapshot, before = self._signals.snapshot(read, now, utc), self.decision
+        demotion = self._resumption.check(now, utc) if self._resumption else ""
         if self.control:
             self.decision = self.control.step(snapshot)
             snapshot = self.control.marked(snapshot)
@@ -139,8 +142,12 @@ class DryerUnit:
         if self.control:
             readings |= self._control_readings(self.control, snapshot, utc)
             events += [Event(utc, self.name, "control", *news) for news in self._news(self.control, before)]
+        if demotion:
+            events.append(Event(utc, self.name, "control", f"The mode is monitor: {demotion}.", warning=True))
         events += self._follow_plc(snapshot, utc)
         findings = self._checks.findings(self._facts(snapshot))
+        if self._resumption:
+            findings.append(self._resumption.finding(self.name, now))
         if self.bin:
             readings |= self.bin.step(snapshot, self.sequence, self._efficiency, utc)
             findings += self.bin.findings(snapshot, self.display())
@@ -192,6 +199,7 @@ class DryerUnit:
             self.energy.change_grain(Setup.of(self._site, self.name, self.grain))
             if not self.can_write:
                 self.control.loop.change_mode("monitor")
+            self._resumption = Resumption(self.control.loop, saved["control"], self.control.setup, now)
 
     def _follow_plc(self, snapshot: Snapshot, utc: float) -> Iterator[Event]:
         sequence, before = self.sequence, self.sequence.state

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from scada.plausibility.trace import Tolerance, Trace
 from scada.signals.snapshot import Snapshot, Total
 from scada.signals.travel import Travel
 
@@ -31,9 +32,11 @@ class DischargeWitnesses:
     def __init__(self, holdup: float) -> None:
         self.still_for = 0.0
         self.moving = True
+        self.seen_to_move = False
         self._marks: deque[_Mark] = deque()
         self._last: dict[str, Total] = {}
         self._tips: deque[float] = deque([0.03 * holdup], maxlen=3)  # kg that a batch scale reports at a time
+        self._timer = Trace(Tolerance(jump=math.inf, noise=0.1))  # of its logarithm
         self._timed = 0.0
         self._holding_time = math.inf
         self._longest = 0.0
@@ -50,6 +53,10 @@ class DischargeWitnesses:
                 self._marks.popleft()
             self._found = list(self._compare(self._marks[0], self._marks[-1], travel))
         yield from self._found
+        if in_force := snapshot.holding_time:
+            self._timer.add(snapshot.time, math.log(in_force))
+            if self._timer.noisy:
+                yield TIMER, "its readings scatter"
         for role in (COUNTER, SCALE):
             if snapshot.good(role) is not None and role not in totals:
                 yield role, "its total has gone back or leapt ahead"
@@ -68,7 +75,9 @@ class DischargeWitnesses:
         self.still_for = 0.0 if moved else self.still_for + seconds
         # A PLC may take a shorter holding time only at its next stroke.
         self._longest = self._holding_time if moved else max(self._longest, self._holding_time)
-        strokes = 2 if COUNTER in totals and len(totals) == 1 else 2 + 2 * min(self._tips) / stroke_mass
+        by_scale = SCALE in totals and (COUNTER not in totals or len(self._tips) > 1)
+        strokes = 2 + 2 * min(self._tips) / stroke_mass * by_scale
+        self.seen_to_move |= any(rises.values())
         self.moving = self.still_for < 60 + strokes * min(self._longest, 600.0)
 
     def _spans_a_window(self, mark: _Mark) -> bool:

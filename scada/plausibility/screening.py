@@ -71,6 +71,7 @@ class Screening:
         self._traces = self._moisture.traces | self._heat.traces
         self._travel = Travel(stroke_mass)
         self._suspicions: dict[str, _Suspicion] = {}
+        self._acquitted: dict[str, Jump | None] = {}
         self._contradiction = _Suspicion()
         self._time: float | None = None
         self._position = 0.0
@@ -81,7 +82,9 @@ class Screening:
         seconds = 0.0 if self._time is None else min(snapshot.time - self._time, _LONGEST_STEP)
         self._time = snapshot.time
         suspects = self._suspects(snapshot, seconds, target)
-        heat, moving = self._heat.present, self._discharge.moving
+        heat = self._heat.present
+        # Without heat, grain is taken to stand unless it has been seen to leave.
+        moving = self._discharge.moving and (heat or self._discharge.seen_to_move)
         self._unheated_for = 0.0 if heat else self._unheated_for + seconds
         self._heated_for = 0.0 if self._unheated_for > _COOLS_DOWN else self._heated_for + seconds * heat
         for role in suspects.keys() | self._suspicions.keys():
@@ -120,11 +123,14 @@ class Screening:
 
     def compare_with_bench(self, role: str, moisture: float) -> None:
         """A bench result that agrees with a moisture sensor shows that its jump was real."""
-        level = self._traces[role].level
+        level, self._acquitted[role] = self._traces[role].level, None
         if level is not None and abs(moisture - level) <= _BENCH_AGREEMENT:
-            self._traces[role].jump = None
+            self._acquitted[role], self._traces[role].jump = self._traces[role].jump, None
             if role == "inlet_moisture":
                 self._moisture.large_change = None
+
+    def forget_bench_result(self, role: str) -> None:
+        self._traces[role].jump = self._acquitted.pop(role, None) or self._traces[role].jump
 
     def standing_jumps(self) -> dict[str, tuple[float, float]]:
         """Each doubted signal's value before and after its jump. A restart could not see that again."""

@@ -109,7 +109,7 @@ class Trace:
         step = value - median(earlier) if recent else 0.0
         allowed = self._tolerance.jump + 3 * min(self.noise, self._usual_noise)
         if self.jump is None:
-            if abs(step) > allowed + excused[step > 0]:
+            if abs(step) > allowed + excused[1 if step > 0 else 0]:
                 self.jump = Jump(time, value - step, value)
             return
         # Much later, the true value may have wandered to where the false one meets the old, so only a jump counts.

@@ -9,6 +9,7 @@ from drivers.clock import Clock
 from drivers.reading import Quality, stamp
 from scada.alarms.catalogue import built_in
 from scada.alarms.definition import Finding, flag
+from scada.alarms.guard_checks import following_finding
 from scada.dryer.unit import DryerUnit
 from scada.history.recorder import Recorder
 from scada.system.outputs import Outputs
@@ -95,9 +96,7 @@ class Health:
         for name, dryer in self.dryers.items():
             yield told("another-writer", self.writers[name].other_writer, name)
             trouble = dryer.decision.obstacle or "".join(list(self.writers[name].faults.values())[:1])
-            finding = told("not-in-control", trouble, name)
-            if dryer.sequence.state not in {"starting", "drying", "paused", None}:
-                finding = finding._replace(suppressed=f"the dryer is {dryer.sequence.state}")
+            finding = following_finding(name, trouble, dryer.sequence)
             if dryer.can_write:  # a PLC that cannot be read is the link's alarm
                 yield finding if dryer.snapshot.good("remote") is not None else finding._replace(excess=None)
 

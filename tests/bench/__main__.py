@@ -7,7 +7,7 @@ from importlib import import_module
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the dryer command sets it
 os.environ.setdefault("MPLBACKEND", "agg")
 
-PARTS = ["control", "month", "kills", "faults", "console", "accounts", "batches", "cost"]
+PARTS = ["control", "guard", "month", "kills", "faults", "console", "accounts", "batches", "cost"]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="make bench")

@@ -74,6 +74,15 @@ LIES = {
 }
 
 
+# Nothing tells these from the truth in time: the first two look like a new field, and the others like a reset meter.
+UNSEEN = {
+    ("inlet_moisture", "4 high"),
+    ("inlet_moisture", "4 low"),
+    ("discharge_count", "offset"),
+    ("discharged_mass", "offset"),
+}
+
+
 @dataclass(frozen=True)
 class Case:
     """One lie on one plant. With no `role` the dryer is healthy."""
@@ -101,6 +110,17 @@ class Result:
     alarms: frozenset[str]
     left_standing: frozenset[str]
     step_on_return: float
+
+    @property
+    def misses(self):
+        """Which of the guard's promises were not kept."""
+        kept = {
+            "grain": self.worst <= 2,
+            "pace": self.reach <= 2,
+            "alarm": self.named_after is not None and self.named_after <= 30,
+            "return": not self.left_standing,
+        }
+        return [promise for promise, is_kept in kept.items() if not is_kept]
 
 
 def high(answer):
@@ -144,6 +164,6 @@ def tell(case):
         reach=float(np.exp(np.abs(np.log(holding[start:end] / proven)).max())),
         named_after=named[0] * STEP / 60 if named else None,
         alarms=frozenset().union(*map(high, answers)),
-        left_standing=frozenset(high(answers[min(end + 45, len(answers) - 1)])),
+        left_standing=frozenset(names & high(answers[end + 45])),
         step_on_return=float(np.abs(np.diff(np.log(holding[cleared - 1 : cleared + 5]))).max()),
     )

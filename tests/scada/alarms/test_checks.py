@@ -26,7 +26,13 @@ def raised(minutes, settings=None, signals=None, **courses):
         values = USUAL | {tag: course(time / 60) for tag, course in courses.items()}
         scan = dryer.scan(lambda tag, values=values: Reading(float(values[tag[3:]]), 0), time, time)
         sensors = sensor_findings(
-            "main", dryer.settings.signals, dryer.snapshot.readings, dryer.remarks, (), dryer.sequence.presumed
+            "main",
+            dryer.settings.signals,
+            dryer.snapshot.readings,
+            dryer.remarks,
+            (),
+            dryer.sequence.presumed,
+            dryer.decision.verdict,
         )
         board.update([*scan.findings, *sensors], time, time)
     return {alarm.definition.kind: alarm.detail for alarm in board.standing() if alarm.active}
@@ -75,13 +81,41 @@ def test_a_burner_that_goes_out_is_news_even_with_no_run_signal_but_a_cold_dryer
 
 def test_a_burner_that_stays_out_stays_an_alarm_and_wet_grain_that_still_leaves_is_one():
     leaving = {"holding_time": lambda _: 60, "discharge_count": math.floor, "outlet_moisture": lambda m: 20 + m % 1}
-    assert set(raised(60, burner_on=after(2, 1, 0), **leaving)) == {"burner-out", "too-wet"}
+    out = {"burner_on": after(2, 1, 0), "drying_air_temperature": after(2, 110, 12)}
+    assert set(raised(60, **out, **leaving)) == {"burner-out", "too-wet"}
 
 
 def test_stopping_the_dryer_does_not_end_the_watch_for_fire():
-    assert set(raised(13, burner_on=lambda _: 0, exhaust_air_temperature=lambda m: 45 + 6 * max(m - 10, 0))) == {
-        "exhaust-rising"
+    stopped = {"burner_on": lambda _: 0, "drying_air_temperature": lambda _: 30}
+    assert set(raised(13, **stopped, exhaust_air_temperature=lambda m: 45 + 6 * max(m - 10, 0))) == {"exhaust-rising"}
+
+
+@pytest.mark.parametrize("role", ["outlet_grain_temperature", "hot_grain_temperature"])
+@pytest.mark.parametrize(
+    ("settings", "limit"),
+    [
+        ({}, 70),
+        ({"drying_air": {"use": "seed"}}, 45),
+        ({"alarms": {"max_grain_temperature": "140 degF"}}, 60),
+    ],
+)
+def test_grain_above_its_limit_is_too_hot(role, settings, limit):
+    assert "grain-too-hot" not in raised(4, settings, **{role: lambda _: limit - 1})
+    found = raised(4, settings, **{role: lambda _: limit + 2})
+    assert found["grain-too-hot"] == f"{limit + 2}.0 °C, and the limit is {limit}.0 °C"
+
+
+def test_a_flag_that_says_stopped_while_the_dryer_works_is_named():
+    working = {"holding_time": lambda _: 60, "discharge_count": math.floor}
+    assert set(raised(20, running=after(2, 1, 0), **working)) == {"doubt-running"}
+
+
+def test_a_plenum_that_cools_slowly_after_a_stop_is_no_disagreement():
+    cooling = {
+        "burner_on": after(40, 1, 0),
+        "drying_air_temperature": lambda m: 20 + 90 * math.exp(-max(m - 40, 0) / 60),
     }
+    assert "heat-disagrees" not in raised(100, **cooling)
 
 
 def test_a_burner_that_cycles_does_not_hide_a_jammed_gate_even_with_no_control():

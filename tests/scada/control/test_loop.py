@@ -3,14 +3,20 @@ from itertools import pairwise
 import pytest
 
 from models.gate import Gate
+from scada.control.guarded import Review
 from scada.control.interface import Advice
 from scada.control.loop import ControlLoop
+from scada.plausibility.screening import Verdict
 from tests.support.sites import snapshot
 
 
 class Wants200:
-    def advise(self, snapshot, target):
-        return Advice(0.375, 200.0, "because")
+    """Stands for the controller together with its guard."""
+
+    heat = True
+
+    def review(self, snapshot, target, written):
+        return Review(Advice(0.375, 200.0, "because"), Verdict(snapshot, heat=self.heat), None)
 
 
 def make_loop(mode):
@@ -72,3 +78,10 @@ def test_a_plc_that_has_forgotten_its_holding_time_is_given_the_last_one():
     loop.step(snapshot(0, remote=1, holding_time=85, holding_time_setpoint=85))
     loop.step(snapshot(1, remote=None, holding_time=None, holding_time_setpoint=None))
     assert loop.step(snapshot(2, remote=1, holding_time=None, holding_time_setpoint=0)).setpoint == 85
+
+
+@pytest.mark.parametrize(("heat", "written"), [(True, 400), (False, 550)])
+def test_a_person_may_pass_the_firing_cap_only_with_no_sign_of_heat(heat, written):
+    loop = make_loop("manual")
+    loop.guarded.heat, loop.manual_holding_time = heat, 550
+    assert loop.step(snapshot(0, remote=1, holding_time=85)).setpoint == written

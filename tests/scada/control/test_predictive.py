@@ -151,7 +151,8 @@ def test_with_the_burner_off_it_holds_the_grain_and_resumes_afterwards():
 
     trial = Trial(replace(STEADY, plant="thompson", hours=20), burner_fails)
     assert "burner is off" in trial.at(9).reason
-    assert trial.holding_times(8.5, 9.4).min() == 600
+    slowed = trial.holding_times(8.5, 9.4) / trial.outcome.holding_times[0]
+    assert 1.5 < slowed.min() <= slowed.max() < 2  # slow, but harmless if the burner is lit and nobody is there
     assert trial.outcome.rms_between(8, 20) < 0.7
 
 

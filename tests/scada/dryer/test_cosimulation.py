@@ -124,8 +124,19 @@ def test_a_first_start_on_lukewarm_or_unread_air_does_not_dump_the_column(air):
     assert min(answer["holding_time"] for answer in answers) > 55
 
 
-def test_the_firing_cap_holds_again_once_the_burner_cannot_be_seen():
-    answers = steadily(
-        3000, lambda time: {"drying_air_temperature": 9.0 if time < 2000 else None}, max_firing_holding_time="150 s"
-    )
-    assert (answers[95]["holding_time"], max(answer["holding_time"] for answer in answers[103:]) <= 150) == (600, True)
+def test_auto_leaves_nothing_beyond_the_firing_cap_even_with_the_burner_off():
+    cold = {"drying_air_temperature": 9.0, "exhaust_air_temperature": 9.0, "burner_on": 0}
+    answers = steadily(3000, lambda time: cold if time > 600 else {}, max_firing_holding_time="100 s")
+    assert max(answer["holding_time"] for answer in answers) == answers[-1]["holding_time"] == 100
+
+
+def test_keys_that_never_come_raise_no_alarm_but_one_that_stops_coming_does():
+    assert {len(answer["alarms"]) for answer in steadily(1800)} == {0}
+    answers = steadily(1800, lambda time: {"drying_air_temperature": None} if time > 600 else {})
+    named = [(alarm["name"], alarm["priority"]) for alarm in answers[-1]["alarms"]]
+    assert named == [("no good reading of drying air temperature", "high")]
+
+
+def test_a_bench_sample_in_a_line_moves_the_estimate():
+    answers = steadily(3600, lambda time: {"outlet_sample": 16.5} if time % 600 == 0 else {})
+    assert answers[-1]["predicted_outlet_moisture"] == pytest.approx(16.5, abs=0.5)

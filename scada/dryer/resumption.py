@@ -1,0 +1,71 @@
+"""Whether a mode that sets the discharge may be taken up again after a restart."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from config.site import Site
+from scada.alarms.catalogue import built_in
+from scada.alarms.definition import Finding
+from scada.control.loop import ControlLoop
+
+_LONGEST_ABSENCE = 48 * 3600.0  # s; a night or a wet day, but not a season
+_CLOCK_SETTLES = 3600.0  # s after a start in which a computer with no clock of its own may still learn the date
+_ANNOUNCED_FOR = 60.0
+_PLACE_KEYS = {"table", "address", "node", "type", "order", "bit", "scale", "offset", "unit"}
+_CHANGES = {
+    "sizes": "the hold-up, the cooling share or the gate's mass per stroke was changed in the site file",
+    "limits": "the gate's limits were changed in the site file",
+    "wiring": "the site file now sends the set-point to another device or address",
+}
+
+
+def setup_of(site: Site, name: str) -> dict[str, Any]:
+    """The gate's limits and where the set-point goes, as JSON. A person chose the mode for these."""
+    dryer, wiring = site.dryers[name], []
+    assert dryer.gate
+    for tag in dryer.signals.get("holding_time_setpoint", ()):
+        device, place = site.devices[tag.partition(".")[0]], site.tag(tag).model_dump(mode="json", include=_PLACE_KEYS)
+        wiring = [str(device.link), getattr(device, "unit_id", None), place]
+    return {
+        "limits": [dryer.gate.min_holding_time, dryer.gate.max_holding_time, dryer.gate.firing_cap],
+        "wiring": wiring,
+    }
+
+
+class Resumption:
+    """Puts a restored loop into monitor if its saved state is too old or is another set-up's. `reason` says which."""
+
+    def __init__(self, loop: ControlLoop, saved: Mapping[str, Any], setup: Mapping[str, Any], now: float) -> None:
+        self.reason = ""
+        self._loop = loop
+        self._mode = loop.mode
+        self._saved_utc: float = saved["utc"]
+        self._started = self._since = now
+        # What an earlier release did not save is taken to be unchanged.
+        self._change = next(
+            (why for key, why in _CHANGES.items() if saved["site"].get(key, setup[key]) != setup[key]), ""
+        )
+
+    def check(self, now: float, utc: float) -> str:
+        """Call it before each step. Returns the reason at the moment at which it changes the mode."""
+        if self._loop.mode != "monitor":
+            self.reason = ""
+        if self._loop.mode != self._mode or now - self._started > _CLOCK_SETTLES:
+            self._mode = "monitor"  # a person has chosen since, or the time for doubt is over
+        if self._mode == "monitor":
+            return ""
+        absence = utc - (now - self._started) - self._saved_utc
+        cause = self._change or (
+            f"it was last saved {absence / 86_400:.0f} days ago" if absence > _LONGEST_ABSENCE else ""
+        )
+        if cause:
+            self.reason, self._since = f"{self._mode} was not taken up again, because {cause}", now
+            self._mode = "monitor"
+            self._loop.change_mode("monitor")
+        return self.reason
+
+    def finding(self, name: str, now: float) -> Finding:
+        """It stands until somebody acknowledges it or chooses a mode."""
+        fresh = now - self._since < _ANNOUNCED_FOR
+        excess = -1.0 if self._loop.mode != "monitor" else 1.0 if self.reason and fresh else None
+        return Finding(built_in(name, "back-in-monitor"), excess, self.reason)
