@@ -30,11 +30,18 @@ class Wire(NamedTuple):
 
 
 class Device(ABC):
-    """A poll connects when it has to. A write never does, so none is queued up to land later."""
+    """A poll connects when it has to. A write never does, so none is queued up to land later.
+
+    Once `expects_simulator` is set, a device of the other kind is treated as a dead link. `is_simulator` is what the
+    last poll found, or None if nothing answered.
+    """
 
     def __init__(self, name: str, tags: Mapping[str, TagSettings], clock: Clock) -> None:
         self.layout = Layout("device", name, tuple(tags), tuple(t.from_raw.unit for t in tags.values()))
         self.fault: str | None = "not read yet"
+        self.expects_simulator: bool | None = None
+        self.is_simulator: bool | None = None
+        self.was_polled = False
         self._tags = tags
         self._scaler = Scaler(tags)
         self._watched = [(at, name, tag.stuck_after) for at, (name, tag) in enumerate(tags.items()) if tag.stuck_after]
@@ -45,11 +52,17 @@ class Device(ABC):
     async def poll(self) -> Block:
         """Reads every tag. A failure gives bad readings, never an exception."""
         async with self._exchange():
+            found = None
             try:
                 raws = await self._read_all()
+                if self.expects_simulator is not None:
+                    found = await self._identify()  # after the read, so that it vouches for what was read
+                    self._require_expected(found)
             except LinkError as error:
                 self.fault = str(error)
                 return Block.failed(self.layout, self._clock.utc(), self.fault)
+            finally:
+                self.is_simulator, self.was_polled = found, True
         self.fault = None
         values, flaws = self._scaler.scale(raws)
         for index, name, patience in self._watched:
@@ -68,9 +81,11 @@ class Device(ABC):
         async with self._exchange():
             if self.fault:
                 raise WriteError(f"the link is down: {self.fault}")
-            if not only_if():
-                return False
             try:
+                if self.expects_simulator:  # a real device may have taken its place since the poll
+                    self._require_expected(await self._identify())
+                if not only_if():
+                    return False
                 held = await self._send(name, raw, read_back)
             except LinkError as error:
                 self.fault = str(error)
@@ -106,6 +121,12 @@ class Device(ABC):
             return raw
         return await self._read_one(name) if read_back else raw
 
+    def _require_expected(self, is_simulator: bool) -> None:
+        if is_simulator and not self.expects_simulator:
+            raise LinkError("`dryer simulate` answers at this address, and a real site takes nothing from it")
+        if self.expects_simulator and not is_simulator:
+            raise LinkError("a real device answers at this address, and a rehearsal leaves it alone")
+
     def _stuck(self, name: str, value: float, patience: float) -> Flaw | None:
         now = self._clock.monotonic()
         if self._unchanged.get(name, (math.nan, now))[0] != value:
@@ -140,6 +161,10 @@ class Device(ABC):
 
     @abstractmethod
     async def _read_all(self) -> Mapping[str, Raw]: ...
+
+    @abstractmethod
+    async def _identify(self) -> bool:
+        """Whether what answers is our simulator. Raises LinkError if that cannot be told."""
 
     @abstractmethod
     async def _read_one(self, name: str) -> Raw: ...

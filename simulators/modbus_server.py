@@ -15,10 +15,12 @@ from pymodbus.simulator import SimDevice
 
 from config.devices import ModbusDevice
 from config.links import SerialPort, Socket
+from drivers.signature import MODBUS_ADDRESS, MODBUS_WORDS
 from simulators.faults import Faults
 from simulators.modbus_unit import Unit
 
 _UNIT_IN_TCP_FRAME = 6
+_SIGNATURE = b"".join(word.to_bytes(2) for word in MODBUS_WORDS)
 
 
 class ModbusServer:
@@ -82,6 +84,11 @@ class ModbusServer:
         return any(self._faults.find(kind, self._names.get(unit, ())) for kind in ("silence", "restart"))
 
     async def _serve(self, unit: int, *request: Any) -> ExcCodes | None:
+        function, start, address, count, registers, _ = request
+        if (function, address, count) == (3, MODBUS_ADDRESS, len(MODBUS_WORDS)):
+            # No fault touches the signature, or a faulty simulator would pass for a real device.
+            registers[address - start : address - start + count] = MODBUS_WORDS
+            return None
         if self._is_silent(unit):
             return ExcCodes.DEVICE_FAILURE  # so that a write is not carried out; the reply is dropped
         if fault := self._faults.find("exception", self._names[unit]):
@@ -96,13 +103,14 @@ class ModbusServer:
         if (
             sending
             and pdu.function_code in {3, 4}
+            and pdu.registers != MODBUS_WORDS
             and self._faults.find("short-reply", self._names.get(pdu.dev_id, ()))
         ):
             pdu.registers = pdu.registers[:-1]
         return pdu
 
     def _on_the_wire(self, sending: bool, frame: bytes) -> bytes:
-        if not sending:
+        if not sending or _SIGNATURE in frame:
             return frame
         unit = frame[0 if self._rtu else _UNIT_IN_TCP_FRAME]
         if self._is_silent(unit):

@@ -1,4 +1,4 @@
-"""One simulated Modbus unit's registers. Only the addresses that its tags cover exist."""
+"""One simulated Modbus unit's registers. Only the addresses that its tags cover exist, and the signature."""
 
 import math
 import struct
@@ -12,6 +12,7 @@ from config.devices import ModbusDevice
 from config.tags import BIT_TABLES, ModbusTag, Table
 from drivers.modbus.codec import decode, encode
 from drivers.modbus.spans import plan_spans
+from drivers.signature import MODBUS_ADDRESS, MODBUS_WORDS
 from simulators.faults import Faults
 
 _TABLES: dict[int, Table] = {
@@ -43,6 +44,8 @@ class Unit:
     def blocks(self) -> tuple[list[SimData], list[SimData], list[SimData], list[SimData]]:
         def block(table: Table) -> list[SimData]:
             addresses = sorted(address for kind, address in self._cells if kind == table)
+            if table == "holding":
+                addresses = sorted({*addresses, *range(MODBUS_ADDRESS, MODBUS_ADDRESS + len(MODBUS_WORDS))})
             if table in BIT_TABLES:
                 return [SimData(0, values=[False] * (max(addresses, default=0) + 1), datatype=DataType.BITS)]
             return [SimData(address, datatype=DataType.REGISTERS) for address in addresses] or [SimData(0)]

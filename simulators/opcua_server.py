@@ -8,6 +8,7 @@ from config.devices import OpcUaDevice
 from config.links import Socket
 from config.tags import WireType
 from drivers.opcua.session import split_node
+from drivers.signature import OPCUA_URI
 from simulators.faults import Faults
 from simulators.relay import Relay
 
@@ -47,6 +48,7 @@ class OpcUaServer:
         server = Server()
         server.disable_clock()  # its task would delay every stop by up to a second
         await server.init()
+        await server.set_application_uri(OPCUA_URI)
         server.set_endpoint(f"opc.tcp://{self._place}")
         server.socket_address = ("127.0.0.1", 0)  # behind the relay
         server.set_server_name("dryer-scada simulator")

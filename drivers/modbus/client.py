@@ -1,6 +1,7 @@
 """The Modbus driver: one unit on a link."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Mapping, Sequence
 from contextlib import suppress
 
@@ -13,10 +14,11 @@ from drivers.clock import Clock
 from drivers.device import Device, LinkError, Wire, WriteError
 from drivers.modbus.codec import encode
 from drivers.modbus.diagnosis import describe
-from drivers.modbus.link import Link, Request, SilenceError, Unit
+from drivers.modbus.link import Identity, Link, Request, SilenceError, Unit
 from drivers.modbus.spans import Span, plan_spans
 from drivers.reading import unreadable
 from drivers.scaling import Raw
+from drivers.signature import MODBUS_ADDRESS, MODBUS_WORDS
 
 _TOO_MUCH_ASKED = (2, 3)
 _GATEWAY_FAULTS = (10, 11)
@@ -91,6 +93,37 @@ class ModbusDriver(Device):
             planned.append(span)
         self._spans, self._unit.failures = planned, 0
         return raws
+
+    async def _identify(self) -> bool:
+        """The simulator always answers the question. So a unit that ignores it twice, but answers a read, is real."""
+        if not self._link.must_identify():
+            return self._link.identity is not None and self._link.identity.is_simulator
+        for _ in range(2):
+            if (answer := await self._has_signature()) is not None:
+                break
+            await self._link.open(self._settings.timeout)  # some devices hang up on an address that they lack
+            with suppress(_RefusedError):
+                await self._read_span(self._spans[0], first=True)
+        self._link.identity = Identity(bool(answer), time.monotonic(), silent=answer is None)
+        return bool(answer)
+
+    async def _has_signature(self) -> bool | None:
+        """None if there is no answer."""
+
+        def request(client: ModbusBaseClient) -> Awaitable[ModbusPDU]:
+            return client.read_holding_registers(
+                MODBUS_ADDRESS, count=len(MODBUS_WORDS), device_id=self._settings.unit_id
+            )
+
+        try:
+            reply = await self._link.ask(self._settings, request, may_be_ignored=True)
+        except SilenceError:
+            if self._settings.is_rtu:  # a late answer would pass for the next request's
+                await asyncio.sleep(self._settings.timeout)
+            return None
+        if reply.isError():
+            return None if reply.exception_code in _GATEWAY_FAULTS else False
+        return list(reply.registers) == MODBUS_WORDS
 
     async def _get_in_step(self) -> None:
         """An RTU reply does not say which request it answers, so a late one would pass for the next one's.

@@ -15,8 +15,10 @@ from pymodbus.pdu import ModbusPDU
 from config.devices import ModbusDevice
 from config.links import SerialPort, Socket
 from drivers.device import LinkError
+from drivers.signature import may_be_simulated, stays_in_this_computer
 
 Request = Callable[[ModbusBaseClient], Awaitable[ModbusPDU]]
+_IDENTIFY_PERIOD = 5.0  # s, on a real serial line, whose time is short and whose cable takes a while to move
 
 
 class SilenceError(LinkError):
@@ -35,10 +37,21 @@ class Unit:
     answers_again: bool = True
 
 
+@dataclass
+class Identity:
+    """What answers on one connection. `asked_at` is monotonic, and `silent` says that it ignored the question."""
+
+    is_simulator: bool
+    asked_at: float
+    silent: bool
+
+
 class Link:
     def __init__(self, place: Socket | SerialPort) -> None:
         self.units: dict[int, Unit] = {}
+        self.identity: Identity | None = None
         self._place = place
+        self._may_be_simulated, self._is_virtual = may_be_simulated(place), stays_in_this_computer(place)
         self._client: ModbusBaseClient | None = None
         self._turn = asyncio.Lock()
         self._silent: set[int] = set()
@@ -62,7 +75,7 @@ class Link:
                 raise LinkError(self._why_closed())
 
     def close(self) -> None:
-        client, self._client = self._client, None
+        client, self._client, self.identity = self._client, None, None
         self._silent.clear()
         if client:
             client.close()
@@ -88,6 +101,16 @@ class Link:
                 self._last_exchange = loop.time()
             self._silent.clear()
             return reply
+
+    def must_identify(self) -> bool:
+        """A socket's far end changes only with the connection, but a serial line's can change at any moment."""
+        if not self._may_be_simulated:
+            return False
+        if (known := self.identity) is None:
+            return True
+        if isinstance(self._place, Socket) or known.silent:
+            return False
+        return known.is_simulator or self._is_virtual or time.monotonic() - known.asked_at > _IDENTIFY_PERIOD
 
     def quiet_for(self, unit: int) -> float:
         """Seconds since an RTU unit last sent anything, asked for or not."""

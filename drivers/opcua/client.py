@@ -87,6 +87,9 @@ class OpcUaDriver(Device):
         raws: dict[str, Raw] = dict.fromkeys(self.layout.tags, _NO_NAMESPACE)
         return raws | {name: self._raw(name, values[node]) for name, node in session.nodes.items()}
 
+    async def _identify(self) -> bool:
+        return self._session is not None and self._session.is_simulator
+
     async def _read_one(self, name: str) -> Raw:
         async with self._connected() as session:
             values = await session.read([session.nodes[name]] if name in session.nodes else [])

@@ -10,6 +10,7 @@ from asyncua.common.subscription import DataChangeNotif, Subscription
 
 from config.devices import OpcUaDevice
 from drivers.opcua.certificates import secure
+from drivers.signature import OPCUA_URI
 
 _GOODBYE_TIME = 0.5
 _SESSION_TIMEOUT = 30_000  # ms. A PLC allows few sessions, and keeps a dead one for this long
@@ -32,6 +33,7 @@ def full_url(settings: OpcUaDevice) -> str:
 class Session:
     def __init__(self, settings: OpcUaDevice) -> None:
         self.nodes: dict[str, ua.NodeId] = {}
+        self.is_simulator = False
         self._settings = settings
         # The watchdog drops the link after a stall of its interval; each poll is watchdog enough.
         self._client = Client(full_url(settings), settings.timeout, watchdog_intervall=10.0)
@@ -63,6 +65,7 @@ class Session:
         if len(self.nodes) == len(self._settings.tags):
             return
         namespaces = await self._client.get_namespace_array()
+        self.is_simulator = OPCUA_URI in namespaces
         for name, tag in self._settings.tags.items():
             uri, rest = split_node(tag.node)
             if uri is None:

@@ -1,7 +1,6 @@
 """What the commands that run until stopped share."""
 
 import asyncio
-import ipaddress
 import logging
 import queue
 import signal
@@ -12,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from config.devices import ModbusDevice, OpcUaDevice
-from config.links import SerialPort, Socket
 from config.problems import Problem, refuse
+from drivers.signature import stays_in_this_computer
 
 
 def run_until_stopped(job: Coroutine[Any, Any, None]) -> None:
@@ -59,16 +58,7 @@ def require_loopback(devices: Mapping[str, ModbusDevice | OpcUaDevice], path: Pa
     problems = [
         Problem(f"devices.{name}.url", f"{why}; use 127.0.0.1, in the file or by DRYER_DEVICES__{name.upper()}__URL")
         for name, device in devices.items()
-        if not _stays_in_this_computer(device.link)
+        if not stays_in_this_computer(device.link)
     ]
     if problems:
         raise refuse(path, problems)
-
-
-def _stays_in_this_computer(place: Socket | SerialPort) -> bool:
-    if isinstance(place, SerialPort):
-        return str(Path(place.path).resolve()).startswith(("/dev/pts/", "/dev/ttys"))
-    try:
-        return ipaddress.ip_address(place.host).is_loopback
-    except ValueError:
-        return place.host == "localhost"
