@@ -17,9 +17,11 @@ from drivers.clock import Clock
 from scada.cli.service import require_loopback, run_until_stopped
 from scada.dryer.orders import NewBatch
 from scada.history.folder import hold_folder
+from scada.history.origin import origin_of
 from scada.history.store import Store
 from scada.people import Caller
 from scada.system.runtime import Runtime
+from scada.system.source import Source
 from scada.web.address import listen, local_url
 from scada.web.app import make_app
 from scada.web.server import serve
@@ -68,8 +70,10 @@ def _claim(folder: Path, past: float) -> float:
     try:
         with hold_folder(folder), Store(folder, owner=True) as store:
             last = store.last_time()
-            if last is not None and not store.state("demo"):
-                raise UserError(f"{folder}: holds a real site's history; give the demo another --data-dir")
+            keys = store.state_keys()
+            if "demo" not in keys and (keys or last is not None):
+                whose = "a rehearsal's" if origin_of(keys) == "simulated" else "a real site's"
+                raise UserError(f"{folder}: holds {whose} history; give the demo another --data-dir")
             store.write(state={"demo": True, "dryer main": {}})  # the simulated dryer starts afresh
     except sqlite3.Error as error:
         raise UserError(f"{folder}: its history cannot be used ({error}); give the demo another --data-dir") from error
@@ -80,7 +84,7 @@ async def _demo(
     site: Site, listener: socket.socket, clock: Clock, speed: float, script: list[Fault], accounts: Path
 ) -> None:
     rig = Rig(site, clock)
-    async with rig.serving(), Runtime.opened(site, clock) as runtime:
+    async with rig.serving(), Runtime.opened(site, clock, Source(site, clock, "simulated")) as runtime:
         if held := rig.dryers["main"].batch:
             order = NewBatch(mass=float(round(held.mass)), moisture=round(100 * held.moisture_wb, 1))
             runtime.commands.load_batch(Caller("demo", "operator"), "main", order)

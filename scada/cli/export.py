@@ -9,7 +9,8 @@ from config.problems import UserError
 from config.section import suggest
 from scada.cli.files import new_file
 from scada.cli.stored import site_store
-from scada.history.export import Rows, event_rows, rollup_rows, sample_rows
+from scada.history.export import Rows, event_rows, marked_simulated, rollup_rows, sample_rows
+from scada.history.origin import is_simulated
 from scada.history.store import Store
 
 
@@ -24,6 +25,11 @@ def main(arguments: Namespace) -> None:
 
 
 def _rows(store: Store, arguments: Namespace) -> Rows:
+    rows = _chosen_rows(store, arguments)
+    return marked_simulated(rows) if is_simulated(store) else rows
+
+
+def _chosen_rows(store: Store, arguments: Namespace) -> Rows:
     first_ms = round(1000 * arguments.since) if arguments.since is not None else -(2**62)
     last_ms = round(1000 * arguments.until) if arguments.until is not None else 2**62
     if first_ms > last_ms:

@@ -18,8 +18,10 @@ from scada.cli.files import new_file
 from scada.cli.quantities import option_in
 from scada.cli.stored import site_store
 from scada.dryer.lots import LotBook
+from scada.history.export import SIMULATED_COLUMN
 from scada.logs.options import Options
 from scada.logs.reading import Log, read_logs
+from scada.logs.source import opened
 from scada.reports import periods
 from scada.reports.data import as_csv, as_json
 from scada.reports.periods import Period
@@ -88,7 +90,11 @@ def _period(arguments: Namespace, site: Site, whole: str) -> Period:
 
 def _from_history(arguments: Namespace, site: Site, dryer: str) -> Report:
     with site_store(site.site.data_dir if site.site.data_dir.is_dir() else arguments.site) as store:
-        book, period = LotBook(store.state(f"lots {dryer}")), _period(arguments, site, "Energy report")
+        try:
+            book = LotBook(store.state(f"lots {dryer}"))
+        except (LookupError, TypeError, ValueError) as error:
+            raise UserError(f"the lots of {dryer} are damaged; start `dryer run` once to set them aside") from error
+        period = _period(arguments, site, "Energy report")
         if wanted := arguments.lot:
             numbered = [lot for lot in book.lots if str(lot.number) == wanted]
             found = numbered or [lot for lot in book.lots if lot.name == wanted]
@@ -141,11 +147,20 @@ def _from_logs(arguments: Namespace, site: Site, dryer: str) -> Report:
     report = make_report(site, dryer, period, log.recording, others=log.others)
     report.columns, report.fuel_unit = log.columns, report.fuel_unit or fuel_unit
     report.notes += log.notes
+    report.simulated = any(_is_marked_simulated(path, arguments.encoding) for path in arguments.logs)
     if log.others:
         report.notes.append("Columns with no role are only plotted. Give one a role with --map ROLE=COLUMN.")
     if not arguments.site:
         report.notes.append("With no --site, the grain is taken to be maize, and the fuel and hold-up are not known.")
     return report
+
+
+def _is_marked_simulated(path: Path, encoding: str | None) -> bool:
+    """Whether it is a rehearsal's `dryer export`."""
+    if path.suffix.lower() != ".csv" or not path.is_file():  # a pipe cannot be read twice
+        return False
+    with opened(path, encoding) as source:
+        return any(column.title == SIMULATED_COLUMN for column in source.header.columns)
 
 
 def _fuel_unit(log: Log, site: Site, dryer: str, path: Path | None) -> str:

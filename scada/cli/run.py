@@ -1,7 +1,11 @@
 """`dryer run`."""
 
+import asyncio
+import socket
+import ssl
 import sys
 from argparse import Namespace
+from contextlib import aclosing
 from functools import partial
 from pathlib import Path
 
@@ -12,8 +16,10 @@ from drivers.clock import Clock
 from scada.accounts import schema
 from scada.cli.service import require_loopback, run_until_stopped
 from scada.dryer.site_limits import site_limits
+from scada.history.origin import Origin
 from scada.system import service_manager
 from scada.system.runtime import Runtime
+from scada.system.source import Source
 from scada.web.address import listen, local_url
 from scada.web.app import make_app
 from scada.web.server import serve, tls_context
@@ -31,14 +37,42 @@ def main(arguments: Namespace) -> None:
 
 
 async def _run(site: Site, path: Path, speed: float) -> None:
-    folder, tls = site.site.data_dir, tls_context(site.http)
+    tls = tls_context(site.http)
     with listen(*site.http.address, f"change http.listen in {path}") as listener:
-        async with Runtime.opened(site, Clock(speed)) as runtime:
-            app = make_app(runtime, ensure_token(folder), simulated=speed != 1)
-            print(f"Site {site.site.name} is at {local_url(*listener.getsockname()[:2], tls=bool(tls))}", flush=True)
-            if not (folder / schema.FILE_NAME).exists():
-                print(f"Nobody can log in yet. Run: dryer user add {path} NAME --role engineer", flush=True)
-            jobs = {"web": partial(serve, app, listener, tls)}
-            if service_manager.is_present():
-                jobs["watchdog"] = partial(service_manager.keep_informed, lambda: runtime.health.scanning)
-            await runtime.run(**jobs)
+        current: list[Runtime] = []
+        # It outlives each runtime, because its end tells systemd that the service is stopping.
+        watchdog = service_manager.is_present() and asyncio.create_task(
+            service_manager.keep_informed(lambda: any(runtime.health.scanning for runtime in current))
+        )
+        try:
+            clock = Clock(speed)
+            source = await Source.found(site, clock)
+            while True:  # when the simulator and real devices change places, all starts again and nothing carries over
+                async with aclosing(source), Runtime.opened(site, clock, source) as runtime:
+                    current[:] = [runtime]
+                    origin = await _serve_until_replaced(runtime, source, path, listener, tls)
+                # The speed was meant for the simulator that has gone.
+                clock = Clock(1 if origin == "real" and source.has_met_simulator else speed)
+                source = Source(site, clock, origin)
+        finally:
+            if watchdog:
+                watchdog.cancel()
+                await asyncio.wait([watchdog])
+
+
+async def _serve_until_replaced(
+    runtime: Runtime, source: Source, path: Path, listener: socket.socket, tls: ssl.SSLContext | None
+) -> Origin:
+    section, simulated = runtime.site.site, source.origin == "simulated"
+    app = make_app(runtime, ensure_token(section.data_dir), simulated=simulated or runtime.clock.speed != 1)
+    print(f"Site {section.name} is at {local_url(*listener.getsockname()[:2], tls=bool(tls))}", flush=True)
+    if simulated:
+        print("This is a rehearsal: everything is marked as simulated, and kept from the real dryer.", flush=True)
+    if not (section.data_dir / schema.FILE_NAME).exists():
+        print(f"Nobody can log in yet. Run: dryer user add {path} NAME --role engineer", flush=True)
+    async with asyncio.TaskGroup() as group:
+        running = group.create_task(runtime.run(web=partial(serve, app, listener, tls)))
+        origin = await source.until_replaced(runtime.recorder.claim_as_real)
+        running.cancel()
+    runtime.journal.system(f"What answers at the devices' addresses is now {origin}, so the system starts again.")
+    return origin

@@ -8,17 +8,27 @@ from pathlib import Path
 
 from config.load import OUTPUTS, load_site
 from config.problems import UserError
+from scada.history.folder import is_held
+from scada.history.origin import SIMULATED_FOLDER, is_simulated
 from scada.history.store import FILE_NAME, Store
 
 
 @contextmanager
-def site_store(path: Path) -> Iterator[Store]:
-    """`path` is a site file, or a data folder."""
+def site_store(path: Path, *, follow_rehearsal: bool = True) -> Iterator[Store]:
+    """`path` is a site file, or a data folder.
+
+    Beside a real history, a rehearsal's is chosen only while that is running, and only with `follow_rehearsal`.
+    """
     folder = path if path.is_dir() else load_site(path, without=(*OUTPUTS, "devices", "dryers")).site.data_dir
+    rehearsal = folder / SIMULATED_FOLDER
+    if follow_rehearsal and is_held(rehearsal):
+        folder = rehearsal
     if not (folder / FILE_NAME).exists():
         raise UserError(f"{folder}: there is no history here; `dryer run` makes it")
     try:
         with Store(folder, on_bad_row=lambda: print("A damaged run of samples is left out.", file=sys.stderr)) as store:
+            if is_simulated(store):
+                print(f"note: the history in {folder} is simulated.", file=sys.stderr)
             yield store
     except sqlite3.Error as error:
         raise UserError(f"{folder / FILE_NAME}: {error}") from error

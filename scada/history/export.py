@@ -1,6 +1,7 @@
 """The store as rows of CSV."""
 
 from collections.abc import Generator
+from contextlib import closing
 
 from drivers.reading import Layout, Quality, stamp
 from scada.history.rollups import Rollups
@@ -8,6 +9,8 @@ from scada.history.store import Store
 
 Row = list[str]
 Rows = Generator[Row, None, None]
+SIMULATED_COLUMN = "simulated"
+_FLAWS_COLUMN = "not good"
 
 
 def _columns(layouts: dict[int, Layout]) -> tuple[Row, dict[int, list[int]]]:
@@ -23,7 +26,7 @@ def _columns(layouts: dict[int, Layout]) -> tuple[Row, dict[int, list[int]]]:
 def sample_rows(store: Store, layouts: dict[int, Layout], first_ms: int, last_ms: int) -> Rows:
     """A stale or bad value is left empty, so that no spreadsheet averages it in. The last column names the flaws."""
     header, places = _columns(layouts)
-    yield ["time", *header, "not good"]
+    yield ["time", *header, _FLAWS_COLUMN]
     for number, samples in store.in_order("samples", layouts, first_ms, last_ms):
         tags = layouts[number].tags
         for time, values, qualities in zip(
@@ -62,6 +65,15 @@ def event_rows(store: Store, first_ms: int, last_ms: int) -> Rows:
             if first_ms <= 1000 * event.time <= last_ms:
                 texts = map(as_text, (event.message, event.who, event.old, event.new))
                 yield [stamp(event.time), event.name, event.kind, str(int(event.warning)), *texts]
+
+
+def marked_simulated(rows: Rows) -> Rows:
+    """Adds a column of ones: last, but for the one that names a sample's flaws."""
+    with closing(rows):
+        header = next(rows)
+        place = len(header) - (header[-1] == _FLAWS_COLUMN)
+        yield [*header[:place], SIMULATED_COLUMN, *header[place:]]
+        yield from ([*row[:place], "1", *row[place:]] for row in rows)
 
 
 def as_text(text: str) -> str:

@@ -5,18 +5,20 @@ import shutil
 import sqlite3
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from config.problems import UserError
 from drivers.reading import Block
 from scada.events import Event
-from scada.history.folder import set_aside
+from scada.history.folder import has_damaged_stores, set_aside
+from scada.history.origin import Origin, make_way, origin_of
 from scada.history.retention import Retention
 from scada.history.schema import is_damage
-from scada.history.store import Store
+from scada.history.store import Store, read_states
 
 _log = logging.getLogger(__name__)
 
@@ -31,9 +33,17 @@ class Recorder:
     """While the store cannot be written, the newest data wait in memory and `fault` says why.
 
     `report(message)` is called from the recorder's thread. `damage` stays set once a damaged store has been replaced.
+
+    Saved state that has not been read is never overwritten. While `state_unread`, no state is written; `late_state`
+    holds it once it can be read, and `state_taken_up` ends the wait.
     """
 
-    def __init__(self, folder: Path, retention: Retention, report: Callable[[str], None]) -> None:
+    def __init__(
+        self, folder: Path, retention: Retention, report: Callable[[str], None], origin: Origin = "real"
+    ) -> None:
+        self.state_unread = False
+        self.state_was_lost = False
+        self.late_state: dict[str, Any] | None = None
         self.fault: str | None = None
         self.damage: str | None = None
         self.free_bytes: int | None = None
@@ -48,21 +58,62 @@ class Recorder:
         self._events: deque[Event] = deque(maxlen=_MOST_WAITING_EVENTS)
         self._state: dict[str, Any] = {}
         self._known_state: dict[str, Any] = {}
+        self._kinds: Collection[str] = ()
+        self._origin = origin
+        self._to_keep: list[str] = []
         self._found_damage: BaseException | None = None
         self._waiting_values = 0
         self._dropped_values = 0
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
 
-    def open(self, keys: list[str]) -> dict[str, Any]:
-        """Returns the saved state for those keys. Only a store that is newer, or not ours, raises (UserError)."""
+    def open(self, kinds: Collection[str]) -> dict[str, Any]:
+        """Returns the saved state whose keys begin with those words.
+
+        Only a store that is newer, or not ours, raises (UserError).
+        """
+        self._kinds, self.state_unread = kinds, True
+        with suppress(sqlite3.Error, OSError):  # opening it meets the same trouble, and reports it
+            self.late_state = self._own(read_states(self._folder))
+            self.state_taken_up()
         try:
-            store = self._opened()
-            for key in keys:
-                self._known_state[key] = store.state(key)
-        except sqlite3.Error as error:
+            self._opened()
+        except (sqlite3.Error, OSError) as error:
             self._failed(error)
+        if self.late_state is not None:
+            self.state_taken_up()
+        self.state_was_lost = has_damaged_stores(self._folder)
         return dict(self._known_state)
+
+    def state_taken_up(self) -> None:
+        """From now on state is written. All that was set meanwhile must by now take `late_state` into account."""
+        with self._lock:
+            self._known_state = (self.late_state or {}) | self._known_state
+            self.late_state, self.state_unread = None, False
+
+    def keep_aside(self, key: str) -> None:
+        """The stored state under that key is copied before anything replaces it."""
+        with self._lock:
+            self._to_keep.append(key)
+
+    def reject(self, key: str, what: str, error: Exception, consequence: str) -> None:
+        """For saved state that was read, but cannot be used."""
+        self.keep_aside(key)
+        self.report_damage(
+            f"{what} is damaged or from a newer version ({error!r:.100}), and a copy is kept. {consequence}"
+        )
+
+    def report_damage(self, message: str) -> None:
+        self.damage = f"{self.damage} {message}" if self.damage else message
+        self._report(message)
+
+    def withdraw_damage(self, message: str) -> None:
+        self.damage = (self.damage or "").replace(message, "").strip() or None
+
+    def claim_as_real(self) -> None:
+        """A real device has answered, so no rehearsal may take this store over."""
+        self._origin = "real"
+        self.set_state("real", True)
 
     def add_block(self, block: Block) -> None:
         with self._lock:
@@ -114,8 +165,36 @@ class Recorder:
                 self._failed(error)
 
     def _opened(self) -> Store:
-        self._store = self._store or Store(self._folder, owner=True, on_bad_row=self.bad_row)
+        if self._store is None:
+            store = Store(self._folder, owner=True, on_bad_row=self.bad_row)
+            try:
+                states = store.states()
+            except sqlite3.Error as error:
+                if is_damage(error):
+                    self._store = store  # it is moved before it is closed
+                else:
+                    store.close()
+                raise
+            if self.is_foreign(states):
+                store.close()
+                if self._origin == "simulated":
+                    raise UserError("a real history has been put in the place of the simulated one")
+                self._report(f"The simulated history has been moved to {make_way(self._folder)}. A real one begins.")
+                return self._opened()
+            self.set_state(origin_of(states) if self._origin == "unclaimed" else self._origin, True)
+            self._store = store
+            if self.state_unread and self.late_state is None:
+                self.late_state = self._own(states)
         return self._store
+
+    def is_foreign(self, keys: Collection[str]) -> bool:
+        """Whether a store with those keys of state is of the other origin."""
+        return origin_of(keys) == ("real" if self._origin == "simulated" else "simulated")
+
+    def _own(self, states: dict[str, Any]) -> dict[str, Any]:
+        if self.is_foreign(states):
+            return {}
+        return {key: value for key, value in states.items() if key.partition(" ")[0] in self._kinds}
 
     def bad_row(self) -> None:
         """A run that fails its checksum is passed over."""
@@ -127,14 +206,15 @@ class Recorder:
 
     def _write_some(self) -> bool:
         """Nothing leaves the queues until it is committed. Returns whether more is waiting."""
+        store = self._opened()
         with self._lock:
-            blocks, events, state = (
-                list(islice(self._blocks, _MOST_BLOCKS_AT_ONCE)),
-                list(self._events),
-                dict(self._state),
-            )
-        self._opened().write(blocks, events, state)
+            blocks, events = list(islice(self._blocks, _MOST_BLOCKS_AT_ONCE)), list(self._events)
+            held = self._kinds if self.state_unread else ()
+            state = {key: value for key, value in self._state.items() if key.partition(" ")[0] not in held}
+            to_keep = list(self._to_keep)
+        store.write(blocks, events, state, to_keep)
         with self._lock:
+            del self._to_keep[: len(to_keep)]
             for queue, written in ((self._blocks, blocks), (self._events, events)):
                 done = set(map(id, written))
                 while queue and id(queue[0]) in done:
@@ -151,9 +231,14 @@ class Recorder:
             with suppress(OSError):
                 self._replace_store(error)
                 return
+        unread = self.state_unread and self.late_state is None
+        fault = f"{error}; nor can the saved state be read, so every dryer started in monitor" if unread else str(error)
         if self.fault is None:
-            self._report(f"History cannot be written ({error}). Control goes on.")
-        self.fault = str(error)
+            self._report(f"History cannot be written ({fault}).{'' if unread else ' Control goes on.'}")
+        self.fault = fault
+        if self._store and getattr(error, "sqlite_errorcode", 0) & 0xFF == sqlite3.SQLITE_READONLY:
+            store, self._store = self._store, None  # a connection that was opened read-only stays so
+            store.close()
         # Only while the store has no free pages: else the trouble is elsewhere, and dropping would not help.
         with suppress(sqlite3.Error):
             full = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL
@@ -163,10 +248,14 @@ class Recorder:
     def _replace_store(self, error: Exception) -> None:
         store, self._store = self._store, None
         kept = set_aside(self._folder, store.close if store else lambda: None)
+        if self.state_unread and self.late_state is None:
+            self.late_state = {}
+            with suppress(sqlite3.Error, OSError, UserError):  # the damage is seldom in the state's own pages
+                self.late_state = self._own(read_states(self._folder, kept.name))
         with self._lock:
-            self._state = {key: value for key, value in self._known_state.items() if value is not None}
-        self.damage = f"The history was damaged ({error}). It is kept as {kept.name}, and a new one has begun."
-        self._report(self.damage)
+            self._state = (self.late_state or {}) | self._known_state
+        self.damage = None
+        self.report_damage(f"The history was damaged ({error}). It is kept as {kept.name}, and a new one has begun.")
 
     def _run(self) -> None:
         rounds = values = 0

@@ -49,7 +49,8 @@ class Retention:
     def _drop_by_age(self, store: Store) -> None:
         # A clock that leaps years ahead must not wipe the store, so a leap is believed only once it has lasted a day.
         now, utc = self._clock.monotonic(), self._clock.utc()
-        known = self._today or store.state("retention") or utc
+        known = self._today or store.state("retention")
+        known = known if isinstance(known, int | float) else utc
         if utc - known < 2 * _DAY:
             self._believed_at = now
         today = utc if now - self._believed_at > _DAY or utc - known < 2 * _DAY else known
@@ -67,7 +68,7 @@ class Retention:
     def _sent(self, store: Store, table: str) -> float:
         if self._cursor_key is None or table == "rollups":
             return float("inf")
-        return float((store.state(self._cursor_key) or {}).get(table, 0))
+        return store.cursor(self._cursor_key)[table]
 
     def _tell(self, message: str, unsent: bool) -> None:
         now = self._clock.monotonic()

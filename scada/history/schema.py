@@ -1,6 +1,9 @@
 """Opening the store, and its format."""
 
+import os
+import shutil
 import sqlite3
+from contextlib import suppress
 from pathlib import Path
 
 from config.problems import UserError
@@ -60,11 +63,18 @@ def is_damage(error: BaseException) -> bool:
     return getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
+def is_lock(error: BaseException) -> bool:
+    """Whether another program holds the store."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED)
+
+
 def connect(path: Path, *, owner: bool) -> sqlite3.Connection:
     """Only the `owner` of the data folder makes or migrates the store.
 
     Raises UserError, with the file untouched, if it is not ours or is newer; and sqlite3.Error if it cannot be read.
     """
+    if owner and path.exists():
+        _require_writable(path)
     address = f"{path.absolute().as_uri()}?mode={'rwc' if owner else 'rw'}"
     connection = sqlite3.connect(address, uri=True, timeout=2.0, check_same_thread=False)
     try:
@@ -75,7 +85,36 @@ def connect(path: Path, *, owner: bool) -> sqlite3.Connection:
     return connection
 
 
-def _prepare(connection: sqlite3.Connection, path: Path, owner: bool) -> None:
+def _require_writable(path: Path) -> None:
+    if not os.access(path, os.W_OK):  # SQLite would open it for reading only, and say nothing
+        raise sqlite3.OperationalError(f"{path.name} is read-only")
+    # A reader of a read-only store leaves these read-only, which would outlast the cure.
+    for beside in (path.with_name(f"{path.name}{suffix}") for suffix in ("-wal", "-shm")):
+        if not os.access(beside, os.W_OK):
+            with suppress(OSError):
+                shutil.copymode(path, beside)
+
+
+def connect_without_writing(path: Path) -> sqlite3.Connection:
+    """For a disk that is full or read-only, where SQLite cannot make the shared index of its write-ahead log.
+
+    It takes no lock, so it is only for a store that nobody is writing.
+    """
+    log = path.with_name(f"{path.name}-wal")
+    # After a crash the newest commits are only in the log. Exclusive mode reads it with an index in memory.
+    how = f"vfs={'win32' if os.name == 'nt' else 'unix'}-none" if log.exists() and log.stat().st_size else "immutable=1"
+    connection = sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro&{how}", uri=True)
+    try:
+        connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def stored_format(connection: sqlite3.Connection, path: Path) -> int:
+    """0 for an empty file. Raises UserError if the store is not ours, or is newer."""
+
     def ask(query: str) -> int:
         return int(connection.execute(query).fetchone()[0])
 
@@ -84,6 +123,11 @@ def _prepare(connection: sqlite3.Connection, path: Path, owner: bool) -> None:
         raise UserError(f"{path}: not a dryer-scada store; move it aside, or set site.data_dir")
     if version > len(MIGRATIONS):
         raise UserError(f"{path}: format {version} is from a newer dryer-scada; upgrade to open it")
+    return version
+
+
+def _prepare(connection: sqlite3.Connection, path: Path, owner: bool) -> None:
+    version = stored_format(connection, path)
     if version < len(MIGRATIONS) and not owner:
         raise UserError(f"{path}: format {version} is an older one; start `dryer run` once to bring it up to date")
     if version == 0:

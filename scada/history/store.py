@@ -2,6 +2,8 @@
 
 import json
 import math
+import os
+import sqlite3
 import zlib
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
@@ -15,7 +17,7 @@ from drivers.reading import Block, Layout
 from scada.events import Event
 from scada.history.rollups import Rollups
 from scada.history.samples import Samples
-from scada.history.schema import connect
+from scada.history.schema import connect, connect_without_writing, is_damage, is_lock, stored_format
 from scada.history.search import Search
 
 FILE_NAME = "history.sqlite"
@@ -48,8 +50,9 @@ class Store:
         blocks: Iterable[Block] = (),
         events: Iterable[Event] = (),
         state: Mapping[str, Any] | None = None,
+        keep_aside: Iterable[str] = (),
     ) -> None:
-        """All of it in one transaction, or none."""
+        """All of it in one transaction, or none. The state under each key of `keep_aside` is first copied as it is."""
         by_layout: dict[Layout, list[Block]] = defaultdict(list)
         for block in blocks:
             by_layout[block.layout].append(block)
@@ -63,17 +66,35 @@ class Store:
                 [(round(1000 * event.time), *astuple(event)[1:]) for event in events],
             )
             self._db.executemany(
+                "INSERT INTO state SELECT 'kept ' || (SELECT max(rowid) + 1 FROM state) || ': ' || key, value "
+                "FROM state WHERE key = ?",
+                [(key,) for key in keep_aside],
+            )
+            self._db.executemany(
                 "REPLACE INTO state VALUES (?, ?)",
                 [(key, json.dumps(value)) for key, value in (state or {}).items()],
             )
 
     def state(self, key: str) -> Any:
-        row = self._db.execute("SELECT value FROM state WHERE key = ?", (key,)).fetchone()
-        try:
-            return json.loads(row[0]) if row else None
-        except ValueError:
+        """None if there is none. What is not JSON comes back as text, so that it cannot pass for absent."""
+        row = self._db.execute("SELECT CAST(value AS BLOB) FROM state WHERE key = ?", (key,)).fetchone()
+        return _parsed(row[0]) if row else None
+
+    def states(self) -> dict[str, Any]:
+        return _states(self._db)
+
+    def state_keys(self) -> set[str]:
+        return {key for (key,) in self._db.execute("SELECT key FROM state")}
+
+    def cursor(self, key: str) -> dict[str, int]:
+        """How far samples and events have been sent. A damaged cursor starts again, since sending twice is harmless."""
+        cursor, start = self.state(key), {"samples": 0, "events": 0}
+        if isinstance(cursor, dict) and all(isinstance(cursor.get(table), int) for table in start):
+            return cursor
+        if cursor is not None:
             self._on_bad_row()
-            return None
+            self.write(state={key: start}, keep_aside=[key])
+        return start
 
     def layouts(self) -> dict[int, Layout]:
         return {
@@ -264,6 +285,40 @@ class Store:
         self._db.execute(f"DELETE FROM {_LOOSE} AND seq <= ?", (layout_id, last_seq))
         if runs:
             self._insert(last_seq, layout_id, Samples.joined(runs), merged=True)
+
+
+def read_states(folder: Path, name: str = FILE_NAME) -> dict[str, Any]:
+    """Every saved state, also from a disk that is full or read-only. It changes nothing, and makes no store."""
+    path = folder / name
+
+    def read(connection: sqlite3.Connection) -> dict[str, Any]:
+        with closing(connection):
+            return _states(connection) if stored_format(connection, path) else {}
+
+    try:
+        if not path.stat().st_size:
+            return {}
+    except FileNotFoundError:
+        return {}
+    if name == FILE_NAME and os.access(path, os.W_OK):  # else nobody is writing it
+        try:
+            return read(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True, timeout=2.0))
+        except sqlite3.Error as error:
+            if is_lock(error) or is_damage(error):
+                raise
+    return read(connect_without_writing(path))
+
+
+def _states(connection: sqlite3.Connection) -> dict[str, Any]:
+    rows = connection.execute("SELECT CAST(key AS BLOB), CAST(value AS BLOB) FROM state WHERE key NOT LIKE 'kept %'")
+    return {key.decode(errors="replace"): _parsed(value) for key, value in rows}
+
+
+def _parsed(data: bytes | None) -> Any:
+    try:
+        return json.loads(data or b"")
+    except ValueError:
+        return (data or b"").decode(errors="replace")
 
 
 def _merge_blocks(layout: Layout) -> int:

@@ -52,7 +52,10 @@ class Forwarder:
         site: str,
         open_store: Callable[[], AbstractContextManager[Store]],
         report: Callable[[str, bool], None],
+        *,
+        simulated: bool = False,
     ) -> None:
+        self._simulated = simulated
         self.fault: str | None = None
         self.refusals = 0
         self.oldest_unsent: float | None = None
@@ -91,13 +94,17 @@ class Forwarder:
 
     def _forward(self, store: Store, destination: Destination) -> bool:
         """Sends one batch, and says whether more are waiting."""
-        cursor = store.state(self._cursor_key) or {"samples": 0, "events": 0}
+        cursor = store.cursor(self._cursor_key)
         runs = store.samples_after(cursor["samples"], _BATCH)
         self.oldest_unsent = float(runs[0][2].times[0]) / 1000 if runs else None
         events = store.events_after(cursor["events"], _BATCH)
-        lines = [event_line(self._site, seq, event) for seq, event in events]
+        lines = [event_line(self._site, seq, event, simulated=self._simulated) for seq, event in events]
         newest = self._newest(store, runs[-1][0]) if runs else []
-        lines += [line for _, layout, samples in newest + runs for line in sample_lines(self._site, layout, samples)]
+        lines += [
+            line
+            for _, layout, samples in newest + runs
+            for line in sample_lines(self._site, layout, samples, simulated=self._simulated)
+        ]
         if not lines:
             return False
         for first in range(0, len(lines), _BATCH):

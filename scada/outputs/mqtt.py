@@ -7,7 +7,7 @@ import ssl
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NoReturn
 
 from paho.mqtt.client import Client, MQTTMessageInfo
@@ -68,11 +68,20 @@ class Publisher:
     """
 
     def __init__(
-        self, settings: MqttSettings, site: str, tags: TagTable, clock: Clock, report: Callable[[str, bool], None]
+        self,
+        settings: MqttSettings,
+        site: str,
+        tags: TagTable,
+        clock: Clock,
+        report: Callable[[str, bool], None],
+        *,
+        simulated: bool = False,
     ) -> None:
+        self._simulated = simulated
+        self._mark = {"simulated": True} if simulated else {}
         self.fault: str | None = None
         self.dropped_events = 0
-        self.alarms = "[]"
+        self.alarms: list[Mapping[str, object]] = []
         self._settings, self._site, self._tags, self._clock, self._report = settings, site, tags, clock, report
         self._tls = tls_context(settings)
         self._events: deque[Event] = deque()
@@ -98,7 +107,7 @@ class Publisher:
                 self._events.append(event)
 
     def start(self) -> None:
-        self._writers = {layout: StateWriter(layout) for layout in self._tags.layouts}
+        self._writers = {layout: StateWriter(layout, simulated=self._simulated) for layout in self._tags.layouts}
         self._thread.start()
 
     def stop(self, patience: float) -> None:
@@ -145,9 +154,12 @@ class Publisher:
     def _serve(self, client: Client) -> None:
         dryers = (layout for layout in self._writers if layout.kind == "dryer" and self._settings.home_assistant)
         for where, config in (
-            each for layout in dryers for each in discovery(self._settings.home_assistant_prefix, self._site, layout)
+            each
+            for layout in dryers
+            for each in discovery(self._settings.home_assistant_prefix, self._site, layout, simulated=self._simulated)
         ):
             client.publish(where, config, retain=True)
+        client.publish(topic(self._site, "simulated"), json.dumps(self._simulated), qos=1, retain=True)
         self._publish(client)  # first, so that no old state is taken for a present one
         client.publish(topic(self._site, "status"), "online", qos=1, retain=True)
         while not self._stopping.is_set():
@@ -171,7 +183,7 @@ class Publisher:
                 client.publish(
                     topic(self._site, layout.name, "state"), writer.write(block, overdue=overdue), retain=True
                 )
-        if (alarms := self.alarms) != self._sent_alarms:
+        if (alarms := json.dumps([{**alarm, **self._mark} for alarm in self.alarms])) != self._sent_alarms:
             self._sent_alarms = alarms
             client.publish(topic(self._site, "alarms"), alarms, retain=True)
         self._unconfirmed = self._publish_events(client)
@@ -186,7 +198,8 @@ class Publisher:
             ]
         where = topic(self._site, "event")
         return [
-            (event, sent or client.publish(where, json.dumps(event_fields(event)), qos=1)) for event, sent in open_ones
+            (event, sent or client.publish(where, json.dumps({**event_fields(event), **self._mark}), qos=1))
+            for event, sent in open_ones
         ]
 
     def _set_fault(self, fault: str | None) -> None:

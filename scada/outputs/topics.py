@@ -35,11 +35,13 @@ def topic(site: str, *parts: str) -> str:
 class StateWriter:
     """A layout's blocks as JSON. One with nothing but good values, as most are, is poured into a mould."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, *, simulated: bool = False) -> None:
         self._layout = layout
+        self._mark = {"simulated": True} if simulated else {}
+        mark = ',"simulated":true' if simulated else ""
         # JSON text has no control characters, so two of them can mark the places.
         members = (
-            f'{json.dumps(tag)}:{{"value":\1,"unit":{json.dumps(unit)},"quality":"good","time":"\2"}}'
+            f'{json.dumps(tag)}:{{"value":\1,"unit":{json.dumps(unit)},"quality":"good","time":"\2"{mark}}}'
             for tag, unit in zip(layout.tags, layout.units, strict=True)
         )
         self._mould = f"{{{','.join(members)}}}".replace("%", "%%").replace("\1", "%r")
@@ -49,7 +51,10 @@ class StateWriter:
             return self._mould.replace("\2", stamp(block.time)) % tuple(block.values)
         layout = self._layout
         readings = (reading_of(block, index, overdue=overdue) for index in range(len(layout.tags)))
-        views = {tag: tag_view(each, unit) for tag, unit, each in zip(layout.tags, layout.units, readings, strict=True)}
+        views = {
+            tag: {**tag_view(each, unit), **self._mark}
+            for tag, unit, each in zip(layout.tags, layout.units, readings, strict=True)
+        }
         return json.dumps(views, separators=(",", ":"))
 
 
@@ -59,9 +64,13 @@ def _identifier(*names: str) -> str:
     return f"dryer_{re.sub(r'[^a-zA-Z0-9]+', '_', '_'.join(names))}_{digest}"
 
 
-def discovery(prefix: str, site: str, layout: Layout) -> Iterator[tuple[str, str]]:
-    """Topics and payloads that make a dryer a device in Home Assistant. What is not current is unknown there."""
-    device = _identifier(site, layout.name)
+def discovery(prefix: str, site: str, layout: Layout, *, simulated: bool = False) -> Iterator[tuple[str, str]]:
+    """Topics and payloads that make a dryer a device in Home Assistant. What is not current is unknown there.
+
+    A simulated dryer is another device. Both read the same topics, and each takes only its own kind.
+    """
+    names = (site, layout.name, "(simulated)") if simulated else (site, layout.name)
+    device, own = _identifier(*names), "defined" if simulated else "undefined"
 
     def entity(kind: str, name: str, **config: object) -> tuple[str, str]:
         shared = {
@@ -69,13 +78,14 @@ def discovery(prefix: str, site: str, layout: Layout) -> Iterator[tuple[str, str
             "unique_id": f"{device}_{name}",
             "state_topic": topic(site, layout.name, "state"),
             "availability_topic": topic(site, "status"),
-            "device": {"identifiers": [device], "name": f"{site} {layout.name}", "model": "dryer-scada"},
+            "device": {"identifiers": [device], "name": " ".join(names), "model": "dryer-scada"},
         }
         given = {key: value for key, value in config.items() if value is not None}
         return f"{prefix}/{kind}/{device}/{name}/config", json.dumps(shared | given)
 
     def current(tag: str, value: str) -> str:
-        return f"{{{{ {value} if value_json.{tag}.quality in ('good', 'uncertain') else None }}}}"
+        usable = f"value_json.{tag}.quality in ('good', 'uncertain') and value_json.{tag}.simulated is {own}"
+        return f"{{{{ {value} if {usable} else None }}}}"
 
     for tag, unit in zip(layout.tags, layout.units, strict=True):
         if tag in _DISCOVERED:
@@ -91,7 +101,8 @@ def discovery(prefix: str, site: str, layout: Layout) -> Iterator[tuple[str, str
             )
     template = current("state", f"{_STATES}[value_json.state.value | int]")
     yield entity("sensor", "state", value_template=template, device_class="enum", options=_STATES)
-    template = "{{ 'ON' if value_json | selectattr('active') | rejectattr('shelved_until') | list else 'OFF' }}"
+    pressing = f"value_json | selectattr('simulated', '{own}') | selectattr('active') | rejectattr('shelved_until')"
+    template = f"{{{{ 'ON' if {pressing} | list else 'OFF' }}}}"
     yield entity(
         "binary_sensor",
         "site_alarm",

@@ -9,7 +9,7 @@ from typing import Any
 from drivers.reading import stamp
 from scada.energy.evaluation import Result
 from scada.energy.figures import FIGURES, Figure, burner_basis
-from scada.history.export import as_text
+from scada.history.export import SIMULATED_COLUMN, as_text
 from scada.reports.report import Part, Report
 
 
@@ -72,7 +72,8 @@ def as_csv(report: Report) -> str:
     """One row for each figure of the period, and then of each of its days and lots."""
     file = io.StringIO()
     rows = csv.writer(file)
-    rows.writerow(["scope", "name", "from", "to", "figure", "value", "uncertainty", "coverage_percent", "remark"])
+    header = ["scope", "name", "from", "to", "figure", "value", "uncertainty", "coverage_percent", "remark"]
+    rows.writerow(header + [SIMULATED_COLUMN] * report.simulated)
     whole = [Part(report.period.title, report.start, report.end, report.results)] if report.start and report.end else []
     for scope, parts in (("period", whole), ("day", report.days), ("lot", report.lots)):
         for part in parts:
@@ -81,5 +82,6 @@ def as_csv(report: Report) -> str:
                 cells = ("" if number is None else f"{number:.8g}" for number in numbers)
                 rows.writerow(
                     [scope, as_text(part.title), stamp(part.start), stamp(part.end), key, *cells, result.reason]
+                    + ["1"] * report.simulated
                 )
     return file.getvalue()

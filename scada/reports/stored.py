@@ -3,6 +3,7 @@
 from config.site import Site
 from scada.dryer.lots import LotBook
 from scada.energy.recording import Recording
+from scada.history.origin import is_simulated
 from scada.history.recording import stored_recording
 from scada.history.search import Search
 from scada.history.store import Store
@@ -48,5 +49,5 @@ def stored_report(
         report.notes.append(
             "The computer's clock was set back, so some stamps occur twice and capacities read high there."
         )
-    report.simulated = bool(store.state("demo"))
+    report.simulated = is_simulated(store)
     return report

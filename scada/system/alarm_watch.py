@@ -1,13 +1,12 @@
 """The site's alarm board, fed by the scans and by the system's own health, saved, and announced."""
 
-import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
-from typing import Any
+from typing import Any, get_args
 
 from config.site import Site
 from drivers.clock import Clock
-from scada.alarms.board import Alarm, AlarmBoard
+from scada.alarms.board import Alarm, AlarmBoard, Status
 from scada.alarms.calling import Calling, Occasion
 from scada.alarms.definition import PRIORITIES, Finding
 from scada.alarms.limits import Limit
@@ -40,12 +39,25 @@ class AlarmWatch:
         self._calling = site.notifications and Calling(site.notifications)
         self._saved_changes = 0
 
-    def restore(self, saved: dict[str, Any] | None) -> None:
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        """It may come late. An alarm that has been raised or shelved since the start then stays as it is."""
+        if STATE_KEY not in saved:
+            return
+        state, now, utc = saved[STATE_KEY], self._clock.monotonic(), self._clock.utc()
         try:
-            if saved:
-                self.board.restore(saved, self._clock.monotonic(), self._clock.utc())
-        except (LookupError, TypeError, AttributeError) as error:
-            self._journal.system(f"The saved alarms are damaged ({error!r}); those that stand will be raised again.")
+            AlarmBoard().restore(state, now, utc)
+            if unknown := [each for each in state["alarms"].values() if each["status"] not in get_args(Status)]:
+                raise ValueError(f"there is no status {unknown[0]['status']!r}")
+        except (LookupError, TypeError, ValueError, AttributeError) as error:
+            self._journal.recorder.reject(
+                STATE_KEY, "The saved list of alarms", error, "Those that stand will be raised again."
+            )
+            return
+        self.board.restore(state, now, utc)
+        for key in state["alarms"].keys() - {alarm.definition.key for alarm in self.board.standing()}:
+            if quiet := self.board.alarms.pop(key, None):  # a finding brings it back as it was saved
+                self._update([Finding(quiet.definition, None)])
+                self.board.changes += 1
 
     def save_changes(self) -> None:
         if self.board.changes != self._saved_changes:
@@ -79,7 +91,7 @@ class AlarmWatch:
             self._call(self._calling, notifier)
         if publisher := self._health.outputs.publisher:
             now, utc = self._clock.monotonic(), self._clock.utc()
-            publisher.alarms = json.dumps([alarm_view(alarm, now, utc) for alarm in self.board.standing()])
+            publisher.alarms = [alarm_view(alarm, now, utc) for alarm in self.board.standing()]
 
     def _update(self, findings: Iterable[Finding]) -> None:
         for event in self.board.update(findings, self._clock.monotonic(), self._clock.utc()):
@@ -102,5 +114,6 @@ class AlarmWatch:
         if cleared and alarm.suppressed:
             lead = f"No longer watched, as {alarm.suppressed}: {definition.source}: "
         what = f"{definition.title}." if cleared else f"{alarm.sentence} {definition.advice}"
-        body = f"{lead}{what} ({definition.priority}, {when:%a %H:%M %Z})"
+        mark = "SIMULATED. " if self._journal.simulated else ""  # a text message has no title
+        body = f"{mark}{lead}{what} ({definition.priority}, {when:%a %H:%M %Z})"
         return Notice(one_line(lead + definition.title), one_line(body), PRIORITIES.index(definition.priority), cleared)

@@ -3,11 +3,13 @@
 import logging
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 from config.site import Site
 from drivers.clock import Clock
 from drivers.reading import Block
 from scada.events import Event, one_line
+from scada.history.origin import Origin
 from scada.history.recorder import Recorder
 from scada.history.retention import Retention
 from scada.outputs.forwarder import cursor_key
@@ -18,9 +20,12 @@ _log = logging.getLogger("scada")
 class Journal:
     """May be called from any thread."""
 
-    def __init__(self, site: Site, clock: Clock) -> None:
+    def __init__(self, site: Site, clock: Clock, folder: Path | None = None, origin: Origin = "real") -> None:
+        """`folder` holds the store, if that is not the data folder."""
         cursor = cursor_key(site.influxdb) if site.influxdb else None
-        self.recorder = Recorder(site.site.data_dir, Retention(site.history, clock, self.system, cursor), self.system)
+        retention = Retention(site.history, clock, self.system, cursor)
+        self.recorder = Recorder(folder or site.site.data_dir, retention, self.system, origin)
+        self.simulated = origin == "simulated"
         self.listeners: list[Callable[[Event], None]] = []
         self._clock = clock
 

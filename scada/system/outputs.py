@@ -27,17 +27,20 @@ class Outputs:
         journal: Journal,
         open_store: Callable[[], AbstractContextManager[Store]],
     ) -> None:
-        name, report = site.site.name, journal.system
+        name, report, simulated = site.site.name, journal.system, journal.simulated
         self._recorder = journal.recorder
-        self.forwarder = Forwarder(site.influxdb, name, open_store, report) if site.influxdb else None
+        self.forwarder = (
+            Forwarder(site.influxdb, name, open_store, report, simulated=simulated) if site.influxdb else None
+        )
+        caller = f"{name} (simulated)" if simulated else name
         self.notifier = (
-            Notifier(site.notifications, name, site.http.public_url or "", report) if site.notifications else None
+            Notifier(site.notifications, caller, site.http.public_url or "", report) if site.notifications else None
         )
         self.publisher: Publisher | None = None
         if site.mqtt:
             from scada.outputs import mqtt
 
-            self.publisher = mqtt.Publisher(site.mqtt, name, tags, clock, report)
+            self.publisher = mqtt.Publisher(site.mqtt, name, tags, clock, report, simulated=simulated)
             journal.listeners.append(self.publisher.post)
 
     def start(self, stack: ExitStack) -> None:

@@ -6,26 +6,29 @@ import sqlite3
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from contextlib import AsyncExitStack, ExitStack, asynccontextmanager, contextmanager, suppress
 from functools import partial
-from typing import Any
+from pathlib import Path
 
 from config.problems import UserError
 from config.site import Site
 from drivers.clock import Clock
 from drivers.protocols import make_drivers
 from scada.dryer.commands import CommandGate
-from scada.dryer.lots import LotBook
 from scada.dryer.site_limits import site_limits
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
 from scada.history.folder import hold_folder
+from scada.history.origin import Origin, folder_for
 from scada.history.recording import stored_recording
 from scada.history.store import Store
 from scada.system import alarm_watch
 from scada.system.health import SCAN_OVERDUE, Health
 from scada.system.journal import Journal
+from scada.system.late_state import without_entered_fuel
 from scada.system.outputs import Outputs
 from scada.system.plc_writer import PlcWriter
 from scada.system.polling import Poller
+from scada.system.saved_state import KINDS, NotingGate, SavedState
+from scada.system.source import Source
 from scada.system.supervision import Supervisor, watch_clock
 from scada.tags import TagTable
 
@@ -34,22 +37,29 @@ _SAVE_PERIOD = 60.0
 _FIRST_POLL_PATIENCE = 0.5
 
 
+def _origin(source: Source | None) -> Origin:
+    return source.origin if source else "real"
+
+
 class Runtime:
-    def __init__(self, site: Site, clock: Clock) -> None:
+    """A site's devices, dryers, alarms and history, joined up. It is all real or all simulated for its whole life."""
+
+    def __init__(self, site: Site, clock: Clock, folder: Path, source: Source | None) -> None:
+        """`folder` holds the store."""
+        self._folder = folder
         self.site = site
         self.clock = clock
         self.tags = TagTable()
-        self.journal = Journal(site, clock)
+        self.journal = Journal(site, clock, folder, _origin(source))
         self.recorder = self.journal.recorder
         self.outputs = Outputs(site, clock, self.tags, self.journal, self.reading_store)
         self.journal.system("Started.", warning=False)
-        saved = self.recorder.open(
-            [alarm_watch.STATE_KEY, *(f"{what} {name}" for name in site.dryers for what in ("dryer", "lots"))]
-        )
-        self.dryers = {name: self._resumed(name, saved.get(f"dryer {name}")) for name in site.dryers}
+        saved = self.recorder.open([alarm_watch.STATE_KEY, *KINDS])
+        self._saved_state = SavedState(site, clock, self.journal)
+        self.dryers = {name: self._saved_state.resumed(name, saved) for name in site.dryers}
         for dryer in self.dryers.values():
-            self._resume_books(dryer, saved.get(f"lots {dryer.name}"))
-        self.devices = make_drivers(site.devices, clock)
+            self._resume_books(dryer)
+        self.devices = source.devices if source else make_drivers(site.devices, clock)
         self._pollers = {
             name: Poller(device, site.devices[name], clock, self.tags, self.journal)
             for name, device in self.devices.items()
@@ -70,20 +80,28 @@ class Runtime:
             self.outputs,
         )
         self._watch = alarm_watch.AlarmWatch(site, site_limits(site), self.health, self.tags, clock, self.journal)
-        self._watch.restore(saved.get(alarm_watch.STATE_KEY))
+        self._watch.restore(saved)
         self.alarms = self._watch.board
-        self.commands = CommandGate(self.dryers, self.alarms, clock, self._commanded)
+        gate = NotingGate(self.dryers, self.alarms, clock, self._commanded)
+        self.commands: CommandGate = gate
+        self._chosen = gate.chosen
         self._saved_at = dict.fromkeys(self.dryers, -math.inf)
         for dryer in self.dryers.values():
             self.tags.add(dryer.layout, clock.utc())
 
     @classmethod
     @asynccontextmanager
-    async def opened(cls, site: Site, clock: Clock) -> AsyncIterator["Runtime"]:
-        """Holds the data folder and records, until the block ends. Nothing is polled before `run` or `cycle`."""
+    async def opened(cls, site: Site, clock: Clock, source: Source | None = None) -> AsyncIterator["Runtime"]:
+        """Holds the data folder and records, until the block ends. Nothing is polled before `run` or `cycle`.
+
+        Without a `source`, whatever answers at the site's addresses is taken to be real.
+        """
         async with AsyncExitStack() as stack:
             stack.enter_context(hold_folder(site.site.data_dir))
-            runtime = cls(site, clock)
+            folder = folder_for(_origin(source), site.site.data_dir)
+            if folder != site.site.data_dir:
+                stack.enter_context(hold_folder(folder))
+            runtime = cls(site, clock, folder, source)
             runtime.outputs.start(stack.enter_context(ExitStack()))
             stack.push_async_callback(runtime._close)
             yield runtime
@@ -112,7 +130,9 @@ class Runtime:
     def reading_store(self) -> Iterator[Store]:
         """For other threads. Damage that they meet is passed on to the recorder."""
         try:
-            with Store(self.site.site.data_dir, on_bad_row=self.recorder.bad_row) as store:
+            with Store(self._folder, on_bad_row=self.recorder.bad_row) as store:
+                if self.recorder.is_foreign(store.state_keys()):
+                    raise sqlite3.OperationalError("the simulated history has not made way for the real one yet")
                 yield store
         except sqlite3.Error as error:
             self.recorder.reader_failed(error)
@@ -129,27 +149,27 @@ class Runtime:
     def record(self, event: Event) -> None:
         self.journal.event(event)
 
-    def _resumed(self, name: str, state: dict[str, Any] | None) -> DryerUnit:
-        dryer = DryerUnit(self.site, name)
-        try:
-            if state:
-                dryer.restore(state, self.clock.monotonic(), self.clock.utc())
-        except (LookupError, TypeError, ValueError, AttributeError) as error:
-            self.journal.system(f"The saved state of {name} is damaged ({error!r}), so it starts as a new dryer.")
-            return DryerUnit(self.site, name)
-        return dryer
+    def _take_up_late_state(self) -> None:
+        if (saved := self.recorder.late_state) is None:
+            return
+        for name, dryer in self.dryers.items():
+            self._saved_state.catch_up(dryer, saved, self._chosen[name])
+            self._resume_books(dryer)
+            self._save(name)
+        self._watch.restore(saved)
+        self.recorder.state_taken_up()
 
-    def _resume_books(self, dryer: DryerUnit, saved: dict[str, Any] | None) -> None:
+    def _resume_books(self, dryer: DryerUnit) -> None:
         utc = self.clock.utc()
-        try:
-            dryer.lots = LotBook(saved)
-        except (LookupError, TypeError, ValueError) as error:
-            self.journal.system(f"The lots of {dryer.name} are damaged ({error!r}); the log still has their times.")
-        self._save_lots(dryer)
+        dryer.lots.note_grain(dryer.grain, utc)
         with suppress(sqlite3.Error, UserError), self.reading_store() as store:  # the recorder reports a bad store
             gone_back = (store.last_time() or 0) > utc + 60  # then the stamps do not lead up to now
             earlier = {} if gone_back else stored_recording(store, dryer.name, utc - dryer.energy.past, utc)
             dryer.energy.resume(earlier, self.clock.monotonic() - utc, dryer.lots.grain_since)
+            entered = earlier.get("fuel_entered")
+            if entered and len(entered.values) and not dryer.lots.fuel_entered:  # the lots may have been damaged
+                dryer.lots.fuel_entered = float(entered.values[-1])
+        self._save_lots(dryer)
 
     def _save_lots(self, dryer: DryerUnit) -> None:
         dryer.lots.note_grain(dryer.grain, self.clock.utc())
@@ -163,10 +183,12 @@ class Runtime:
             self._writers[name].scanned()
 
     def _scan(self, name: str) -> None:
+        self._take_up_late_state()
         now = self.clock.monotonic()
         scan = self.dryers[name].scan(partial(self.tags.reading, now=now), now, self.clock.utc())
-        self.tags.update(scan.block, now + self.clock.allowance(SCAN_OVERDUE))
-        self.journal.block(scan.block)
+        block = without_entered_fuel(scan.block) if self.recorder.state_unread else scan.block
+        self.tags.update(block, now + self.clock.allowance(SCAN_OVERDUE))
+        self.journal.block(block)
         for event in scan.events:
             self.journal.event(event)
         self._watch.scanned(self.dryers[name], scan.findings)
@@ -177,6 +199,8 @@ class Runtime:
     def _save(self, name: str) -> None:
         if self._saved_at[name] == -math.inf:  # after a command
             self._save_lots(self.dryers[name])
+            if "mode" in self._chosen[name]:
+                self._saved_state.mode_chosen(name)
         self._saved_at[name] = self.clock.monotonic()
         self.recorder.set_state(f"dryer {name}", self.dryers[name].save(self.clock.monotonic(), self.clock.utc()))
 
@@ -186,6 +210,7 @@ class Runtime:
             self._saved_at[event.name] = -math.inf  # the next scan saves the change
 
     async def _close(self) -> None:
+        self._take_up_late_state()
         for name in self.dryers:
             self._save(name)
         self._watch.save_changes()

@@ -47,7 +47,7 @@ export function header(tab) {
   const count = pressing().length;
   return [
     h("h1", site.name),
-    site.simulated && h("span.tag", { id: "simulated" }, `Simulated, ${site.speed}×`),
+    site.simulated && h("span.tag", { id: "simulated" }, site.speed === 1 ? "Simulated" : `Simulated, ${site.speed}×`),
     h("nav", { "aria-label": "Pages" }, Object.entries(TABS).map(([name, label]) => (
       h("a", { href: `#/${name}`, "aria-current": name === tab && "page" }, label, name === "alarms" && count > 0 && h("b.count", count))))),
     h("time.soft", dated(site.time, { weekday: "short", ...MINUTE, second: "2-digit", timeZoneName: "short" })),
@@ -59,7 +59,7 @@ export function header(tab) {
 export function title() {
   if (live.offline) return "NO CONNECTION – dryer-scada";
   const [first] = pressing().filter((alarm) => alarm.active);
-  return `${first ? `ALARM: ${headline(first)} – ` : ""}${live.site?.name ?? "Log in"} – dryer-scada`;
+  return `${first ? `ALARM: ${headline(first)} – ` : ""}${live.site?.name ?? "Log in"}${live.site?.simulated ? " (simulated)" : ""} – dryer-scada`;
 }
 
 function lost() {
