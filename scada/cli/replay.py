@@ -3,17 +3,13 @@
 import json
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-
-from tqdm import tqdm
 
 from config.load import require_control_keys
 from config.problems import UserError
 from scada.cli.files import new_file
-from scada.cli.report import _options, _site
+from scada.cli.log_reading import is_marked_simulated, log_options, progress, site_and_dryer
 from scada.logs.reading import read_logs
 from scada.logs.roles import REPLAY_ROLES
 from scada.replay.data import as_json
@@ -28,16 +24,18 @@ def main(arguments: Namespace) -> None:
         raise UserError(f"{output}: end its name in .html; for JSON, give --json, which prints it")
     if output and output.exists():  # said before a long replay, not after it
         raise UserError(f"{output}: exists already; give another name")
-    site, dryer = _site(arguments)
+    site, dryer = site_and_dryer(arguments)
     if site.dryers[dryer].kind == "bin":
         raise UserError(
             f'{arguments.site}: dryers.{dryer}.kind is "bin", and a bin has no discharge to advise on; `dryer replay` '
             "is for continuous dryers, and `dryer report` reads a bin's log"
         )
     require_control_keys(site, dryer, arguments.site)
-    with _progress("Reading") as told:
-        log = read_logs(arguments.logs, replace(_options(arguments, site, dryer), roles=REPLAY_ROLES), told)
-    with _progress("Replaying") as told:
+    with progress("Reading") as told:
+        log = read_logs(arguments.logs, replace(log_options(arguments, site, dryer), roles=REPLAY_ROLES), told)
+    if any(is_marked_simulated(path, arguments.encoding) for path in arguments.logs):
+        log.notes.append("This log is simulated: it was exported from a rehearsal, not from a real dryer.")
+    with progress("Replaying") as told:
         found = replay(site, dryer, log, told)
     if output:
         with new_file(output) as partial:
@@ -48,12 +46,3 @@ def main(arguments: Namespace) -> None:
         print(json.dumps(as_json(found), indent=2, allow_nan=False))
     else:
         sys.stdout.write(document_as_text(summary(found)))
-
-
-@contextmanager
-def _progress(doing: str) -> Iterator[Callable[[float], None]]:
-    """Yields what to tell the share that is done. The bar shows only if the work takes a while."""
-    shape = doing + " {percentage:3.0f} % |{bar}| {remaining} left"
-    pace = 0.1 if sys.stderr.isatty() else 2.0
-    with tqdm(total=1.0, delay=2, mininterval=pace, miniters=0, bar_format=shape, leave=False) as bar:
-        yield lambda done: bar.update(min(done, 0.999) - bar.n)

@@ -93,9 +93,9 @@ def _steady_holding_time(
     """The one holding time that would suit the grain to come."""
     model, late = estimate.model, places[-24::6]
     prediction = model.predict(passage, late)
-    free = prediction.moisture_db - model.equilibrium_db
+    free = np.maximum(prediction.moisture_db - model.equilibrium_db, 1e-9)
     wanted = np.maximum(target_db - estimate.error_at(late) - model.equilibrium_db, 0.002)
-    more = np.log(free / wanted) * free / -prediction.per_exposure
+    more = np.log(free / wanted) * free / np.maximum(-prediction.per_exposure, 1e-15)
     heated = prediction.heated_to - prediction.heated_from
     tried = passage.heat[-1] / np.diff(passage.edges)[-1] / math.exp(passage.log_drive[-1])
     return float(tried + np.mean(more / heated) / exposure)

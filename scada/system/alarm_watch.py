@@ -70,7 +70,15 @@ class AlarmWatch:
         self._update(
             [
                 *findings,
-                *sensor_findings(dryer.name, signals, snapshot.readings, dryer.remarks, dead, dryer.sequence.presumed),
+                *sensor_findings(
+                    dryer.name,
+                    signals,
+                    snapshot.readings,
+                    dryer.remarks,
+                    dead,
+                    dryer.sequence.presumed,
+                    dryer.decision.verdict,
+                ),
             ]
         )
         for event in self.board.find_first_out(

@@ -66,8 +66,7 @@ def _join_control(dryer: DryerUnit, saved: dict[str, Any], chosen: set[str], now
     for point, offset in offsets.items():
         sensor = control.sensors[point]
         yield f"The {point} offset stays at {offset:+.2f}, from a newer bench sample; {sensor.offset:+.2f} was saved."
-        control.controller.recalibrate(point, offset - sensor.offset)
-        sensor.offset = offset
+        control.shift_offset(point, offset - sensor.offset)
 
 
 def join_lots(dryer: DryerUnit, stored: LotBook) -> Iterator[str]:

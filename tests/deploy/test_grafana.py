@@ -38,13 +38,18 @@ def database(influxdb, tmp_path_factory):
     return name
 
 
-def series(influxdb, database, query, sites):
-    chosen = {"${site:regex}": f"({'|'.join(sites)})", "${dryer:regex}": "main", "$__interval": "5m"}
+def series(influxdb, database, query, sites, data="="):
+    chosen = {
+        "${site:regex}": f"({'|'.join(sites)})",
+        "${dryer:regex}": "main",
+        "$__interval": "5m",
+        "${data:raw}": data,
+    }
     for variable, value in (chosen | {"$timeFilter": "time >= now() - 12h and time <= now()"}).items():
         query = query.replace(variable, value)
     (result,) = httpx.post(f"{influxdb.url}/query", params={"db": database, "q": query}).json()["results"]
-    assert "series" in result, (query, result)
-    return result["series"]
+    assert "error" not in result, (query, result)
+    return result.get("series", [])
 
 
 @pytest.mark.parametrize(
@@ -59,6 +64,8 @@ def test_every_column_of_every_panel_gets_data(influxdb, database, board, panel)
     for sites in [SITES] if board == "fleet" else [[site] for site in SITES]:
         for target in panel["targets"]:
             found = series(influxdb, database, target["query"], sites)
+            assert found
+            assert series(influxdb, database, target["query"], sites, data="!=") == []  # none of it is real
             for each in found:
                 columns = dict(zip(each["columns"], zip(*each["values"], strict=True), strict=True))
                 empty = [name for name, values in columns.items() if set(values) == {None}]
@@ -72,6 +79,8 @@ def test_the_variables_offer_both_sites_and_every_panel_uses_the_provisioned_sou
     assert set(DASHBOARDS) == {"dryer", "energy", "fleet"}
     for board in DASHBOARDS.values():
         assert set(re.findall(r'"influxdb", "uid": "(.*?)"', json.dumps(board))) == {source["uid"]}
-        for variable in board["templating"]["list"]:
+        data, *variables = board["templating"]["list"]
+        assert data["current"] == {"text": "real", "value": "!="}
+        for variable in variables:
             (found,) = series(influxdb, database, variable["query"], SITES)
             assert {row[1] for row in found["values"]} == ({"main"} if variable["name"] == "dryer" else set(SITES))
