@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 
-from config.display import Display, Shown
 from scada.alarms.definition import PRIORITIES
 from scada.replay.outcome import AGREEMENT, FRESH_SAMPLE, Replay, Sounding
 from scada.replay.plots import plots
-from scada.reports.document import Document, Table
+from scada.reports.document import Document, Table, columns_table
 
 _HOLDING_TIME = "This is the time from one stroke of the gate to the next: the longer it is, the more the grain dries."
 _NOT_FOLLOWED = (
@@ -36,7 +35,7 @@ def summary(replay: Replay) -> Document:
 
 def page(replay: Replay) -> Document:
     display = replay.site.display(replay.dryer, replay.site.dryers[replay.dryer].grain)
-    lists = [*_alarm_lists(replay), *_sample_list(replay), _columns(replay, display)]
+    lists = [*_alarm_lists(replay), *_sample_list(replay), columns_table(replay.log.columns, display)]
     return replace(summary(replay), plots=plots(replay, display), lists=lists)
 
 
@@ -153,16 +152,6 @@ def _sample_list(replay: Replay) -> Iterator[Table]:
     ]
     if rows:
         yield Table("Outlet samples", ["Time", "Measured, %", "Predicted, %", "Error, points"], rows, (1, 4), wide=True)
-
-
-def _columns(replay: Replay, display: Display) -> Table:
-    rows = []
-    for each in replay.log.columns:
-        shown = display.of_dryer_tag(each.role, each.unit) if each.role else Shown(each.unit)
-        numbers = ("" if value is None else shown.figures(value) for value in (each.lowest, each.mean, each.highest))
-        rows.append([each.file, each.title, each.role or "none", str(each.readings), *numbers, shown.label])
-    headings = ["File", "Column", "Role", "Readings", "Lowest", "Mean", "Highest", "Unit"]
-    return Table("Columns read", headings, rows, (3, 7), wide=True)
 
 
 def _coverage(replay: Replay) -> Iterator[str]:

@@ -9,6 +9,7 @@ from config.display import Display, Shown, UnitSystem
 from scada.energy import figures
 from scada.energy.evaluation import Result
 from scada.energy.figures import FIGURES, Figure
+from scada.logs.reading import ColumnSummary
 from scada.reports.basis import basis
 from scada.reports.plots import Plot, plots
 from scada.reports.report import PART_FIGURES, Part, Report
@@ -171,21 +172,7 @@ class _Writer:
                 "Alarms", ["Time", "What"], [[self.time(each.time), each.message] for each in report.alarms], wide=True
             )
         if report.columns:
-            yield Table(
-                "Columns read",
-                ["File", "Column", "Role", "Readings", "Lowest", "Mean", "Highest", "Unit"],
-                list(self._columns()),
-                (3, 7),
-                wide=True,
-            )
-
-    def _columns(self) -> Iterator[list[str]]:
-        for each in self.report.columns:
-            shown = self.display.of_dryer_tag(each.role, each.unit) if each.role else Shown(each.unit)
-            numbers = (
-                "" if value is None else shown.figures(value) for value in (each.lowest, each.mean, each.highest)
-            )
-            yield [each.file, each.title, each.role or "none", str(each.readings), *numbers, shown.label]
+            yield columns_table(report.columns, self.display)
 
     def headline(self, name: str) -> tuple[str, str, str, str]:
         result = self.report.results[name]
@@ -220,3 +207,14 @@ def document(report: Report, units: UnitSystem | None = None) -> Document:
         list(writer.lists()),
         [*report.notes, *basis(report, writer.display)],
     )
+
+
+def columns_table(columns: Iterable[ColumnSummary], display: Display) -> Table:
+    """What was read from each column of a log, so that a wrong role or unit shows."""
+    rows = []
+    for each in columns:
+        shown = display.of_dryer_tag(each.role, each.unit) if each.role else Shown(each.unit)
+        numbers = ("" if value is None else shown.figures(value) for value in (each.lowest, each.mean, each.highest))
+        rows.append([each.file, each.title, each.role or "none", str(each.readings), *numbers, shown.label])
+    headings = ["File", "Column", "Role", "Readings", "Lowest", "Mean", "Highest", "Unit"]
+    return Table("Columns read", headings, rows, (3, 7), wide=True)

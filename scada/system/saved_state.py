@@ -30,9 +30,10 @@ class NotingGate(CommandGate):
         super().__init__(dryers, board, clock, record)
         self.chosen: dict[str, set[str]] = defaultdict(set)
 
-    def change(self, caller: Caller, name: str, settings: Settings) -> None:
-        super().change(caller, name, settings)
+    def change(self, caller: Caller, name: str, settings: Settings) -> list[str]:
+        warnings = super().change(caller, name, settings)
         self.chosen[name] |= settings.model_dump(exclude_none=True).keys()
+        return warnings
 
 
 class SavedState:
