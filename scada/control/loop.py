@@ -94,12 +94,12 @@ class ControlLoop:
         """A read-back that is only now and then right does not count as following."""
         patience, apart = _FOLLOW_TIME + max(in_force, setpoint), abs(in_force - setpoint)
         if apart <= 1 + 0.06 * setpoint:
-            left = min(self._apart_for or 0.0, 5 * patience) - seconds
+            left = min(self._apart_for or 0.0, 3 * patience) - seconds / 3
             self._apart_for = left if left > 0 and apart > 0.5 else None
         elif self._apart_for is None:  # the wait begins when the difference is first seen
             self._apart_for = 0.0
-        elif apart >= abs(earlier - setpoint) or self._apart_for > patience:
-            self._apart_for += seconds
+        elif not min(earlier, setpoint) < in_force < max(earlier, setpoint) or self._apart_for > patience:
+            self._apart_for += seconds  # a PLC that is on its way to the set-point is given time
         if (self._apart_for or 0.0) > patience:
             return "The PLC is not using the holding time that it was given."
         return ""

@@ -5,7 +5,6 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from scada.plausibility.trace import Tolerance, Trace
 from scada.signals.snapshot import Snapshot, Total
 from scada.signals.travel import Travel
 
@@ -36,7 +35,6 @@ class DischargeWitnesses:
         self._marks: deque[_Mark] = deque()
         self._last: dict[str, Total] = {}
         self._tips: deque[float] = deque([0.03 * holdup], maxlen=3)  # kg that a batch scale reports at a time
-        self._timer = Trace(Tolerance(jump=math.inf, noise=0.1))  # of its logarithm
         self._timed = 0.0
         self._holding_time = math.inf
         self._longest = 0.0
@@ -53,10 +51,6 @@ class DischargeWitnesses:
                 self._marks.popleft()
             self._found = list(self._compare(self._marks[0], self._marks[-1], travel))
         yield from self._found
-        if in_force := snapshot.holding_time:
-            self._timer.add(snapshot.time, math.log(in_force))
-            if self._timer.noisy:
-                yield TIMER, "its readings scatter"
         for role in (COUNTER, SCALE):
             if snapshot.good(role) is not None and role not in totals:
                 yield role, "its total has gone back or leapt ahead"

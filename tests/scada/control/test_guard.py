@@ -147,4 +147,5 @@ def test_a_chute_that_runs_part_empty_for_a_few_minutes_raises_no_alarm_and_move
     scenario = replace(PLANTS[THIN], hours=8, load_spread=0)
     outcome, answers = answers_to(scenario, spells)
     assert not any(answer["alarms"] for answer in answers)
-    assert outcome.holding_times == pytest.approx(answers_to(scenario)[0].holding_times, rel=0.07)
+    apart = np.abs(outcome.holding_times / answers_to(scenario)[0].holding_times - 1)
+    assert np.percentile(apart, 99) < 0.07

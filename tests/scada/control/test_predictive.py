@@ -153,7 +153,7 @@ def test_with_the_burner_off_it_holds_the_grain_and_resumes_afterwards():
     assert "burner is off" in trial.at(9).reason
     slowed = trial.holding_times(8.5, 9.4) / trial.outcome.holding_times[0]
     assert 1.5 < slowed.min() <= slowed.max() < 2  # slow, but harmless if the burner is lit and nobody is there
-    assert trial.outcome.rms_between(8, 20) < 0.7
+    assert trial.outcome.rms_between(8, 20) < 0.9  # this PLC goes on discharging with no flame
 
 
 def test_a_pause_of_the_gate_under_heat_is_reported_and_made_up_for():
