@@ -2,12 +2,68 @@
 
 import math
 from dataclasses import dataclass
+from enum import StrEnum, auto
 from typing import Literal
 
 
+class Role(StrEnum):
+    """What a signal means to a dryer. Each value is its key in a site file, in a log and in co-simulation."""
+
+    HOLDING_TIME_SETPOINT = auto()
+    HEARTBEAT = auto()
+    IN_CONTROL = auto()
+    DRYING_AIR_SETPOINT = auto()
+    START_REQUEST = auto()
+    STOP_REQUEST = auto()
+    HOLDING_TIME = auto()
+    DISCHARGE_COUNT = auto()
+    REMOTE = auto()
+    BURNER_ON = auto()
+    RUNNING = auto()
+    FAN_ON = auto()
+    GRAIN_LEVEL_LOW = auto()
+    TAKE_AWAY_FULL = auto()
+    TRIPPED = auto()
+    FIRE = auto()
+    FLAME_FAULT = auto()
+    AIR_FAULT = auto()
+    INLET_MOISTURE = auto()
+    OUTLET_MOISTURE = auto()
+    INLET_GRAIN_TEMPERATURE = auto()
+    HOT_GRAIN_TEMPERATURE = auto()
+    OUTLET_GRAIN_TEMPERATURE = auto()
+    DISCHARGED_MASS = auto()
+    BATCH_MASS = auto()
+    DRYING_AIR_TEMPERATURE = auto()
+    DRYING_AIR_HUMIDITY = auto()
+    MIXED_AIR_TEMPERATURE = auto()
+    EXHAUST_AIR_TEMPERATURE = auto()
+    EXHAUST_AIR_HUMIDITY = auto()
+    EXHAUST_AIR_WET_BULB = auto()
+    AMBIENT_TEMPERATURE = auto()
+    AMBIENT_HUMIDITY = auto()
+    AMBIENT_WET_BULB = auto()
+    BAROMETRIC_PRESSURE = auto()
+    AIR_FLOW = auto()
+    DRY_AIR_FLOW = auto()
+    AIR_FLOW_PRESSURE = auto()
+    BED_PRESSURE_DROP = auto()
+    FUEL_TOTAL = auto()
+    FUEL_FLOW = auto()
+    FUEL_WEIGHT = auto()
+    FUEL_MOISTURE = auto()
+    ELECTRIC_POWER = auto()
+    ELECTRIC_ENERGY = auto()
+    INLET_SAMPLE = auto()
+    OUTLET_SAMPLE = auto()
+
+
 @dataclass(frozen=True, slots=True)
-class Role:
-    """`low` to `high` is what is physically believable; redundant tags agree within `agreement`."""
+class RoleSpec:
+    """A role's units and kind, and what it can believably read: `low` to `high`.
+
+    Redundant tags agree if they are within `agreement`, plus `relative_agreement` of their value.
+    """
 
     units: tuple[str, ...]
     low: float = -math.inf
@@ -17,60 +73,60 @@ class Role:
     kind: Literal["measure", "flag", "counter", "output"] = "measure"
 
 
-_FLAG = Role(("",), 0, 1, kind="flag")
-_MOISTURE = Role(("%",), 1, 65, agreement=1.5)
-_PROCESS_TEMPERATURE = Role(("degC",), -60, 600, agreement=8)
-_AMBIENT_TEMPERATURE = Role(("degC",), -60, 60, agreement=3)
-_HUMIDITY = Role(("%",), 0, 105, agreement=8)  # a wet sensor reads a little over 100
-_MANOMETER = Role(("Pa",), -20, 20_000, agreement=10, relative_agreement=0.1)
+_FLAG = RoleSpec(("",), 0, 1, kind="flag")
+_MOISTURE = RoleSpec(("%",), 1, 65, agreement=1.5)
+_PROCESS_TEMPERATURE = RoleSpec(("degC",), -60, 600, agreement=8)
+_AMBIENT_TEMPERATURE = RoleSpec(("degC",), -60, 60, agreement=3)
+_HUMIDITY = RoleSpec(("%",), 0, 105, agreement=8)  # a wet sensor reads a little over 100
+_MANOMETER = RoleSpec(("Pa",), -20, 20_000, agreement=10, relative_agreement=0.1)
 
-ROLES: dict[str, Role] = {
-    "holding_time_setpoint": Role(("s",), kind="output"),
-    "heartbeat": Role(("",), kind="output"),
-    "in_control": Role(("",), kind="output"),
-    "drying_air_setpoint": Role(("degC",), kind="output"),
-    "start_request": Role(("",), kind="output"),
-    "stop_request": Role(("",), kind="output"),
-    "holding_time": Role(("s",), 0.1, 86_400, agreement=1),
-    "discharge_count": Role(("",), kind="counter"),
-    "remote": _FLAG,
-    "burner_on": _FLAG,
-    "running": _FLAG,
-    "fan_on": _FLAG,
-    "grain_level_low": _FLAG,
-    "take_away_full": _FLAG,
-    "tripped": _FLAG,
-    "fire": _FLAG,
-    "flame_fault": _FLAG,
-    "air_fault": _FLAG,
-    "inlet_moisture": _MOISTURE,
-    "outlet_moisture": _MOISTURE,
-    "inlet_grain_temperature": _PROCESS_TEMPERATURE,
-    "hot_grain_temperature": _PROCESS_TEMPERATURE,
-    "outlet_grain_temperature": _PROCESS_TEMPERATURE,
-    "discharged_mass": Role(("kg",), kind="counter"),
-    "batch_mass": Role(("kg",), -1e5, 3e6, agreement=50, relative_agreement=0.01),
-    "drying_air_temperature": _PROCESS_TEMPERATURE,
-    "drying_air_humidity": _HUMIDITY,
-    "mixed_air_temperature": _PROCESS_TEMPERATURE,
-    "exhaust_air_temperature": _PROCESS_TEMPERATURE,
-    "exhaust_air_humidity": _HUMIDITY,
-    "exhaust_air_wet_bulb": Role(("degC",), -60, 95, agreement=3),
-    "ambient_temperature": _AMBIENT_TEMPERATURE,
-    "ambient_humidity": _HUMIDITY,
-    "ambient_wet_bulb": _AMBIENT_TEMPERATURE,
-    "barometric_pressure": Role(("Pa",), 50_000, 110_000, agreement=1000),
-    "air_flow": Role(("m3/s",), 0, 2000, relative_agreement=0.1),
-    "dry_air_flow": Role(("kg/s",), 0, 2000, relative_agreement=0.1),
-    "air_flow_pressure": _MANOMETER,
-    "bed_pressure_drop": _MANOMETER,
-    "fuel_total": Role(("m3", "kg"), kind="counter"),
-    "fuel_flow": Role(("m3/s", "kg/s"), 0, 20, relative_agreement=0.1),
-    "fuel_weight": Role(("kg",), -100, 1e6, agreement=20, relative_agreement=0.05),
-    "fuel_moisture": Role(("%",), 0, 75, agreement=3),
-    "electric_power": Role(("kW",), 0, 10_000, relative_agreement=0.1),
-    "electric_energy": Role(("kJ",), kind="counter"),
+ROLES: dict[str, RoleSpec] = {
+    Role.HOLDING_TIME_SETPOINT: RoleSpec(("s",), kind="output"),
+    Role.HEARTBEAT: RoleSpec(("",), kind="output"),
+    Role.IN_CONTROL: RoleSpec(("",), kind="output"),
+    Role.DRYING_AIR_SETPOINT: RoleSpec(("degC",), kind="output"),
+    Role.START_REQUEST: RoleSpec(("",), kind="output"),
+    Role.STOP_REQUEST: RoleSpec(("",), kind="output"),
+    Role.HOLDING_TIME: RoleSpec(("s",), 0.1, 86_400, agreement=1),
+    Role.DISCHARGE_COUNT: RoleSpec(("",), kind="counter"),
+    Role.REMOTE: _FLAG,
+    Role.BURNER_ON: _FLAG,
+    Role.RUNNING: _FLAG,
+    Role.FAN_ON: _FLAG,
+    Role.GRAIN_LEVEL_LOW: _FLAG,
+    Role.TAKE_AWAY_FULL: _FLAG,
+    Role.TRIPPED: _FLAG,
+    Role.FIRE: _FLAG,
+    Role.FLAME_FAULT: _FLAG,
+    Role.AIR_FAULT: _FLAG,
+    Role.INLET_MOISTURE: _MOISTURE,
+    Role.OUTLET_MOISTURE: _MOISTURE,
+    Role.INLET_GRAIN_TEMPERATURE: _PROCESS_TEMPERATURE,
+    Role.HOT_GRAIN_TEMPERATURE: _PROCESS_TEMPERATURE,
+    Role.OUTLET_GRAIN_TEMPERATURE: _PROCESS_TEMPERATURE,
+    Role.DISCHARGED_MASS: RoleSpec(("kg",), kind="counter"),
+    Role.BATCH_MASS: RoleSpec(("kg",), -1e5, 3e6, agreement=50, relative_agreement=0.01),
+    Role.DRYING_AIR_TEMPERATURE: _PROCESS_TEMPERATURE,
+    Role.DRYING_AIR_HUMIDITY: _HUMIDITY,
+    Role.MIXED_AIR_TEMPERATURE: _PROCESS_TEMPERATURE,
+    Role.EXHAUST_AIR_TEMPERATURE: _PROCESS_TEMPERATURE,
+    Role.EXHAUST_AIR_HUMIDITY: _HUMIDITY,
+    Role.EXHAUST_AIR_WET_BULB: RoleSpec(("degC",), -60, 95, agreement=3),
+    Role.AMBIENT_TEMPERATURE: _AMBIENT_TEMPERATURE,
+    Role.AMBIENT_HUMIDITY: _HUMIDITY,
+    Role.AMBIENT_WET_BULB: _AMBIENT_TEMPERATURE,
+    Role.BAROMETRIC_PRESSURE: RoleSpec(("Pa",), 50_000, 110_000, agreement=1000),
+    Role.AIR_FLOW: RoleSpec(("m3/s",), 0, 2000, relative_agreement=0.1),
+    Role.DRY_AIR_FLOW: RoleSpec(("kg/s",), 0, 2000, relative_agreement=0.1),
+    Role.AIR_FLOW_PRESSURE: _MANOMETER,
+    Role.BED_PRESSURE_DROP: _MANOMETER,
+    Role.FUEL_TOTAL: RoleSpec(("m3", "kg"), kind="counter"),
+    Role.FUEL_FLOW: RoleSpec(("m3/s", "kg/s"), 0, 20, relative_agreement=0.1),
+    Role.FUEL_WEIGHT: RoleSpec(("kg",), -100, 1e6, agreement=20, relative_agreement=0.05),
+    Role.FUEL_MOISTURE: RoleSpec(("%",), 0, 75, agreement=3),
+    Role.ELECTRIC_POWER: RoleSpec(("kW",), 0, 10_000, relative_agreement=0.1),
+    Role.ELECTRIC_ENERGY: RoleSpec(("kJ",), kind="counter"),
 }
 
 # A bench result for the grain that passes at that moment. Logs and co-simulation carry these; no tag does.
-SAMPLE_ROLES: dict[str, Role] = {"inlet_sample": _MOISTURE, "outlet_sample": _MOISTURE}
+SAMPLE_ROLES: dict[str, RoleSpec] = {Role.INLET_SAMPLE: _MOISTURE, Role.OUTLET_SAMPLE: _MOISTURE}

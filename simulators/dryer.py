@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from config.dryer import DryerSettings
 from config.fuel import FuelSettings
+from config.roles import Role
 from config.site import Site
 from models import psychrometrics as air
 from models.burner import heat_fired
@@ -63,36 +64,36 @@ class SimulatedDryer:
 
     def read(self, role: str) -> float:
         plc = self.plc
-        in_plc = {
-            "holding_time_setpoint": plc.setpoint,
-            "heartbeat": plc.heartbeat,
-            "in_control": plc.in_control,
-            "holding_time": plc.holding_time,
-            "discharge_count": plc.discharge_count,
-            "remote": plc.inputs.remote,
-            "burner_on": plc.burner_on,
-            "drying_air_setpoint": self.plant.air_setpoint,
-            "start_request": plc.start_request,
-            "stop_request": plc.stop_request,
-            "running": plc.running,
-            "fan_on": plc.fan_on,
-            "grain_level_low": not plc.inputs.grain_level_ok,
-            "take_away_full": plc.inputs.take_away_full,
-            "tripped": plc.tripped,
-            "fire": plc.fire,
-            "flame_fault": plc.flame_fault,
-            "air_fault": plc.air_fault,
+        in_plc: dict[str, float] = {
+            Role.HOLDING_TIME_SETPOINT: plc.setpoint,
+            Role.HEARTBEAT: plc.heartbeat,
+            Role.IN_CONTROL: plc.in_control,
+            Role.HOLDING_TIME: plc.holding_time,
+            Role.DISCHARGE_COUNT: plc.discharge_count,
+            Role.REMOTE: plc.inputs.remote,
+            Role.BURNER_ON: plc.burner_on,
+            Role.DRYING_AIR_SETPOINT: self.plant.air_setpoint,
+            Role.START_REQUEST: plc.start_request,
+            Role.STOP_REQUEST: plc.stop_request,
+            Role.RUNNING: plc.running,
+            Role.FAN_ON: plc.fan_on,
+            Role.GRAIN_LEVEL_LOW: not plc.inputs.grain_level_ok,
+            Role.TAKE_AWAY_FULL: plc.inputs.take_away_full,
+            Role.TRIPPED: plc.tripped,
+            Role.FIRE: plc.fire,
+            Role.FLAME_FAULT: plc.flame_fault,
+            Role.AIR_FAULT: plc.air_fault,
         }
-        if role == "drying_air_setpoint":
+        if role == Role.DRYING_AIR_SETPOINT:
             self._shown_air_setpoint = self.plant.air_setpoint
         return float(in_plc[role]) if role in in_plc else self.instruments.read(role)
 
     def write(self, role: str, value: float) -> None:
-        if role == "holding_time_setpoint":
+        if role == Role.HOLDING_TIME_SETPOINT:
             self.plc.setpoint = value
-        elif role == "heartbeat":
+        elif role == Role.HEARTBEAT:
             self.plc.heartbeat = value
-        elif role in {"in_control", "start_request", "stop_request"}:
+        elif role in {Role.IN_CONTROL, Role.START_REQUEST, Role.STOP_REQUEST}:
             setattr(self.plc, role, bool(value))
         elif abs(value - self._shown_air_setpoint) > 0.04 and self.plc.accepts_air_setpoint(value):
             self.plant.air_setpoint = value
@@ -130,7 +131,7 @@ def simulate_dryer(site: Site, name: str) -> SimulatedDryer:
     )
     usual_air = _BIN_AIR if is_bin else 110.0 if maize else 75.0
     setpoint = wanted.drying_air_temperature or min(usual_air, dryer.air_limits(grain)[1])
-    flagged = "in_control" in dryer.signals
+    flagged = Role.IN_CONTROL in dryer.signals
     if is_bin:
         plant: Plant = _deep_bed(dryer, design, mean, setpoint)
         plc = Plc(gate, gate.max_holding_time, cool_down=_BIN_COOL_DOWN, has_control_flag=flagged)

@@ -2,9 +2,11 @@
 
 import math
 import random
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from config.roles import Role
 from models import airflow
 from models import psychrometrics as air
 from simulators.air import Stream
@@ -24,30 +26,30 @@ class _Sensor(NamedTuple):
 _THERMOCOUPLE = _Sensor(20, 0.2)
 _HYGROMETER = _Sensor(60, 0.5)
 _METER = _Sensor(2, 0, 0.005)
-_SENSORS = {
-    "inlet_moisture": _Sensor(60, 0.2),
-    "outlet_moisture": _Sensor(60, 0.1),
-    "inlet_grain_temperature": _THERMOCOUPLE,
-    "outlet_grain_temperature": _THERMOCOUPLE,
-    "hot_grain_temperature": _THERMOCOUPLE,
-    "batch_mass": _Sensor(2, 0, 0.0003),
-    "drying_air_temperature": _THERMOCOUPLE,
-    "drying_air_humidity": _Sensor(60, 0, 0.01),
-    "mixed_air_temperature": _THERMOCOUPLE,
-    "exhaust_air_temperature": _THERMOCOUPLE,
-    "exhaust_air_humidity": _HYGROMETER,
-    "exhaust_air_wet_bulb": _Sensor(60, 0.05),
-    "ambient_temperature": _Sensor(60, 0.05),
-    "ambient_humidity": _HYGROMETER,
-    "ambient_wet_bulb": _Sensor(60, 0.05),
-    "barometric_pressure": _Sensor(2, 10),
-    "air_flow": _METER,
-    "dry_air_flow": _METER,
-    "air_flow_pressure": _Sensor(2, 0, 0.01),
-    "bed_pressure_drop": _Sensor(2, 0, 0.01),
-    "fuel_flow": _METER,
-    "fuel_moisture": _Sensor(60, 0, 0.01),
-    "electric_power": _METER,
+_SENSORS: dict[str, _Sensor] = {
+    Role.INLET_MOISTURE: _Sensor(60, 0.2),
+    Role.OUTLET_MOISTURE: _Sensor(60, 0.1),
+    Role.INLET_GRAIN_TEMPERATURE: _THERMOCOUPLE,
+    Role.OUTLET_GRAIN_TEMPERATURE: _THERMOCOUPLE,
+    Role.HOT_GRAIN_TEMPERATURE: _THERMOCOUPLE,
+    Role.BATCH_MASS: _Sensor(2, 0, 0.0003),
+    Role.DRYING_AIR_TEMPERATURE: _THERMOCOUPLE,
+    Role.DRYING_AIR_HUMIDITY: _Sensor(60, 0, 0.01),
+    Role.MIXED_AIR_TEMPERATURE: _THERMOCOUPLE,
+    Role.EXHAUST_AIR_TEMPERATURE: _THERMOCOUPLE,
+    Role.EXHAUST_AIR_HUMIDITY: _HYGROMETER,
+    Role.EXHAUST_AIR_WET_BULB: _Sensor(60, 0.05),
+    Role.AMBIENT_TEMPERATURE: _Sensor(60, 0.05),
+    Role.AMBIENT_HUMIDITY: _HYGROMETER,
+    Role.AMBIENT_WET_BULB: _Sensor(60, 0.05),
+    Role.BAROMETRIC_PRESSURE: _Sensor(2, 10),
+    Role.AIR_FLOW: _METER,
+    Role.DRY_AIR_FLOW: _METER,
+    Role.AIR_FLOW_PRESSURE: _Sensor(2, 0, 0.01),
+    Role.BED_PRESSURE_DROP: _Sensor(2, 0, 0.01),
+    Role.FUEL_FLOW: _METER,
+    Role.FUEL_MOISTURE: _Sensor(60, 0, 0.01),
+    Role.ELECTRIC_POWER: _METER,
 }
 
 
@@ -78,14 +80,14 @@ class Instruments:
     def read(self, role: str) -> float:
         """Each call has noise of its own, as redundant sensors do."""
         match role:
-            case "discharged_mass":
+            case Role.DISCHARGED_MASS:
                 return self._plant.totals.grain_out.mass
-            case "fuel_total":
+            case Role.FUEL_TOTAL:
                 return self._plant.totals.fired / self._metering.heat_per_fuel
-            case "fuel_weight":
+            case Role.FUEL_WEIGHT:
                 burnt = self._plant.totals.fired / self._metering.heat_per_fuel
                 return self._random.gauss(1.2 * _HOPPER - burnt % _HOPPER, 0.3)
-            case "electric_energy":
+            case Role.ELECTRIC_ENERGY:
                 return self._electric_energy
         sensor, value = _SENSORS[role], self._sensed[role]
         return round(self._random.gauss(value, sensor.noise + sensor.relative_noise * abs(value)), 12)  # 0 is reached
@@ -112,33 +114,33 @@ class Instruments:
 
         grain, (bed_depth, bed_area) = plant.design.grain, plant.bed
         # Worked out only for the roles that are wired: some of these are iterations.
-        truths = {
-            "inlet_moisture": lambda: 100 * now.inlet_moisture_wb,
-            "outlet_moisture": lambda: 100 * plant.last_stroke.moisture_wb,
-            "inlet_grain_temperature": lambda: now.ambient_temperature,
-            "outlet_grain_temperature": lambda: plant.last_stroke.temperature,
-            "hot_grain_temperature": lambda: plant.hot_grain_temperature,
-            "batch_mass": lambda: plant.column.contents().mass,
-            "drying_air_temperature": lambda: hot.temperature,
-            "exhaust_air_temperature": lambda: exhaust.temperature,
-            "exhaust_air_humidity": lambda: percent(exhaust),
-            "drying_air_humidity": lambda: percent(hot),
-            "mixed_air_temperature": lambda: (plant.mixed_air if flow else ambient).temperature,
-            "exhaust_air_wet_bulb": lambda: wet_bulb(exhaust),
-            "ambient_temperature": lambda: now.ambient_temperature,
-            "ambient_humidity": lambda: 100 * now.ambient_humidity,
-            "ambient_wet_bulb": lambda: wet_bulb(ambient),
-            "barometric_pressure": lambda: now.pressure,
-            "air_flow": lambda: flow * volume(ambient),
-            "dry_air_flow": lambda: flow,
-            "air_flow_pressure": lambda: airflow.pressure_difference(
+        truths: dict[str, Callable[[], float]] = {
+            Role.INLET_MOISTURE: lambda: 100 * now.inlet_moisture_wb,
+            Role.OUTLET_MOISTURE: lambda: 100 * plant.last_stroke.moisture_wb,
+            Role.INLET_GRAIN_TEMPERATURE: lambda: now.ambient_temperature,
+            Role.OUTLET_GRAIN_TEMPERATURE: lambda: plant.last_stroke.temperature,
+            Role.HOT_GRAIN_TEMPERATURE: lambda: plant.hot_grain_temperature,
+            Role.BATCH_MASS: lambda: plant.column.contents().mass,
+            Role.DRYING_AIR_TEMPERATURE: lambda: hot.temperature,
+            Role.EXHAUST_AIR_TEMPERATURE: lambda: exhaust.temperature,
+            Role.EXHAUST_AIR_HUMIDITY: lambda: percent(exhaust),
+            Role.DRYING_AIR_HUMIDITY: lambda: percent(hot),
+            Role.MIXED_AIR_TEMPERATURE: lambda: (plant.mixed_air if flow else ambient).temperature,
+            Role.EXHAUST_AIR_WET_BULB: lambda: wet_bulb(exhaust),
+            Role.AMBIENT_TEMPERATURE: lambda: now.ambient_temperature,
+            Role.AMBIENT_HUMIDITY: lambda: 100 * now.ambient_humidity,
+            Role.AMBIENT_WET_BULB: lambda: wet_bulb(ambient),
+            Role.BAROMETRIC_PRESSURE: lambda: now.pressure,
+            Role.AIR_FLOW: lambda: flow * volume(ambient),
+            Role.DRY_AIR_FLOW: lambda: flow,
+            Role.AIR_FLOW_PRESSURE: lambda: airflow.pressure_difference(
                 flow * volume(metered),
                 (1 + metered.humidity_ratio) / volume(metered),
                 metering.air_meter_area,
             ),
-            "bed_pressure_drop": lambda: bed_depth * grain.air_resistance(flow * volume(hot) / bed_area),
-            "fuel_flow": lambda: plant.burner.fired / metering.heat_per_fuel,
-            "fuel_moisture": lambda: metering.fuel_moisture,
-            "electric_power": self._power,
+            Role.BED_PRESSURE_DROP: lambda: bed_depth * grain.air_resistance(flow * volume(hot) / bed_area),
+            Role.FUEL_FLOW: lambda: plant.burner.fired / metering.heat_per_fuel,
+            Role.FUEL_MOISTURE: lambda: metering.fuel_moisture,
+            Role.ELECTRIC_POWER: self._power,
         }
         return {role: truths[role]() for role in self._roles}

@@ -8,7 +8,7 @@ from typing import Protocol
 from config.devices import ModbusDevice, OpcUaDevice
 from config.links import SerialPort, Socket
 from config.problems import UserError
-from config.roles import ROLES
+from config.roles import ROLES, Role
 from config.scenario import Fault
 from config.site import Site
 from config.tags import TagSettings
@@ -118,9 +118,9 @@ class Rig:
     def _step(self, name: str, dryer: SimulatedDryer, seconds: float) -> None:
         signals, plc = self._site.dryers[name].signals, dryer.plc
         plc.heartbeat_timeout = max(10.0, self._clock.allowance(_SLOWEST_HEARTBEAT))
-        if "heartbeat" not in signals:
+        if Role.HEARTBEAT not in signals:
             plc.heartbeat += 1  # a PLC that is given none does not wait for one
-        if self.faults.find("restart", [tag.partition(".")[0] for tag in signals.get("holding_time_setpoint", ())]):
+        if self.faults.find("restart", [tag.partition(".")[0] for tag in signals.get(Role.HOLDING_TIME_SETPOINT, ())]):
             plc.restart()
         dryer.step(seconds)
 

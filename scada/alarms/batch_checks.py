@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from config.display import Display
 from config.dryer import DryerSettings
+from config.roles import Role
 from scada.alarms.catalogue import built_in
 from scada.alarms.definition import Finding, flag
-from scada.batch.watch import BatchWatch, Firing
+from scada.bin_dryer.watch import BatchWatch, Firing
 from scada.signals.snapshot import Snapshot
 
 _WETTER = 0.5  # points by which the air's equilibrium must lie above the batch
@@ -24,7 +25,7 @@ class BatchChecks:
         self._time = -math.inf
 
     def findings(self, watch: BatchWatch, snapshot: Snapshot, firing: Firing, display: Display) -> Iterator[Finding]:
-        if self._biomass and snapshot.readings.keys() >= {"drying_air_temperature", "ambient_temperature"}:
+        if self._biomass and snapshot.readings.keys() >= {Role.DRYING_AIR_TEMPERATURE, Role.AMBIENT_TEMPERATURE}:
             yield self._choking(snapshot, firing, display)
         moisture = f"{watch.moisture or 0:.1f} % against a target of {watch.target:g} %"
         yield Finding(built_in(self._name, "no-batch"), flag(watch.load is None and firing.lit))
@@ -46,9 +47,9 @@ class BatchChecks:
     def _choking(self, snapshot: Snapshot, firing: Firing, display: Display) -> Finding:
         definition, seconds, self._time = built_in(self._name, "choking"), snapshot.time - self._time, snapshot.time
         hot, ambient, setpoint = map(
-            snapshot.good, ("drying_air_temperature", "ambient_temperature", "drying_air_setpoint")
+            snapshot.good, (Role.DRYING_AIR_TEMPERATURE, Role.AMBIENT_TEMPERATURE, Role.DRYING_AIR_SETPOINT)
         )
-        if not firing.lit or 0 in (snapshot.good("burner_on"), snapshot.good("running")):
+        if not firing.lit or 0 in (snapshot.good(Role.BURNER_ON), snapshot.good(Role.RUNNING)):
             self._usual_rise = 0.0
             return Finding(definition, -1.0)
         if hot is None or ambient is None:

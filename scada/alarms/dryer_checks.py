@@ -7,6 +7,7 @@ from typing import Any
 from config.alarms import State
 from config.display import Display
 from config.dryer import DryerSettings
+from config.roles import Role
 from models.grain import Grain
 from scada.alarms.catalogue import built_in
 from scada.alarms.definition import Finding, flag
@@ -27,7 +28,7 @@ _FAST_RISE = 8.0  # K in two minutes
 _LEAST_STROKE_SHARE = 0.6
 _BED_BAND = 0.4
 _FAR_TOO_DRY = 3.0  # points beyond the band
-_GRAIN_TEMPERATURES = ("hot_grain_temperature", "outlet_grain_temperature")
+_GRAIN_TEMPERATURES = (Role.HOT_GRAIN_TEMPERATURE, Role.OUTLET_GRAIN_TEMPERATURE)
 _BURNER_NEWS = 1800.0  # s after which a burner that is out is no more news, once somebody has seen it
 
 
@@ -61,7 +62,7 @@ class DryerChecks:
         findings = [finding for check in (*checks, self._grain_temperature) for finding in check(facts)]
         if facts.target is not None:
             findings += guard_findings(self._name, facts.snapshot, facts.decision, facts.target)
-        if "exhaust_air_temperature" in facts.snapshot.readings:
+        if Role.EXHAUST_AIR_TEMPERATURE in facts.snapshot.readings:
             findings.append(self._finding(facts, "balance", *(facts.mismatch or (None, ""))))
         self._time = facts.snapshot.time
         return findings
@@ -89,23 +90,23 @@ class DryerChecks:
         for role in TRIP_CAUSES:
             if role in snapshot.readings:
                 yield self._finding(facts, role.replace("_", "-"), flag(snapshot.good(role)))
-        if "tripped" in snapshot.readings:
+        if Role.TRIPPED in snapshot.readings:
             explained = any(snapshot.good(role) for role in TRIP_CAUSES)
-            yield self._finding(facts, "tripped", flag(not explained and snapshot.good("tripped")))
+            yield self._finding(facts, Role.TRIPPED, flag(not explained and snapshot.good(Role.TRIPPED)))
 
     def _temperatures(self, facts: Facts) -> Iterator[Finding]:
         """A reading in doubt counts here: of two thermometers that disagree, the hotter may be right."""
         snapshot, shown = facts.snapshot, facts.display.of("degC")
-        air, exhaust = (snapshot.usable(f"{where}_air_temperature") for where in ("drying", "exhaust"))
+        air, exhaust = map(snapshot.usable, (Role.DRYING_AIR_TEMPERATURE, Role.EXHAUST_AIR_TEMPERATURE))
         hottest = self._settings.air_limits(facts.grain)[1]
-        if "drying_air_temperature" in snapshot.readings:
+        if Role.DRYING_AIR_TEMPERATURE in snapshot.readings:
             limit = hottest + _AIR_MARGIN
-            if setpoint := snapshot.good("drying_air_setpoint"):
+            if setpoint := snapshot.good(Role.DRYING_AIR_SETPOINT):
                 recent = self._setpoints.update(snapshot.time, round(setpoint), _BURNER_SETTLING)[1]
                 limit = min(limit, recent + _SETPOINT_MARGIN)
             detail = "" if air is None else f"{shown.text(air)}, and the limit is {shown.text(limit)}"
             yield self._finding(facts, "air-too-hot", None if air is None else air - limit, detail)
-        if "exhaust_air_temperature" in snapshot.readings:
+        if Role.EXHAUST_AIR_TEMPERATURE in snapshot.readings:
             limit = self._settings.alarms.max_exhaust_temperature or min(_USUAL_EXHAUST_LIMIT, hottest + _AIR_MARGIN)
             detail = "" if exhaust is None else f"{shown.text(exhaust)}, and the limit is {shown.text(limit)}"
             yield self._finding(facts, "exhaust-too-hot", None if exhaust is None else exhaust - limit, detail)
@@ -125,14 +126,14 @@ class DryerChecks:
 
     def _holds(self, facts: Facts) -> Iterator[Finding]:
         snapshot, sequence = facts.snapshot, facts.sequence
-        holds = {"grain_level_low": "low-level", "take_away_full": "take-away-full"}
+        holds = {Role.GRAIN_LEVEL_LOW: "low-level", Role.TAKE_AWAY_FULL: "take-away-full"}
         for role, kind in holds.items():
             if role in snapshot.readings:
                 yield self._finding(facts, kind, flag(snapshot.good(role)), states=_RUNNING)
-        if "burner_on" in snapshot.readings:
-            flame = snapshot.good("burner_on")
+        if Role.BURNER_ON in snapshot.readings:
+            flame = snapshot.good(Role.BURNER_ON)
             out = None if flame is None else not (flame or any(snapshot.good(role) for role in holds))
-            if "running" in snapshot.readings:
+            if Role.RUNNING in snapshot.readings:
                 yield self._finding(facts, "burner-out", flag(out), states=_RUNNING)
             else:  # a stop at the panel looks the same
                 news = sequence.has_fired and sequence.unlit_for < _BURNER_NEWS
@@ -142,8 +143,8 @@ class DryerChecks:
         snapshot, advice = facts.snapshot, facts.decision.advice
         if facts.target is None:
             return
-        outlet, how = snapshot.good("outlet_moisture"), ""
-        if "outlet_moisture" not in snapshot.readings and advice and snapshot.holding_time:
+        outlet, how = snapshot.good(Role.OUTLET_MOISTURE), ""
+        if Role.OUTLET_MOISTURE not in snapshot.readings and advice and snapshot.holding_time:
             outlet, how = advice.predicted_outlet_moisture, " (estimated)"
         # Grain that was dried for the old target takes a passage to leave.
         passage = (self._settings.holdup or 0) / (facts.stroke_mass or 1) * (snapshot.holding_time or 0)
@@ -160,9 +161,9 @@ class DryerChecks:
 
     def _gate(self, facts: Facts) -> Iterator[Finding]:
         snapshot, strokes, expected = facts.snapshot, facts.strokes, facts.stroke_mass
-        meters = snapshot.readings.keys() & {"discharge_count", "discharged_mass"}
+        meters = snapshot.readings.keys() & {Role.DISCHARGE_COUNT, Role.DISCHARGED_MASS}
         gate = self._settings.gate
-        if not (meters and (gate or (strokes.counted and "holding_time" in snapshot.readings))):
+        if not (meters and (gate or (strokes.counted and Role.HOLDING_TIME in snapshot.readings))):
             return
         in_force = snapshot.holding_time or (gate.max_holding_time if gate else 3600.0)
         # A PLC may take a shorter holding time only at its next stroke.
@@ -179,11 +180,11 @@ class DryerChecks:
 
     def _bed_pressure(self, facts: Facts) -> Iterator[Finding]:
         snapshot, limits = facts.snapshot, self._settings.alarms
-        if "bed_pressure_drop" not in snapshot.readings:
+        if Role.BED_PRESSURE_DROP not in snapshot.readings:
             return
         if facts.sequence.state == "stopped" or facts.grain.name != self._bed_grain:
             self._bed, self._bed_grain = Usual(), facts.grain.name
-        drop, usual = snapshot.good("bed_pressure_drop"), self._bed.value
+        drop, usual = snapshot.good(Role.BED_PRESSURE_DROP), self._bed.value
         low, high = limits.min_bed_pressure_drop, limits.max_bed_pressure_drop
         if usual and usual > 0:
             low, high = (1 - _BED_BAND) * usual if low is None else low, high or (1 + _BED_BAND) * usual

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from config.roles import Role
 from scada.alarms.catalogue import built_in
 from scada.alarms.definition import Finding, flag
 from scada.control.loop import Decision
@@ -19,7 +20,7 @@ def guard_findings(name: str, snapshot: Snapshot, decision: Decision, target: fl
         return
     contradiction = verdict.heat_contradiction
     yield Finding(built_in(name, "heat-disagrees"), flag(contradiction), contradiction)
-    if "inlet_moisture" in snapshot.readings:
+    if Role.INLET_MOISTURE in snapshot.readings:
         change = verdict.inlet_change
         detail = f"it reads {abs(change):.0f} points {'wetter' if change > 0 else 'drier'} than it did"
         yield Finding(built_in(name, "inlet-changed"), flag(change), detail)
@@ -27,7 +28,9 @@ def guard_findings(name: str, snapshot: Snapshot, decision: Decision, target: fl
     if room and in_force:
         excess = in_force / max(_TOO_SLOW * room.expected, 1.1 * room.longest) - 1
         detail = f"the holding time is {in_force:.0f} s, where about {room.expected:.0f} s should do"
-        if not verdict.heat or (verdict.cold_column and (snapshot.good("outlet_moisture") or 99) > target + _STILL_WET):
+        if not verdict.heat or (
+            verdict.cold_column and (snapshot.good(Role.OUTLET_MOISTURE) or 99) > target + _STILL_WET
+        ):
             excess = -1.0
     yield Finding(built_in(name, "too-slow"), excess, detail)
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
 from config.alarms import State
-from config.roles import ROLES
+from config.roles import ROLES, Role
 from config.site import Site
 from drivers.reading import Quality, Reading
 from scada.alarms.catalogue import built_in, subjects
@@ -12,36 +12,42 @@ from scada.alarms.definition import Finding, flag
 from scada.plausibility.screening import Verdict
 
 # Without these, control or a safety alarm is blind. The loss of any other only spoils the accounts.
-_VITAL = {"outlet_moisture", "drying_air_temperature", "exhaust_air_temperature", "holding_time", "discharge_count"}
+_VITAL = {
+    Role.OUTLET_MOISTURE,
+    Role.DRYING_AIR_TEMPERATURE,
+    Role.EXHAUST_AIR_TEMPERATURE,
+    Role.HOLDING_TIME,
+    Role.DISCHARGE_COUNT,
+}
 
 
 def sensor_findings(
     name: str,
     signals: Mapping[str, list[str]],
     readings: Mapping[str, Reading],
-    remarks: Mapping[str, str],
+    dissents: Mapping[str, str],
     dead: Collection[str],
     state: State | None = None,
     verdict: Verdict | None = None,
 ) -> Iterator[Finding]:
-    """`remarks` are the votes'; `dead` are the devices that give nothing. A controlled dryer has a `verdict`."""
+    """`dissents` are the votes'; `dead` are the devices that give nothing. A controlled dryer has a `verdict`."""
     for role, tags in signals.items():
         if ROLES[role].kind == "output":
             continue
-        reading, remark = readings[role], remarks.get(role, "")
+        reading, dissent = readings[role], dissents.get(role, "")
         cut_off = all(tag.partition(".")[0] in dead for tag in tags)
         vital = role in _VITAL or ROLES[role].kind == "flag"
         # In an idle dryer chutes are empty and meters drift below zero. Only the watch for fire must go on.
         idle = (
             state in {"stopped", "cooling", "tripped"}
             and ROLES[role].kind != "flag"
-            and role != "exhaust_air_temperature"
+            and role != Role.EXHAUST_AIR_TEMPERATURE
         )
         suppressed = f"the dryer is {state}" if idle else ""
         # A moisture that only lacks its temperature is that thermometer's alarm.
         failed = reading.quality is not Quality.GOOD and not reading.reason.startswith("not compensated")
         if verdict and role in subjects("doubt"):
-            doubt = verdict.doubts.get(role, "")
+            doubt = verdict.doubts.get(Role(role), "")
             yield Finding(built_in(name, "doubt", role), None if cut_off else flag(doubt), doubt, suppressed)
             failed &= not (doubt and reading.quality is Quality.UNCERTAIN)  # one alarm for one cause
         # Sensors that all disagree leave the role without a good reading, which is the graver of the two.
@@ -54,8 +60,8 @@ def sensor_findings(
         if len(tags) > 1:
             yield Finding(
                 built_in(name, "disagreement", role),
-                None if cut_off else flag(remark and not failed),
-                remark,
+                None if cut_off else flag(dissent and not failed),
+                dissent,
                 suppressed,
             )
 

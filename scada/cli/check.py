@@ -3,8 +3,8 @@
 import math
 from argparse import Namespace
 
+from config.advisories import advisories
 from config.load import load_site
-from config.remarks import remarks
 from scada.dryer.site_limits import site_limits
 from scada.outputs.notifier import receivers
 from scada.web.server import tls_context
@@ -40,5 +40,5 @@ def main(arguments: Namespace) -> None:
     for receiver in called:
         print(f"  notifications go to receiver {receiver.name}")
     print(f"  times are shown in {site.site.zone.key}")
-    for remark in remarks(site):
-        print(f"  note: {remark}")
+    for advisory in advisories(site):
+        print(f"  note: {advisory}")

@@ -14,18 +14,18 @@ from config.problems import UserError
 from config.scenario import Fault, load_scenario
 from config.site import Site
 from drivers.clock import Clock
+from scada.auth.callers import Caller
+from scada.auth.operator_token import ensure_token
 from scada.cli.service import require_loopback, run_until_stopped
-from scada.dryer.orders import NewBatch
+from scada.commands.orders import NewBatch
 from scada.history.folder import hold_folder
 from scada.history.origin import origin_of
 from scada.history.store import Store
-from scada.people import Caller
+from scada.system.device_origin import DeviceOrigin
 from scada.system.runtime import Runtime
-from scada.system.source import Source
 from scada.web.address import listen, local_url
 from scada.web.app import make_app
 from scada.web.server import serve
-from scada.web.token import ensure_token
 from simulators.rig import Rig
 
 _SOURCE = Path("demo")
@@ -84,7 +84,7 @@ async def _demo(
     site: Site, listener: socket.socket, clock: Clock, speed: float, script: list[Fault], accounts: Path
 ) -> None:
     rig = Rig(site, clock)
-    async with rig.serving(), Runtime.opened(site, clock, Source(site, clock, "simulated")) as runtime:
+    async with rig.serving(), Runtime.opened(site, clock, DeviceOrigin(site, clock, "simulated")) as runtime:
         if held := rig.dryers["main"].batch:
             order = NewBatch(mass=float(round(held.mass)), moisture=round(100 * held.moisture_wb, 1))
             runtime.commands.load_batch(Caller("demo", "operator"), "main", order)

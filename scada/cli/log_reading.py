@@ -14,8 +14,8 @@ from config.problems import UserError
 from config.site import Site, SiteSection
 from scada.cli.quantities import option_in
 from scada.history.export import SIMULATED_COLUMN
-from scada.logs.options import Options
-from scada.logs.source import opened
+from scada.log_import.options import Options
+from scada.log_import.source import opened
 
 
 def site_and_dryer(arguments: Namespace) -> tuple[Site, str]:

@@ -11,8 +11,8 @@ import urllib3
 
 from config.load import OUTPUTS, choose_dryer, load_site
 from config.problems import UserError
+from scada.auth.operator_token import read_token
 from scada.web.address import local_url
-from scada.web.token import read_token
 
 
 class RunningDryer:

@@ -10,8 +10,8 @@ from config.load import require_control_keys
 from config.problems import UserError
 from scada.cli.files import new_file
 from scada.cli.log_reading import is_marked_simulated, log_options, progress, site_and_dryer
-from scada.logs.reading import read_logs
-from scada.logs.roles import REPLAY_ROLES
+from scada.log_import.reading import read_logs
+from scada.log_import.roles import REPLAY_ROLES
 from scada.replay.data import as_json
 from scada.replay.document import page, summary
 from scada.replay.playing import replay

@@ -9,21 +9,21 @@ from contextlib import aclosing
 from functools import partial
 from pathlib import Path
 
+from config.advisories import advisories
 from config.load import load_site
-from config.remarks import remarks
 from config.site import Site
 from drivers.clock import Clock
-from scada.accounts import schema
+from scada.auth import schema
+from scada.auth.operator_token import ensure_token
 from scada.cli.service import require_loopback, run_until_stopped
 from scada.dryer.site_limits import site_limits
 from scada.history.origin import Origin
 from scada.system import service_manager
+from scada.system.device_origin import DeviceOrigin
 from scada.system.runtime import Runtime
-from scada.system.source import Source
 from scada.web.address import listen, local_url
 from scada.web.app import make_app
 from scada.web.server import serve, tls_context
-from scada.web.token import ensure_token
 
 
 def main(arguments: Namespace) -> None:
@@ -31,8 +31,8 @@ def main(arguments: Namespace) -> None:
     if arguments.speed != 1:
         require_loopback(site.devices, arguments.site, "--speed is only for simulated devices")
     site_limits(site, arguments.site)
-    for remark in remarks(site):
-        print(f"note: {remark}", file=sys.stderr)
+    for advisory in advisories(site):
+        print(f"note: {advisory}", file=sys.stderr)
     run_until_stopped(_run(site, arguments.site, arguments.speed))
 
 
@@ -46,14 +46,14 @@ async def _run(site: Site, path: Path, speed: float) -> None:
         )
         try:
             clock = Clock(speed)
-            source = await Source.found(site, clock)
+            source = await DeviceOrigin.found(site, clock)
             while True:  # when the simulator and real devices change places, all starts again and nothing carries over
                 async with aclosing(source), Runtime.opened(site, clock, source) as runtime:
                     current[:] = [runtime]
                     origin = await _serve_until_replaced(runtime, source, path, listener, tls)
                 # The speed was meant for the simulator that has gone.
                 clock = Clock(1 if origin == "real" and source.has_met_simulator else speed)
-                source = Source(site, clock, origin)
+                source = DeviceOrigin(site, clock, origin)
         finally:
             if watchdog:
                 watchdog.cancel()
@@ -61,7 +61,7 @@ async def _run(site: Site, path: Path, speed: float) -> None:
 
 
 async def _serve_until_replaced(
-    runtime: Runtime, source: Source, path: Path, listener: socket.socket, tls: ssl.SSLContext | None
+    runtime: Runtime, source: DeviceOrigin, path: Path, listener: socket.socket, tls: ssl.SSLContext | None
 ) -> Origin:
     section, simulated = runtime.site.site, source.origin == "simulated"
     app = make_app(runtime, ensure_token(section.data_dir), simulated=simulated or runtime.clock.speed != 1)

@@ -13,9 +13,9 @@ from pathlib import Path
 from config.load import OUTPUTS, load_site
 from config.problems import UserError
 from config.site import Site
-from scada.accounts.credentials import Credentials
-from scada.accounts.schema import AccountsUnavailableError
-from scada.accounts.users import Users
+from scada.auth.credentials import Credentials
+from scada.auth.schema import AccountsUnavailableError
+from scada.auth.users import Users
 from scada.events import Event
 from scada.history.folder import hold_folder
 from scada.history.store import FILE_NAME, Store

@@ -5,6 +5,7 @@ Flows are in kg/s of dried grain. A reach of 1.5 lets the flow go from the expec
 
 from dataclasses import dataclass
 
+from config.roles import Role
 from scada.control.proven_pace import ProvenPace
 from scada.plausibility.screening import Verdict
 
@@ -17,7 +18,7 @@ _CLEAR_SHIFT = 1.15  # a shift that counts as a signal of its own
 _OFF_TARGET = 1.0  # points
 _SHORT_OF_LIMIT, _ALL_BUT_THERE = 1.05, 1.25
 # Control rests on these. Any other signal that is in doubt is simply done without.
-_STEERING = {"inlet_moisture", "outlet_moisture", "drying_air_temperature", "burner_on"}
+_STEERING = {Role.INLET_MOISTURE, Role.OUTLET_MOISTURE, Role.DRYING_AIR_TEMPERATURE, Role.BURNER_ON}
 
 
 @dataclass(frozen=True, slots=True)

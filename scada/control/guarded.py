@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from config.roles import Role
 from models.gate import Gate
 from scada.control.guard import Bounds, allowed_flows
 from scada.control.interface import Advice, Controller, Room
@@ -44,11 +45,11 @@ class GuardedController:
         advice = self.controller.advise(verdict.believed, target, room)
         return Review(advice and _within(advice, room, _reason(advice, verdict, bounds, room), verdict), verdict, room)
 
-    def add_bench_result(self, role: str, moisture: float) -> None:
+    def add_bench_result(self, role: Role, moisture: float) -> None:
         self.screening.compare_with_bench(role, moisture)
         self.pace.add_bench_result(role, moisture)
 
-    def forget_bench_result(self, role: str) -> None:
+    def forget_bench_result(self, role: Role) -> None:
         self.screening.forget_bench_result(role)
         self.pace.forget_bench_result(role)
 

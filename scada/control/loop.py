@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from config.dryer import Mode
+from config.roles import Role
 from models.gate import Gate
 from scada.control.guarded import GuardedController
 from scada.control.interface import Advice, Room
@@ -61,10 +62,10 @@ class ControlLoop:
         seconds, self._time = snapshot.time - self._time, snapshot.time
         step = min(seconds, _LONGEST_STEP)
         in_force = snapshot.holding_time
-        if in_force is None and snapshot.good("holding_time_setpoint") == 0:  # a PLC that has forgotten it
+        if in_force is None and snapshot.good(Role.HOLDING_TIME_SETPOINT) == 0:  # a PLC that has forgotten it
             in_force = self._in_force or self.manual_holding_time
         self._in_force, earlier = in_force or self._in_force, self._in_force
-        obstacle = "" if self.mode == "monitor" else _obstacle(snapshot.good("remote"), in_force)
+        obstacle = "" if self.mode == "monitor" else _obstacle(snapshot.good(Role.REMOTE), in_force)
         review = self.guarded.review(snapshot, self.target, self._setpoint)
         advice = review.advice
         if self._doubted - review.verdict.doubts.keys():  # a signal is believed again

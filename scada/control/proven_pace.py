@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean, median
 from typing import NamedTuple
 
+from config.roles import Role
 from scada.plausibility.screening import Verdict
 
 # The rule of thumb for a mixed-flow dryer that has proved nothing yet.
@@ -87,14 +88,14 @@ class ProvenPace:
         then = (self.proof or self._first).duty
         return replace(then, target=self._now.target).flow(1) / then.flow(1)
 
-    def add_bench_result(self, role: str, moisture: float) -> None:
-        if role == "inlet_moisture":
+    def add_bench_result(self, role: Role, moisture: float) -> None:
+        if role == Role.INLET_MOISTURE:
             self._now, self._inlet_read = replace(self._now, inlet=moisture), True
         else:
             self.outlet_error, self._since_outlet = moisture - self._now.target, 0.0
 
-    def forget_bench_result(self, role: str) -> None:
-        if role == "inlet_moisture":
+    def forget_bench_result(self, role: Role) -> None:
+        if role == Role.INLET_MOISTURE:
             slip, earlier = self._now.inlet, (self.proof or self._first).duty.inlet
             self._now = replace(self._now, inlet=earlier)
             kept = (each._replace(inlet=earlier) if each.inlet == slip else each for each in self._slices)
@@ -110,8 +111,8 @@ class ProvenPace:
         self._follow_duty(verdict, target, min(seconds / _SMOOTHING, 1.0))
         if self._heated_for < _FIRST_LOOK:
             self._heated_for += seconds * verdict.heat
-            self._first = self._first_pace(self._found, seen.good("dry_air_flow") if verdict.heat else None)
-        self._sound &= verdict.heat and not verdict.doubts.keys() & {"inlet_moisture", "outlet_moisture"}
+            self._first = self._first_pace(self._found, seen.good(Role.DRY_AIR_FLOW) if verdict.heat else None)
+        self._sound &= verdict.heat and not verdict.doubts.keys() & {Role.INLET_MOISTURE, Role.OUTLET_MOISTURE}
         self._sound &= not verdict.heat_contradiction and not self._at_a_limit(flow)
         self._filled += min(verdict.passed, 1.0) * _SLICES
         while self._filled >= 1:
@@ -121,16 +122,16 @@ class ProvenPace:
 
     def _follow_duty(self, verdict: Verdict, target: float, share: float) -> None:
         seen, now = verdict.believed, replace(self._now, target=target)
-        if (inlet := seen.good("inlet_moisture")) is not None:
+        if (inlet := seen.good(Role.INLET_MOISTURE)) is not None:
             now = replace(now, inlet=now.inlet + (inlet - now.inlet) * (share if self._inlet_read else 1.0))
             self._inlet_read = True
-        air = seen.good("drying_air_temperature")
-        if air is not None and seen.good("burner_on") != 0 and (lift := air - verdict.ambient) > _LEAST_LIFT:
+        air = seen.good(Role.DRYING_AIR_TEMPERATURE)
+        if air is not None and seen.good(Role.BURNER_ON) != 0 and (lift := air - verdict.ambient) > _LEAST_LIFT:
             warming = self._heated_for < _FIRST_LOOK and (lift > now.lift or not self._air_read)
             now, self._air_read = replace(now, lift=lift if warming else now.lift + (lift - now.lift) * share), True
         self._now = now
         self._since_outlet += verdict.passed
-        if (outlet := seen.good("outlet_moisture")) is not None:
+        if (outlet := seen.good(Role.OUTLET_MOISTURE)) is not None:
             earlier = outlet - target if self.outlet_error is None else self.outlet_error
             self.outlet_error, self._since_outlet = earlier + (outlet - target - earlier) * share, 0.0
         elif self._since_outlet > _SAMPLE_LASTS:

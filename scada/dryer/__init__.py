@@ -1,1 +1,1 @@
-"""One dryer's logic put together, and the commands that people may give it."""
+"""One dryer's logic put together: its signals, its process, its accounts and its status."""

@@ -3,14 +3,15 @@
 from typing import Any
 
 from config.display import Display
+from config.roles import Role
 from config.site import Site
 from drivers.reading import Reading
 from scada.alarms.batch_checks import BatchChecks
 from scada.alarms.definition import Finding
-from scada.batch import telling
-from scada.batch.estimate import Tally
-from scada.batch.watch import BatchWatch, Firing
-from scada.dryer.samples import OpenSamples, Result, Sample
+from scada.bin_dryer import tags
+from scada.bin_dryer.estimate import Tally
+from scada.bin_dryer.watch import BatchWatch, Firing
+from scada.dryer.samples import BenchResult, OpenSamples, Sample
 from scada.sequence.states import BLINK, Sequence
 from scada.signals.snapshot import Snapshot
 
@@ -32,12 +33,12 @@ class BinSupervision:
         self, snapshot: Snapshot, sequence: Sequence, efficiency: Reading | None, utc: float
     ) -> dict[str, Reading]:
         lit = sequence.has_fired and sequence.unlit_for <= (BLINK if sequence.state in {"drying", "paused"} else 0)
-        lit &= sequence.state not in {"stopped", "cooling", "tripped"} or "burner_on" not in snapshot.readings
+        lit &= sequence.state not in {"stopped", "cooling", "tripped"} or Role.BURNER_ON not in snapshot.readings
         percent = efficiency and efficiency.usable
         warming = lit and sequence.state == "starting"
         self._firing = Firing(self._blowing(snapshot, lit=lit), lit, warming, percent and percent / 100)
         self.watch.step(snapshot, self._firing)
-        return telling.readings(self.watch, utc)
+        return tags.readings(self.watch, utc)
 
     def findings(self, snapshot: Snapshot, display: Display) -> list[Finding]:
         return list(self._checks.findings(self.watch, snapshot, self._firing, display))
@@ -52,9 +53,9 @@ class BinSupervision:
     def enter_result(self, sample: Sample, moisture: float, utc: float) -> None:
         self.watch.add_sample(sample.number, self.tally_at(sample), moisture)
         self.samples.close(sample.number)
-        self.samples.keep(Result(sample, moisture, utc))
+        self.samples.keep(BenchResult(sample, moisture, utc))
 
-    def withdraw_result(self, result: Result, utc: float) -> None:
+    def withdraw_result(self, result: BenchResult, utc: float) -> None:
         self.watch.withdraw_sample(result.sample.number)
         self.samples.reopen(result, utc)
 
@@ -79,10 +80,10 @@ class BinSupervision:
         self._variances, self._most_air = dict(saved["variances"]), saved["most_air"]
 
     def _blowing(self, snapshot: Snapshot, *, lit: bool) -> bool | None:
-        fan, flow = snapshot.good("fan_on"), snapshot.good("dry_air_flow")
+        fan, flow = snapshot.good(Role.FAN_ON), snapshot.good(Role.DRY_AIR_FLOW)
         if fan is not None:
             return bool(fan)
         if flow is not None:
             self._most_air = max(self._most_air, flow)
             return flow > max(_LEAST_AIR, _LEAST_SHARE * self._most_air)
-        return True if lit or snapshot.good("running") else None
+        return True if lit or snapshot.good(Role.RUNNING) else None

@@ -5,16 +5,17 @@ from dataclasses import astuple, replace
 from typing import Any
 
 from config.dryer import Mode
+from config.roles import Role
 from config.site import Site
 from scada.control.guarded import GuardedController
-from scada.control.knowledge import Knowledge
 from scada.control.loop import ControlLoop, Decision
-from scada.control.predictive import DataSheet, PredictiveController
+from scada.control.predictive.controller import DataSheet, PredictiveController
+from scada.control.predictive.knowledge import Knowledge
 from scada.control.proven_pace import Duty, Proof, ProvenPace
 from scada.dryer.resumption import setup_of
 from scada.dryer.samples import LARGEST_OFFSET, OpenSamples, Sample, calibrated_offset
 from scada.plausibility.screening import Screening, doubting
-from scada.signals.moisture import MoistureSensor, Point
+from scada.signals.moisture import MoistureSensor, SamplingPoint
 from scada.signals.snapshot import Snapshot
 
 _UNLEARNED = {"knowledge": None, "proof": None}
@@ -26,7 +27,7 @@ _USUAL_LIFT, _USUAL_HOTTEST_AIR = 0.7, 135.0
 class DryerControl:
     """The dryer needs a gate, a hold-up and a target."""
 
-    def __init__(self, site: Site, name: str, sensors: Mapping[Point, MoistureSensor], mode: Mode) -> None:
+    def __init__(self, site: Site, name: str, sensors: Mapping[SamplingPoint, MoistureSensor], mode: Mode) -> None:
         self._settings = dryer = site.dryers[name]
         assert dryer.gate and dryer.holdup and dryer.target_moisture
         self.grains = site.known_grains
@@ -40,7 +41,7 @@ class DryerControl:
         self.controller, guarded = self._guarded_controller(dryer.grain, dryer.target_moisture)
         self.loop = ControlLoop(guarded, gate, dryer.gate.firing_cap, dryer.target_moisture, mode)
         self.snapshot: Snapshot | None = None
-        self._doubts: Mapping[str, str] = {}
+        self._doubts: Mapping[Role, str] = {}
 
     @property
     def grain(self) -> str:
@@ -69,7 +70,7 @@ class DryerControl:
             self._start_on(name)
             self.samples.clear()
 
-    def mark_sample(self, point: Point, utc: float) -> Sample:
+    def mark_sample(self, point: SamplingPoint, utc: float) -> Sample:
         sensor = self.sensors[point]
         beyond_calibration = self.loop.guarded.screening.is_beyond(sensor.role, LARGEST_OFFSET)
         sensed = None if beyond_calibration else sensor.uncalibrated
@@ -87,7 +88,7 @@ class DryerControl:
         self.samples.close(sample.number)
         self.loop.go_gently()
 
-    def shift_offset(self, point: Point, points: float) -> None:
+    def shift_offset(self, point: SamplingPoint, points: float) -> None:
         """Changes a sensor's calibration, in its past readings too."""
         self.sensors[point].offset += points
         self.controller.recalibrate(point, points)

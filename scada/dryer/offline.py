@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from config.dryer import Mode
-from config.roles import ROLES, SAMPLE_ROLES
+from config.roles import ROLES, SAMPLE_ROLES, Role
 from config.site import Site
 from drivers.reading import Reading
 from scada.alarms.board import Alarm, AlarmBoard
@@ -81,7 +81,7 @@ class OfflineDryer:
         findings += sensor_findings(
             self._name, self._instruments, readings, {}, (), sequence.presumed, decision.verdict
         )
-        if "holding_time" in self._instruments:
+        if Role.HOLDING_TIME in self._instruments:
             findings.append(following_finding(self._name, decision.obstacle, sequence))
         self._board.update(findings, snapshot.time, snapshot.time)
         for alarm in self._board.standing():  # nobody is there to answer, and some alarms end only once answered

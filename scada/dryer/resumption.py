@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from config.roles import Role
 from config.site import Site
 from scada.alarms.catalogue import built_in
 from scada.alarms.definition import Finding
@@ -23,7 +24,7 @@ def setup_of(site: Site, name: str) -> dict[str, Any]:
     """The gate's limits and where the set-point goes, as JSON. A person chose the mode for these."""
     dryer, wiring = site.dryers[name], []
     assert dryer.gate
-    for tag in dryer.signals.get("holding_time_setpoint", ()):
+    for tag in dryer.signals.get(Role.HOLDING_TIME_SETPOINT, ()):
         device, place = site.devices[tag.partition(".")[0]], site.tag(tag).model_dump(mode="json", include=_PLACE_KEYS)
         wiring = [str(device.link), getattr(device, "unit_id", None), place]
     return {

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from itertools import dropwhile
 from typing import Any
 
-from scada.signals.moisture import Point
+from scada.signals.moisture import SamplingPoint
 
 _LIFETIME = 12 * 3600.0
 _MOST_OPEN = 20
@@ -20,14 +20,14 @@ class Sample:
     """`sensed` is what the sensor read before its offset, or None if it gave no sound reading."""
 
     number: int
-    point: Point
+    point: SamplingPoint
     utc: float
     position: float
     sensed: float | None
 
 
 @dataclass(frozen=True, slots=True)
-class Result:
+class BenchResult:
     """A sample's moisture as it was entered at `utc`, with its sensor's offset and the saved learning until then."""
 
     sample: Sample
@@ -45,7 +45,7 @@ class OpenSamples:
         self.clear()
 
     def clear(self) -> None:
-        self.results: list[Result] = []
+        self.results: list[BenchResult] = []
         self._samples: dict[int, Sample] = {}
         self._reopened: dict[int, float] = {}
 
@@ -56,10 +56,10 @@ class OpenSamples:
             if utc - self._reopened.get(number, sample.utc) < _LIFETIME
         }
 
-    def withdrawable(self, utc: float) -> dict[int, Result]:
+    def withdrawable(self, utc: float) -> dict[int, BenchResult]:
         return {each.sample.number: each for each in self.results if utc - each.utc < _LIFETIME}
 
-    def mark(self, point: Point, utc: float, position: float, sensed: float | None) -> Sample:
+    def mark(self, point: SamplingPoint, utc: float, position: float, sensed: float | None) -> Sample:
         self._last_number += 1
         sample = Sample(self._last_number, point, utc, position, sensed)
         self._samples = dict([*self.waiting(utc).items(), (sample.number, sample)][-_MOST_OPEN:])
@@ -69,11 +69,11 @@ class OpenSamples:
     def close(self, number: int) -> None:
         del self._samples[number]
 
-    def keep(self, result: Result) -> None:
+    def keep(self, result: BenchResult) -> None:
         recent = dropwhile(lambda each: result.utc - each.utc >= _LIFETIME, self.results)
         self.results = [*recent, result][-_MOST_RESULTS:]
 
-    def reopen(self, result: Result, utc: float) -> None:
+    def reopen(self, result: BenchResult, utc: float) -> None:
         """Forgets the result. Its sample waits for another, as long as if it had been marked now."""
         self.results.remove(result)
         self._samples[result.sample.number] = result.sample
@@ -91,7 +91,7 @@ class OpenSamples:
         self._last_number = saved["last_number"]
         self._samples = {each["number"]: Sample(**each) for each in saved["open"]}
         self._reopened = dict(saved.get("reopened", ()))
-        self.results = [Result(**each | {"sample": Sample(**each["sample"])}) for each in saved.get("results", ())]
+        self.results = [BenchResult(**each | {"sample": Sample(**each["sample"])}) for each in saved.get("results", ())]
 
 
 def calibrated_offset(offset: float, difference: float) -> float:

@@ -6,14 +6,15 @@ from typing import Any, get_args
 
 from config.display import Display, UnitSystem
 from config.dryer import Mode
+from config.roles import Role
 from config.site import Site
 from drivers.reading import Block, Layout, Quality, Reading
 from scada.alarms.definition import Finding
 from scada.alarms.dryer_checks import DryerChecks, Facts
-from scada.batch.telling import UNITS as BATCH_UNITS
-from scada.batch.watch import Load
-from scada.control.advising import PROFILE_DEPTHS
+from scada.bin_dryer.tags import UNITS as BATCH_UNITS
+from scada.bin_dryer.watch import Load
 from scada.control.loop import Decision
+from scada.control.predictive.advising import PROFILE_DEPTHS
 from scada.dryer.bin import BinSupervision
 from scada.dryer.control import DryerControl
 from scada.dryer.lots import LotBook
@@ -66,13 +67,13 @@ class DryerUnit:
         self._resumption: Resumption | None = None
         self.sequence = Sequence()
         self.strokes = StrokeWatch(dryer.holdup)
-        polls = (site.devices[tag.partition(".")[0]].poll for tag in dryer.signals.get("remote", ()))
+        polls = (site.devices[tag.partition(".")[0]].poll for tag in dryer.signals.get(Role.REMOTE, ()))
         self.requests = Requests(max(polls, default=1.0))
         self.snapshot = Snapshot(0.0, {})
         self._checks = DryerChecks(name, dryer)
         self.lots = LotBook()
         self._accumulated = Accumulated(self._signals.conditioning.counters, dryer.signals, self._signals.units)
-        self.remarks: dict[str, str] = {}
+        self.dissents: dict[str, str] = {}
         units = self._signals.units | self._accumulated.units | (_STATES | _ESTIMATES if self.control else {})
         units |= {"fuel_entered": "kg"} if dryer.fuel and dryer.fuel.entered else {}
         units |= BATCH_UNITS if self.bin else {}
@@ -103,7 +104,7 @@ class DryerUnit:
 
     @property
     def can_write(self) -> bool:
-        return {"holding_time_setpoint", "remote"} <= self.settings.signals.keys()
+        return {Role.HOLDING_TIME_SETPOINT, Role.REMOTE} <= self.settings.signals.keys()
 
     @property
     def setpoint(self) -> float | None:
@@ -127,17 +128,17 @@ class DryerUnit:
             "fuel_entered": Reading(self.lots.fuel_entered, utc),
             **self._accumulated.readings(snapshot, utc),
         }
-        earlier, self.remarks = self.remarks, self._signals.remarks()
+        earlier, self.dissents = self.dissents, self._signals.dissents()
         events = [
             Event(
                 utc,
                 self.name,
                 "quality",
-                f"{role}: {self.remarks.get(role, 'its tags agree again')}.",
-                role in self.remarks,
+                f"{role}: {self.dissents.get(role, 'its tags agree again')}.",
+                role in self.dissents,
             )
-            for role in earlier | self.remarks
-            if earlier.get(role) != self.remarks.get(role)
+            for role in earlier | self.dissents
+            if earlier.get(role) != self.dissents.get(role)
         ]
         if self.control:
             readings |= self._control_readings(self.control, snapshot, utc)
@@ -253,7 +254,7 @@ class DryerUnit:
         doubt = (Quality.GOOD, "")
         if not advice.ready:
             doubt = Quality.UNCERTAIN, "the model has not been confirmed by a column of grain"
-        elif "outlet_moisture" in snapshot.readings and snapshot.good("outlet_moisture") is None:
+        elif Role.OUTLET_MOISTURE in snapshot.readings and snapshot.good(Role.OUTLET_MOISTURE) is None:
             doubt = Quality.UNCERTAIN, "there is no good outlet moisture to check the model against"
         estimates = (advice.flow, advice.holding_time, advice.predicted_outlet_moisture, *advice.profile)
         return readings | {tag: Reading(value, utc, *doubt) for tag, value in zip(_ESTIMATES, estimates, strict=True)}

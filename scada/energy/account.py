@@ -11,11 +11,11 @@ from scada.energy.batches import Batch
 from scada.energy.cross_check import Mismatch, cross_check
 from scada.energy.evaluation import Books, Result
 from scada.energy.figures import FIGURES, OPERATING, STANDARD, Figure
+from scada.energy.live_buffer import LiveBuffer
 from scada.energy.needs import sources
 from scada.energy.recording import Recording, edges_for
 from scada.energy.roles import GRAIN_ROLES, HEAT_ROLES, RECORDED
 from scada.energy.slices import Setup, Slices, cut
-from scada.energy.tape import Tape
 
 _PERIOD, _FIRST_PERIOD = 60.0, 30.0
 _FIRST_CLOSES = 20  # so that figures appear soon after a start
@@ -51,12 +51,12 @@ class EnergyAccount:
         self.setup = setup
         self.mismatch: Mismatch | None = None
         self._tags = {role: tag for role, tag in RECORDED.items() if tag in tags or tag in DOUBT_FLAGS}
-        self._tape = Tape(list(self._tags))
+        self._buffer = LiveBuffer(list(self._tags))
         self._since = self._reviewed_at = -math.inf
         self._closed_at: float | None = None
         self._closes = 0
         self._keep_from = -math.inf
-        empty = cut(self._tape.recording, np.empty(0), setup)
+        empty = cut(self._buffer.recording, np.empty(0), setup)
         self._sources = {
             figure.name: sources(empty, figure.columns(setup.dryer), self._tags) for figure in (*_QUICK, *_SLOW)
         }
@@ -70,14 +70,14 @@ class EnergyAccount:
 
     @property
     def recording(self) -> Recording:
-        return self._tape.recording
+        return self._buffer.recording
 
     def window(self, now: float) -> tuple[float, float]:
         return max(now - self.setup.dryer.energy.window, self._since), now
 
     def resume(self, earlier: Recording, shift: float, grain_since: float) -> None:
         """`shift` turns the times given into monotonic ones."""
-        self._tape.preload(earlier, shift)
+        self._buffer.preload(earlier, shift)
         self._since = grain_since + shift
 
     def change_grain(self, setup: Setup) -> None:
@@ -99,7 +99,7 @@ class EnergyAccount:
             )
             for flag, roles in DOUBT_FLAGS.items()
         }
-        self._tape.add(now, {role: flags.get(tag) or readings[tag] for role, tag in self._tags.items()})
+        self._buffer.add(now, {role: flags.get(tag) or readings[tag] for role, tag in self._tags.items()})
         self._closed_at = now if self._closed_at is None else self._closed_at
         if now - self._closed_at >= (_PERIOD if self._closes > _FIRST_CLOSES else _FIRST_PERIOD):
             self._closed_at, self._closes = now, self._closes + 1
@@ -107,7 +107,7 @@ class EnergyAccount:
         return flags | {name: self._reading(name, readings, utc) for name in LIVE_UNITS}
 
     def _close(self, now: float) -> None:
-        self._tape.close(self._keep_from)
+        self._buffer.close(self._keep_from)
         if self._closes <= _FIRST_CLOSES or now - self._reviewed_at >= _REVIEW_PERIOD:
             self._review(now)
         elif self._closes % 2 == 0 and "fuel_entered" not in self._tags:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from config.fuel import FuelSettings, Rate
+from config.roles import Role
 from models import burner, dlg, fuels
 from models import psychrometrics as air
 from models.arrays import Array
@@ -24,7 +25,7 @@ def amounts(slices: Slices) -> Columns:
 
 def _grain(found: Columns, values: Columns) -> None:
     mass, outlet, all_mass, all_outlet = (
-        values[name] for name in ("mass", "outlet_moisture", "all_mass", "all_outlet_moisture")
+        values[name] for name in ("mass", Role.OUTLET_MOISTURE, "all_mass", "all_outlet_moisture")
     )
     found["mass"], found["all_mass"] = mass, all_mass
     found["water"] = water_lost(mass, values["paired_inlet"], outlet)
@@ -66,18 +67,18 @@ def _fuel(found: Columns, slices: Slices) -> None:
 
 def _ratio(values: Columns, where: str) -> Array:
     return air.ratios_from_percent(
-        values[f"{where}_temperature"], values[f"{where}_humidity"], values["barometric_pressure"]
+        values[f"{where}_temperature"], values[f"{where}_humidity"], values[Role.BAROMETRIC_PRESSURE]
     )
 
 
 def _burner_intake(slices: Slices, ambient_ratio: Array, exhaust_ratio: Array) -> tuple[Array, Array, Array]:
     """The share of it that is recirculated, its temperature, and its humidity ratio."""
     values, stated = slices.values, slices.setup.dryer.energy.recirculation
-    ambient, exhaust = values["ambient_temperature"], values["exhaust_air_temperature"]
+    ambient, exhaust = values[Role.AMBIENT_TEMPERATURE], values[Role.EXHAUST_AIR_TEMPERATURE]
     share = np.full(values.length, stated or 0.0)
     mixed = ambient + share * (exhaust - ambient) if stated else ambient
-    if "mixed_air_temperature" in values:
-        mixed = values["mixed_air_temperature"]
+    if Role.MIXED_AIR_TEMPERATURE in values:
+        mixed = values[Role.MIXED_AIR_TEMPERATURE]
         if stated is None:
             share = np.nan_to_num(np.clip((mixed - ambient) / np.maximum(exhaust - ambient, 5.0), 0, 0.9))
     return share, mixed, ambient_ratio + share * np.nan_to_num(exhaust_ratio - ambient_ratio)
@@ -96,13 +97,13 @@ def _air(found: Columns, slices: Slices) -> None:
     ambient_ratio, exhaust_ratio, pressure = (
         _ratio(values, "ambient"),
         _ratio(values, "exhaust_air"),
-        values["barometric_pressure"],
+        values[Role.BAROMETRIC_PRESSURE],
     )
     share, mixed, mixed_ratio = _burner_intake(slices, ambient_ratio, exhaust_ratio)
-    dry_air = values["dry_air_flow"] * seconds
+    dry_air = values[Role.DRY_AIR_FLOW] * seconds
     fuel_water, combustion_water = _added_water(found, values["fuel"], dryer.fuel)
     added = fuel_water + combustion_water
-    if "drying_air_humidity" in values:
+    if Role.DRYING_AIR_HUMIDITY in values:
         added = dry_air * (_ratio(values, "drying_air") - mixed_ratio)
 
     found["sensible"] = burner.heat_to_air(dry_air, mixed, mixed_ratio, hot)
@@ -111,10 +112,12 @@ def _air(found: Columns, slices: Slices) -> None:
     found["dry_air"], found["hot_vapour"] = dry_air, dry_air * mixed_ratio + added
     found["hot_warmth"], found["air_pressure"] = dry_air * hot, dry_air * pressure
 
-    grain_in = values["inlet_grain_temperature" if "inlet_grain_temperature" in values else "ambient_temperature"]
+    grain_in = values[
+        Role.INLET_GRAIN_TEMPERATURE if Role.INLET_GRAIN_TEMPERATURE in values else Role.AMBIENT_TEMPERATURE
+    ]
     found["grain_temperature"] = grain_in * seconds
     found["air_warmth"] = (
-        dlg.air_warmth_of_ratio(values["air_flow"] * (1 - share), ambient, ambient_ratio, pressure) * seconds
+        dlg.air_warmth_of_ratio(values[Role.AIR_FLOW] * (1 - share), ambient, ambient_ratio, pressure) * seconds
     )
 
     leaving = dry_air * (1 - share + np.nan_to_num(values["cooling_air"], nan=dryer.energy.cooling_air or 0.0))
@@ -123,9 +126,9 @@ def _air(found: Columns, slices: Slices) -> None:
     found["to_evaporation"] = found["evaporated"] * per_water
     found["to_exhaust"] = burner.heat_to_air(leaving, ambient, ambient_ratio, exhaust)
     found["to_exhaust"] += added * air.VAPOUR_SPECIFIC_HEAT * (exhaust - ambient)
-    warmed = values["outlet_grain_temperature"] - grain_in
+    warmed = values[Role.OUTLET_GRAIN_TEMPERATURE] - grain_in
     found["to_grain"] = np.where(
-        found["mass"] == 0, 0.0, found["mass"] * specific_heat(values["outlet_moisture"] / 100) * warmed
+        found["mass"] == 0, 0.0, found["mass"] * specific_heat(values[Role.OUTLET_MOISTURE] / 100) * warmed
     )
     delivered = found["sensible"] + added * air.VAPOUR_SPECIFIC_HEAT * (hot - mixed)
     found["burner_loss"] = found["heat"] - delivered

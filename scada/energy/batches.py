@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from config.roles import Role
 from models.arrays import Array
 from scada.energy.phases import Phase
 from scada.energy.recording import SHORTEST_GAP
@@ -39,6 +40,6 @@ def spread(values: MutableMapping[str, Array], edges: Array, phase: NDArray[np.i
         mass[own] = batch.mass * (1 - missing / (batch.end - batch.start)) * weights / weights.sum()
         inlet[own], outlet[own], doubted[own] = batch.inlet_moisture, batch.outlet_moisture, not batch.confirmed
     values.update(dict.fromkeys(("mass", "all_mass", "weighed_mass"), mass))
-    values.update(dict.fromkeys(("inlet_moisture", "paired_inlet", "all_paired_inlet"), inlet))
-    values.update(dict.fromkeys(("outlet_moisture", "all_outlet_moisture"), outlet))
+    values.update(dict.fromkeys((Role.INLET_MOISTURE, "paired_inlet", "all_paired_inlet"), inlet))
+    values.update(dict.fromkeys((Role.OUTLET_MOISTURE, "all_outlet_moisture"), outlet))
     values.update(early=np.zeros(len(seconds)), unconfirmed_batch=doubted)

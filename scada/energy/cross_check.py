@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from config.roles import Role
 from scada.energy.evaluation import Books
 from scada.energy.figures import FIGURES
 from scada.energy.phases import Phase
@@ -58,7 +59,7 @@ def cross_check(books: Books) -> Mismatch | None:
 def _flame_efficiency(books: Books) -> float | None:
     """Only for a burner whose efficiency is known in advance, and so can be a witness."""
     fuel, result = books.slices.setup.dryer.fuel, books.result(FIGURES["burner_efficiency_sensible"])
-    guessed = books.slices.setup.dryer.energy.recirculation and "mixed_air_temperature" not in books.slices.values
+    guessed = books.slices.setup.dryer.energy.recirculation and Role.MIXED_AIR_TEMPERATURE not in books.slices.values
     return None if not fuel or fuel.kind == "biomass" or fuel.heat_exchanger or guessed else result.value
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from config.roles import Role
 from models.arrays import Array
 from scada.energy.amounts import amounts
 from scada.energy.figures import Figure
@@ -99,7 +100,7 @@ class Books:
         """Of the time in which the dryer worked. A total that rests on moistures is covered where they were read."""
         seconds, values = self.slices.seconds, self.slices.values
         if figure.span == "total":
-            for name in ("paired_inlet", "outlet_moisture")[not _uses(figure, "water", "evaporated") :]:
+            for name in ("paired_inlet", Role.OUTLET_MOISTURE)[not _uses(figure, "water", "evaporated") :]:
                 if _uses(figure, "water", "evaporated", "water_left", "overdried"):
                     rows = rows & (np.isfinite(values[name]) | (values["all_mass"] == 0))
         working = (span & self._recorded & (self.slices.phase != Phase.IDLE)) | self._worked_unseen
@@ -122,7 +123,7 @@ class Books:
         of_heat = any(need.removeprefix("all_") not in {*_OF_GRAIN, "electricity"} for need in figure.needs)
         if of_heat and self._share("heat_signals_in_doubt", sums.rows, self.slices.seconds) > _MOST_DOUBTED:
             yield "an air or fuel signal was in doubt"
-        if _uses(figure, *_OF_BURNER) and energy.recirculation and "mixed_air_temperature" not in values:
+        if _uses(figure, *_OF_BURNER) and energy.recirculation and Role.MIXED_AIR_TEMPERATURE not in values:
             yield "the recirculated air is taken to be as warm as the exhaust; measure mixed_air_temperature"
 
     def _grain_doubts(self, figure: Figure, rows: Mask) -> Iterator[str]:
@@ -157,7 +158,7 @@ class Books:
 
     @cached_property
     def _inlet_moves(self) -> bool:
-        inlet = self.slices.values["inlet_moisture"]
+        inlet = self.slices.values[Role.INLET_MOISTURE]
         return bool(np.isfinite(inlet).any() and np.nanstd(inlet) > 0.1)
 
 

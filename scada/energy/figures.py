@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from config.dryer import DryerSettings
+from config.roles import Role
 from models.psychrometrics import LATENT_HEAT_AT_ZERO
 from scada.energy.sums import Sums
 
@@ -85,7 +86,7 @@ TOTALS = (
     _total("water", "Water removed from it", "kg", "all_water", kind="mass"),
     _total("water_evaporated", "Water evaporated meanwhile", "kg", "all_evaporated", kind="mass"),
     _total(
-        "inlet_moisture",
+        Role.INLET_MOISTURE,
         "Mean inlet moisture",
         "%",
         "all_water",
@@ -96,7 +97,7 @@ TOTALS = (
         ),
     ),
     _total(
-        "outlet_moisture",
+        Role.OUTLET_MOISTURE,
         "Mean outlet moisture",
         "%",
         "all_water_left",

@@ -4,6 +4,7 @@ from collections.abc import MutableMapping
 
 import numpy as np
 
+from config.roles import Role
 from models.arrays import Array
 from scada.energy import weighed_fuel
 from scada.energy.phases import firing, lasting
@@ -16,32 +17,32 @@ _COARSE = 900.0  # s between two counts
 
 
 def count_grain(values: Values, recording: Recording, edges: Array, stroke_mass: float | None) -> None:
-    if "discharge_count" in recording and stroke_mass:
-        counted, bridged = rises(recording["discharge_count"], edges)
+    if Role.DISCHARGE_COUNT in recording and stroke_mass:
+        counted, bridged = rises(recording[Role.DISCHARGE_COUNT], edges)
         values["stroked_mass"] = values["mass"] = counted * stroke_mass
         values["all_mass"] = bridged * stroke_mass
-    if "discharged_mass" in recording:
-        weighed, bridged = rises(recording["discharged_mass"], edges)
+    if Role.DISCHARGED_MASS in recording:
+        weighed, bridged = rises(recording[Role.DISCHARGED_MASS], edges)
         dead = lasting((bridged == 0) & (values["stroked_mass"] > 0), edges, 3 * _DEAD_AFTER)
         values["weighed_mass"] = values["mass"] = np.where(dead, np.nan, weighed)
         values["all_mass"] = np.where(dead, np.nan, bridged)
 
 
 def count_electricity(values: Values, recording: Recording, edges: Array) -> None:
-    if "electric_energy" in recording:
-        values["electricity"], values["all_electricity"] = rises(recording["electric_energy"], edges)
-    elif "electric_power" in recording:
-        values["electricity"] = values["all_electricity"] = values["electric_power"] * np.diff(edges)
+    if Role.ELECTRIC_ENERGY in recording:
+        values["electricity"], values["all_electricity"] = rises(recording[Role.ELECTRIC_ENERGY], edges)
+    elif Role.ELECTRIC_POWER in recording:
+        values["electricity"] = values["all_electricity"] = values[Role.ELECTRIC_POWER] * np.diff(edges)
 
 
 def count_fuel(values: Values, recording: Recording, edges: Array) -> None:
     seconds = np.diff(edges)
-    if "fuel_total" in recording:
-        fuel, bridged = _while_firing(recording["fuel_total"], values, edges)
-    elif "fuel_weight" in recording:
-        fuel, bridged = rises(weighed_fuel.from_hopper(recording["fuel_weight"]), edges)
-    elif "fuel_flow" in recording:
-        fuel = bridged = values["fuel_flow"] * seconds
+    if Role.FUEL_TOTAL in recording:
+        fuel, bridged = _while_firing(recording[Role.FUEL_TOTAL], values, edges)
+    elif Role.FUEL_WEIGHT in recording:
+        fuel, bridged = rises(weighed_fuel.from_hopper(recording[Role.FUEL_WEIGHT]), edges)
+    elif Role.FUEL_FLOW in recording:
+        fuel = bridged = values[Role.FUEL_FLOW] * seconds
     elif "fuel_entered" in recording:
         flame = firing(values, seconds)
         unseen = np.isnan(flame)
@@ -56,10 +57,10 @@ def count_fuel(values: Values, recording: Recording, edges: Array) -> None:
 
 def _flame(values: Values) -> Array:
     """The share of each slice with a flame, by other signs than the fuel. Air that is cooling down does not count."""
-    lift = values["drying_air_temperature"] - values["ambient_temperature"]
+    lift = values[Role.DRYING_AIR_TEMPERATURE] - values[Role.AMBIENT_TEMPERATURE]
     usual = np.percentile(lift[np.isfinite(lift)], 90) if np.isfinite(lift).any() else 0.0
     by_air = np.where(np.isnan(lift), np.nan, lift > max(0.6 * usual, 8.0))
-    return np.where(np.isnan(values["burner_on"]), by_air, values["burner_on"])
+    return np.where(np.isnan(values[Role.BURNER_ON]), by_air, values[Role.BURNER_ON])
 
 
 def _while_firing(meter: Series, values: Values, edges: Array) -> tuple[Array, Array]:

@@ -2,26 +2,27 @@
 
 from collections.abc import Iterable
 
+from config.roles import Role
 from scada.energy.slices import Slices
 
 # For each need: the columns of which any one meets it, and how it is asked for.
-_MASS = (("mass",), "discharged_mass")
+_MASS = (("mass",), Role.DISCHARGED_MASS)
 _FUEL = (("fuel",), "fuel_total or fuel_flow")
 _ELECTRICITY = (("electricity",), "electric_power or electric_energy")
-_FLOW = (("air_flow", "dry_air_flow", "air_flow_pressure"), "air_flow or dry_air_flow")
+_FLOW = ((Role.AIR_FLOW, Role.DRY_AIR_FLOW, Role.AIR_FLOW_PRESSURE), "air_flow or dry_air_flow")
 _Need = str | tuple[tuple[str, ...], str]
 
-_WATER: tuple[_Need, ...] = (_MASS, "inlet_moisture", "outlet_moisture")
-_HEAT: tuple[_Need, ...] = ("[fuel]", _FUEL, "fuel_moisture")
-_AMBIENT: tuple[_Need, ...] = (_FLOW, "ambient_temperature", "ambient_humidity")
-_BURNER: tuple[_Need, ...] = (*_AMBIENT, "drying_air_temperature", "recirculated")
-_EXHAUST: tuple[_Need, ...] = (*_AMBIENT, "exhaust_air_temperature", "added water")
+_WATER: tuple[_Need, ...] = (_MASS, Role.INLET_MOISTURE, Role.OUTLET_MOISTURE)
+_HEAT: tuple[_Need, ...] = ("[fuel]", _FUEL, Role.FUEL_MOISTURE)
+_AMBIENT: tuple[_Need, ...] = (_FLOW, Role.AMBIENT_TEMPERATURE, Role.AMBIENT_HUMIDITY)
+_BURNER: tuple[_Need, ...] = (*_AMBIENT, Role.DRYING_AIR_TEMPERATURE, "recirculated")
+_EXHAUST: tuple[_Need, ...] = (*_AMBIENT, Role.EXHAUST_AIR_TEMPERATURE, "added water")
 _NEEDS: dict[str, tuple[_Need, ...]] = {
     "mass": (_MASS,),
     "water": _WATER,
     "evaporated": _WATER,
-    "water_left": (_MASS, "outlet_moisture"),
-    "overdried": (_MASS, "outlet_moisture", "target_moisture"),
+    "water_left": (_MASS, Role.OUTLET_MOISTURE),
+    "overdried": (_MASS, Role.OUTLET_MOISTURE, "target_moisture"),
     "fuel": (_FUEL,),
     "heat": _HEAT,
     "gross_heat": _HEAT,
@@ -29,40 +30,40 @@ _NEEDS: dict[str, tuple[_Need, ...]] = {
     "fuel_cost": (*_HEAT, "fuel.price"),
     "electricity": (_ELECTRICITY,),
     "air_warmth": _AMBIENT,
-    "grain_temperature": ((("inlet_grain_temperature", "ambient_temperature"), "ambient_temperature"),),
+    "grain_temperature": (((Role.INLET_GRAIN_TEMPERATURE, Role.AMBIENT_TEMPERATURE), Role.AMBIENT_TEMPERATURE),),
     "sensible": _BURNER,
     "fuel-moisture": _BURNER,
     "total": _BURNER,
     "burner_loss": (*_BURNER, *_HEAT),
     "hot_warmth": _BURNER,
     "hot_vapour": (*_BURNER, "added water"),
-    "air_water": (*_EXHAUST, "exhaust_air_humidity"),
+    "air_water": (*_EXHAUST, Role.EXHAUST_AIR_HUMIDITY),
     "heat_water": (*_EXHAUST, *_BURNER),
-    "to_evaporation": (*_WATER, "exhaust_air_temperature", "ambient_temperature"),
+    "to_evaporation": (*_WATER, Role.EXHAUST_AIR_TEMPERATURE, Role.AMBIENT_TEMPERATURE),
     "to_exhaust": _EXHAUST,
-    "to_grain": (_MASS, "outlet_moisture", "outlet_grain_temperature", "ambient_temperature"),
+    "to_grain": (_MASS, Role.OUTLET_MOISTURE, Role.OUTLET_GRAIN_TEMPERATURE, Role.AMBIENT_TEMPERATURE),
 }
 # The roles that a column can come from, the preferred first.
 _SOURCES = {
-    "mass": ("discharged_mass", "discharge_count"),
-    "fuel": ("fuel_total", "fuel_weight", "fuel_flow"),
-    "electricity": ("electric_energy", "electric_power"),
+    "mass": (Role.DISCHARGED_MASS, Role.DISCHARGE_COUNT),
+    "fuel": (Role.FUEL_TOTAL, Role.FUEL_WEIGHT, Role.FUEL_FLOW),
+    "electricity": (Role.ELECTRIC_ENERGY, Role.ELECTRIC_POWER),
 }
 
 
 def _needs(slices: Slices, columns: Iterable[str]) -> list[tuple[tuple[str, ...], str]]:
     dryer, values = slices.setup.dryer, slices.values
     fuel = dryer.fuel
-    dry = "drying_air_humidity" in values or (fuel is not None and fuel.heat_exchanger)
-    unmixed = dryer.energy.recirculation and "mixed_air_temperature" not in values
+    dry = Role.DRYING_AIR_HUMIDITY in values or (fuel is not None and fuel.heat_exchanger)
+    unmixed = dryer.energy.recirculation and Role.MIXED_AIR_TEMPERATURE not in values
     instead: dict[_Need, tuple[_Need, ...]] = {
         "added water": () if dry else _HEAT,
-        "recirculated": ("exhaust_air_temperature",) if unmixed else (),
+        "recirculated": (Role.EXHAUST_AIR_TEMPERATURE,) if unmixed else (),
     }
     settings: dict[_Need, tuple[_Need, ...]] = {
         "[fuel]": () if fuel else (((), "a [fuel] table in the site file"),),
         "fuel.price": () if fuel and fuel.price else (((), "fuel.price in the site file"),),
-        "fuel_moisture": ("fuel_moisture",) if fuel and fuel.kind == "biomass" else (),
+        Role.FUEL_MOISTURE: (Role.FUEL_MOISTURE,) if fuel and fuel.kind == "biomass" else (),
     }
     needs = [need for column in columns for need in _NEEDS.get(column.removeprefix("all_"), ())]
     for table in (instead, settings):

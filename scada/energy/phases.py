@@ -6,6 +6,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from config.roles import Role
 from models.arrays import Array
 
 Mask = NDArray[np.bool_]
@@ -45,9 +46,9 @@ def _first_known(*signs: Array) -> Array:
 
 def firing(values: Mapping[str, Array], seconds: Array) -> Array:
     """1, 0 or NaN. `values` gives NaN for what it lacks."""
-    lift = values["drying_air_temperature"] - values["ambient_temperature"]
+    lift = values[Role.DRYING_AIR_TEMPERATURE] - values[Role.AMBIENT_TEMPERATURE]
     return _first_known(
-        np.ceil(values["burner_on"] - 0.05),
+        np.ceil(values[Role.BURNER_ON] - 0.05),
         _active(values["fuel"] / seconds, 0.05),
         np.where(np.isnan(lift), np.nan, lift > _FLAME_LIFT),
         _active(values["mass"] / seconds, 0.01),
@@ -75,9 +76,9 @@ def phases(values: Mapping[str, Array], edges: Array, holdup: float | None) -> N
         flowing = (values["mass"][start:end] > 0).mean() > 0.5
         lit[start:end] = start > 0 and end < len(lit) and edges[end] - edges[start] < (_CYCLE if flowing else _BLINK)
     found = np.where(lit, Phase.DRYING, np.where(np.isnan(flame), Phase.UNKNOWN, Phase.IDLE))
-    blowing = _first_known(np.round(values["fan_on"]), _active(values["dry_air_flow"], 0.2)) > 0
-    lift = values["drying_air_temperature"] - values["ambient_temperature"]
-    wet = values["outlet_moisture"] - values["target_moisture"] > _STILL_WET * (
+    blowing = _first_known(np.round(values[Role.FAN_ON]), _active(values[Role.DRY_AIR_FLOW], 0.2)) > 0
+    lift = values[Role.DRYING_AIR_TEMPERATURE] - values[Role.AMBIENT_TEMPERATURE]
+    wet = values[Role.OUTLET_MOISTURE] - values["target_moisture"] > _STILL_WET * (
         values["paired_inlet"] - values["target_moisture"]
     )
     for start, end in _runs(lit):

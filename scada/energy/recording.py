@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from config.roles import Role
 from models.arrays import Array
 
-COUNTERS = ("discharged_mass", "discharge_count", "fuel_total", "fuel_entered", "electric_energy")
+COUNTERS = (Role.DISCHARGED_MASS, Role.DISCHARGE_COUNT, Role.FUEL_TOTAL, "fuel_entered", Role.ELECTRIC_ENERGY)
 SHORTEST_GAP = 660.0  # s; two of the history's five-minute pieces
 
 _MOST_SLICES = 40_000

@@ -1,30 +1,31 @@
 """The signals that the accounts use."""
 
+from config.roles import Role
 from scada.energy.recording import COUNTERS
 
-GRAIN_ROLES = ("inlet_moisture", "outlet_moisture", "discharged_mass")
+GRAIN_ROLES = (Role.INLET_MOISTURE, Role.OUTLET_MOISTURE, Role.DISCHARGED_MASS)
 HEAT_ROLES = (
-    "drying_air_temperature",
-    "drying_air_humidity",
-    "mixed_air_temperature",
-    "ambient_temperature",
-    "ambient_humidity",
-    "air_flow",
-    "dry_air_flow",
-    "fuel_total",
-    "fuel_flow",
-    "fuel_weight",
-    "fuel_moisture",
+    Role.DRYING_AIR_TEMPERATURE,
+    Role.DRYING_AIR_HUMIDITY,
+    Role.MIXED_AIR_TEMPERATURE,
+    Role.AMBIENT_TEMPERATURE,
+    Role.AMBIENT_HUMIDITY,
+    Role.AIR_FLOW,
+    Role.DRY_AIR_FLOW,
+    Role.FUEL_TOTAL,
+    Role.FUEL_FLOW,
+    Role.FUEL_WEIGHT,
+    Role.FUEL_MOISTURE,
 )
 _OTHERS = (
-    "inlet_grain_temperature",
-    "outlet_grain_temperature",
-    "exhaust_air_temperature",
-    "exhaust_air_humidity",
-    "barometric_pressure",
-    "electric_power",
-    "burner_on",
-    "fan_on",
+    Role.INLET_GRAIN_TEMPERATURE,
+    Role.OUTLET_GRAIN_TEMPERATURE,
+    Role.EXHAUST_AIR_TEMPERATURE,
+    Role.EXHAUST_AIR_HUMIDITY,
+    Role.BAROMETRIC_PRESSURE,
+    Role.ELECTRIC_POWER,
+    Role.BURNER_ON,
+    Role.FAN_ON,
     "target_moisture",
     "batch_moisture",
     "grain_signals_in_doubt",

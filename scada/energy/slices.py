@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from config.dryer import DryerSettings
+from config.roles import Role
 from config.site import Site
 from models.arrays import Array
 from scada.energy import metering
@@ -92,8 +93,8 @@ def cut(recording: Recording, edges: Array, setup: Setup) -> Slices:
         values[derived.role] = _apply(derived, values)
     if dryer.target_moisture:
         values["target_moisture"] = np.nan_to_num(values["target_moisture"], nan=dryer.target_moisture)
-    if dryer.fuel and dryer.fuel.moisture is not None and "fuel_moisture" not in values:
-        values["fuel_moisture"] = np.full(len(seconds), dryer.fuel.moisture)
+    if dryer.fuel and dryer.fuel.moisture is not None and Role.FUEL_MOISTURE not in values:
+        values[Role.FUEL_MOISTURE] = np.full(len(seconds), dryer.fuel.moisture)
     metering.count_grain(values, recording, edges, setup.stroke_mass)
     metering.count_fuel(values, recording, edges)
     metering.count_electricity(values, recording, edges)
@@ -101,7 +102,7 @@ def cut(recording: Recording, edges: Array, setup: Setup) -> Slices:
     if "early" in values and dryer.holdup:
         values["in_transit"] = _in_transit(values, seconds, dryer.holdup, dryer.cooling_share)
     phase = phases(values, edges, dryer.holdup)
-    if setup.batches is not None and "discharged_mass" not in recording:
+    if setup.batches is not None and Role.DISCHARGED_MASS not in recording:
         spread(values, edges, phase, setup.batches)
     return Slices(setup, edges[:-1], seconds, values, phase)
 
@@ -130,11 +131,13 @@ def _apply(derived: Derivation, values: Columns) -> Array:
 
 
 def _pair(values: Columns, edges: Array, holdup: float | None, roles: Collection[str]) -> None:
-    if "inlet_moisture" in roles:
-        values["paired_inlet"] = values["inlet_moisture"]
+    if Role.INLET_MOISTURE in roles:
+        values["paired_inlet"] = values[Role.INLET_MOISTURE]
         if holdup and "all_mass" in values:
-            values["paired_inlet"], values["early"] = paired_inlet(values["inlet_moisture"], values["all_mass"], holdup)
-    for name in {"paired_inlet", "outlet_moisture", "fuel_moisture"} & values.keys():
+            values["paired_inlet"], values["early"] = paired_inlet(
+                values[Role.INLET_MOISTURE], values["all_mass"], holdup
+            )
+    for name in {"paired_inlet", Role.OUTLET_MOISTURE, Role.FUEL_MOISTURE} & values.keys():
         read = np.isfinite(values[name])
         values[f"all_{name}"] = (
             np.interp(edges[:-1], edges[:-1][read], values[name][read]) if read.any() else values[name]

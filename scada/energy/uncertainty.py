@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from config.roles import Role
 from models.arrays import Array
 from scada.energy.evaluation import Books, Result
 from scada.energy.figures import Figure
@@ -16,15 +17,15 @@ from scada.energy.slices import Slices
 from scada.energy.sums import Sums, WithheldError
 
 # The columns that one instrument moves, where they are not just the one of its name.
-_SHIFTED = {
-    "inlet_moisture": ("paired_inlet", "all_paired_inlet"),
-    "outlet_moisture": ("outlet_moisture", "all_outlet_moisture"),
-    "fuel_moisture": ("fuel_moisture", "all_fuel_moisture"),
+_SHIFTED: dict[str, tuple[str, ...]] = {
+    Role.INLET_MOISTURE: ("paired_inlet", "all_paired_inlet"),
+    Role.OUTLET_MOISTURE: (Role.OUTLET_MOISTURE, "all_outlet_moisture"),
+    Role.FUEL_MOISTURE: (Role.FUEL_MOISTURE, "all_fuel_moisture"),
 }
 _SCALED = {
-    "discharged_mass": ("mass", "all_mass"),
+    Role.DISCHARGED_MASS: ("mass", "all_mass"),
     "stroke_mass": ("mass", "all_mass"),
-    "air_flow": ("air_flow", "dry_air_flow"),
+    Role.AIR_FLOW: (Role.AIR_FLOW, Role.DRY_AIR_FLOW),
     "fuel": ("fuel", "all_fuel"),
     "electricity": ("electricity", "all_electricity"),
 }
@@ -39,7 +40,7 @@ def unknown_cooling_air(slices: Slices) -> float:
 
 def _errors(slices: Slices) -> Iterator[dict[str, Array]]:
     values = slices.values
-    unused = "stroke_mass" if "weighed_mass" in values else "discharged_mass"
+    unused = "stroke_mass" if "weighed_mass" in values else Role.DISCHARGED_MASS
     for name, error in slices.setup.dryer.accuracy:
         if name == "heating_value":
             yield {name: np.full(values.length, 1 + error / 100)}

@@ -5,10 +5,11 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from config.roles import Role
 from scada.signals.snapshot import Snapshot, Total
 from scada.signals.travel import Travel
 
-COUNTER, SCALE, TIMER = "discharge_count", "discharged_mass", "holding_time"
+COUNTER, SCALE, TIMER = Role.DISCHARGE_COUNT, Role.DISCHARGED_MASS, Role.HOLDING_TIME
 _MARK_PERIOD = 30.0
 _WINDOW_TIME, _WINDOW_STROKES = 900.0, 10.0  # a comparison spans at least both
 _MISMATCH, _SLACK = 0.25, 1.5  # a share of the larger figure, and strokes
@@ -19,7 +20,7 @@ _LONGEST_UNWITNESSED_STALL = 1200.0  # s
 class _Mark(NamedTuple):
     time: float
     timed: float
-    totals: dict[str, Total]
+    totals: dict[Role, Total]
 
 
 class DischargeWitnesses:
@@ -33,14 +34,14 @@ class DischargeWitnesses:
         self.moving = True
         self.seen_to_move = False
         self._marks: deque[_Mark] = deque()
-        self._last: dict[str, Total] = {}
+        self._last: dict[Role, Total] = {}
         self._tips: deque[float] = deque([0.03 * holdup], maxlen=3)  # kg that a batch scale reports at a time
         self._timed = 0.0
         self._holding_time = math.inf
         self._longest = 0.0
-        self._found: list[tuple[str, str]] = []
+        self._found: list[tuple[Role, str]] = []
 
-    def suspicions(self, snapshot: Snapshot, seconds: float, travel: Travel) -> Iterator[tuple[str, str]]:
+    def suspicions(self, snapshot: Snapshot, seconds: float, travel: Travel) -> Iterator[tuple[Role, str]]:
         totals = {role: snapshot.totals[role] for role in (COUNTER, SCALE) if role in snapshot.totals}
         self._holding_time = snapshot.holding_time or self._holding_time
         self._timed += seconds / self._holding_time
@@ -55,12 +56,12 @@ class DischargeWitnesses:
             if snapshot.good(role) is not None and role not in totals:
                 yield role, "its total has gone back or leapt ahead"
 
-    def lone_meter_stalled(self) -> str | None:
+    def lone_meter_stalled(self) -> Role | None:
         """The only meter, if it has stood for long. Nothing tells a jammed gate from a dead meter then."""
         alone = len(self._last) == 1 and self.still_for > _LONGEST_UNWITNESSED_STALL and not self.moving
         return next(iter(self._last)) if alone else None
 
-    def _watch_movement(self, totals: dict[str, Total], seconds: float, stroke_mass: float) -> None:
+    def _watch_movement(self, totals: dict[Role, Total], seconds: float, stroke_mass: float) -> None:
         rises = {role: total.since(self._last.get(role)) for role, total in totals.items()}
         self._last |= totals
         if tipped := rises.get(SCALE):
@@ -79,7 +80,7 @@ class DischargeWitnesses:
         long_enough = now.time - mark.time >= _WINDOW_TIME and now.timed - mark.timed >= _WINDOW_STROKES
         return long_enough or now.time - mark.time >= 10 * _WINDOW_TIME
 
-    def _compare(self, first: _Mark, last: _Mark, travel: Travel) -> Iterator[tuple[str, str]]:
+    def _compare(self, first: _Mark, last: _Mark, travel: Travel) -> Iterator[tuple[Role, str]]:
         rises = {role: total.since(first.totals.get(role)) for role, total in last.totals.items()}
         for role in first.totals.keys() & rises.keys():
             if last.totals[role].run > first.totals[role].run + 1:

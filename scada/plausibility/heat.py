@@ -3,22 +3,23 @@
 import math
 from collections.abc import Iterator
 
+from config.roles import Role
 from scada.plausibility.trace import Tolerance, Trace
 from scada.signals.snapshot import Snapshot, Total
 
-AIR, EXHAUST = "drying_air_temperature", "exhaust_air_temperature"
+AIR, EXHAUST = Role.DRYING_AIR_TEMPERATURE, Role.EXHAUST_AIR_TEMPERATURE
 _TOLERANCES = {
     AIR: Tolerance(jump=6.0, noise=3.0),
     EXHAUST: Tolerance(jump=6.0, noise=3.0),
-    "ambient_temperature": Tolerance(jump=9.0, noise=3.0),
-    "ambient_humidity": Tolerance(jump=35.0, noise=8.0),
+    Role.AMBIENT_TEMPERATURE: Tolerance(jump=9.0, noise=3.0),
+    Role.AMBIENT_HUMIDITY: Tolerance(jump=35.0, noise=8.0),
 }
 _WEATHER_CATCHES_UP = 12 * 3600.0  # s after which the weather before a jump says nothing any more
 _FLAME_LIFT, _PLAIN_LIFT = 8.0, 25.0  # K above ambient: more than a fan adds, and more than the sun does
 _MILD_DAY = 20.0  # degC, where nothing reads the ambient air
 _USUAL_MEMORY = 1800.0
 _LOOK_BACK = 300.0
-_STOP_FLAGS = ("running", "fan_on")
+_STOP_FLAGS = (Role.RUNNING, Role.FAN_ON)
 
 
 class HeatWitnesses:
@@ -40,28 +41,28 @@ class HeatWitnesses:
         self._most_fuel_flow = 0.0
         self._flag_wrong_at = -math.inf
 
-    def suspicions(self, snapshot: Snapshot, seconds: float, *, moving: bool) -> Iterator[tuple[str, str]]:
+    def suspicions(self, snapshot: Snapshot, seconds: float, *, moving: bool) -> Iterator[tuple[Role, str]]:
         """`moving` says that grain has lately been seen to leave."""
-        time, flame = snapshot.time, snapshot.good("burner_on")
+        time, flame = snapshot.time, snapshot.good(Role.BURNER_ON)
         if flame is not None and flame != self._flame:
             self._flame, self._flame_changed_at = flame, -math.inf if self._flame is None else time
         values = {role: value for role in self.traces if (value := snapshot.good(role)) is not None}
         for role, value in values.items():
             self.traces[role].add(time, value)
-        if (setpoint := snapshot.good("drying_air_setpoint")) is not None:
+        if (setpoint := snapshot.good(Role.DRYING_AIR_SETPOINT)) is not None:
             self._setpoint.add(time, setpoint)
         self._explain_jumps(time, moving=moving)
         jumps = {role: jump for role in values if (jump := self.traces[role].jump)}
         for role in jumps:
             yield role, "it jumped, and no other signal moved with it"
-        if "ambient_temperature" in values.keys() - jumps.keys():
-            self.ambient = values["ambient_temperature"]
+        if Role.AMBIENT_TEMPERATURE in values.keys() - jumps.keys():
+            self.ambient = values[Role.AMBIENT_TEMPERATURE]
 
         lifts = {role: values[role] - self.ambient for role in (AIR, EXHAUST) if role in values}
         blamed, self.contradiction = self._compare(snapshot, lifts, moving=moving)
         if blamed:
             yield blamed, self.contradiction
-        if blamed == "burner_on" and flame == 0:
+        if blamed == Role.BURNER_ON and flame == 0:
             self._flag_wrong_at = time
         if EXHAUST in lifts and lifts.get(AIR, 0.0) > _PLAIN_LIFT and not blamed:
             if lifts[EXHAUST] > lifts[AIR] + 5 or values[EXHAUST] < min(3.0, self.ambient):
@@ -90,16 +91,16 @@ class HeatWitnesses:
             # A stop wipes the slate: the value before the jump says nothing of the next run.
             if (fresh and explained) or trace.jump_was_gradual() or not (self.present or moving):
                 trace.jump = None
-        for role in ("ambient_temperature", "ambient_humidity"):
+        for role in (Role.AMBIENT_TEMPERATURE, Role.AMBIENT_HUMIDITY):
             trace = self.traces[role]
             if trace.jump and (trace.jump_was_gradual() or trace.jump.age(time) > _WEATHER_CATCHES_UP):
                 trace.jump = None
 
-    def _compare(self, snapshot: Snapshot, lifts: dict[str, float], *, moving: bool) -> tuple[str, str]:
-        """The signal that is most likely wrong, and the contradiction; both are empty if there is none."""
+    def _compare(self, snapshot: Snapshot, lifts: dict[Role, float], *, moving: bool) -> tuple[Role | None, str]:
+        """The signal that is most likely wrong, and the contradiction; None if there is none."""
         if AIR not in lifts:
-            return "", ""
-        flame, air, trace = snapshot.good("burner_on"), lifts[AIR], self.traces[AIR]
+            return None, ""
+        flame, air, trace = snapshot.good(Role.BURNER_ON), lifts[AIR], self.traces[AIR]
         exhaust_warm = EXHAUST in lifts and lifts[EXHAUST] > max(0.75 * self._usual[EXHAUST], _FLAME_LIFT)
         # A plenum stays hot for long after a stop, but it cools; a burner holds it steady.
         since, lately_wrong = snapshot.time - _LOOK_BACK, snapshot.time - self._flag_wrong_at < _LOOK_BACK
@@ -107,26 +108,30 @@ class HeatWitnesses:
             steady = trace.change_since(since) > -0.03 * air - 0.5 and trace.spread_since(since) < 0.15 * air
             if steady and (lately_wrong or air > (0.75 * self._usual[AIR] or _PLAIN_LIFT)):
                 exhaust_cold = EXHAUST in lifts and moving and lifts[EXHAUST] < 0.4 * self._usual[EXHAUST]
-                return AIR if exhaust_cold else "burner_on", "the burner is said to be off, but the air stays hot"
+                return AIR if exhaust_cold else Role.BURNER_ON, "the burner is said to be off, but the air stays hot"
         if flame == 0:
-            return "", ""
-        setpoint = snapshot.good("drying_air_setpoint")
+            return None, ""
+        setpoint = snapshot.good(Role.DRYING_AIR_SETPOINT)
         if air > _FLAME_LIFT or (setpoint is not None and setpoint - self.ambient < 2 * _FLAME_LIFT):
-            return "", ""
+            return None, ""
         if flame:
-            blamed = "burner_on" if EXHAUST in lifts and not exhaust_warm else AIR
+            blamed = Role.BURNER_ON if EXHAUST in lifts and not exhaust_warm else AIR
             return blamed, "the burner is said to be on, but the drying air reads cold"
         if moving and exhaust_warm and lifts[EXHAUST] > air + _FLAME_LIFT:
             return AIR, "the drying air reads cold, but the exhaust stays warm"
-        return "", ""
+        return None, ""
 
-    def _check_stop_flags(self, snapshot: Snapshot, *, moving: bool) -> Iterator[tuple[str, str]]:
+    def _check_stop_flags(self, snapshot: Snapshot, *, moving: bool) -> Iterator[tuple[Role, str]]:
         for role in _STOP_FLAGS:
-            if moving and snapshot.good(role) == 0 and snapshot.good("burner_on"):
+            if moving and snapshot.good(role) == 0 and snapshot.good(Role.BURNER_ON):
                 yield role, "it says stopped, but the burner fires and grain is leaving"
 
-    def _judge_presence(self, snapshot: Snapshot, lifts: dict[str, float]) -> None:
-        flame, flow, fuel = snapshot.good("burner_on"), snapshot.good("fuel_flow"), snapshot.totals.get("fuel_total")
+    def _judge_presence(self, snapshot: Snapshot, lifts: dict[Role, float]) -> None:
+        flame, flow, fuel = (
+            snapshot.good(Role.BURNER_ON),
+            snapshot.good(Role.FUEL_FLOW),
+            snapshot.totals.get(Role.FUEL_TOTAL),
+        )
         self._most_fuel_flow = max(self._most_fuel_flow, flow or 0.0)
         if (flow or 0.0) > 0.2 * self._most_fuel_flow or (fuel and fuel.since(self._fuel)):
             self._fuelled_at = snapshot.time

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 
+from config.roles import Role
 from scada.plausibility.trace import Tolerance, Trace
 
 _INLET = Tolerance(jump=8.0, noise=1.2)  # points; a new field and a new load together can make 8
@@ -22,7 +23,7 @@ class MoistureWitnesses:
     """
 
     def __init__(self) -> None:
-        self.traces = {"inlet_moisture": Trace(_INLET), "outlet_moisture": Trace(_OUTLET)}
+        self.traces = {Role.INLET_MOISTURE: Trace(_INLET), Role.OUTLET_MOISTURE: Trace(_OUTLET)}
         self.large_change: tuple[float, float] | None = None  # when the inlet last changed by much, and by how much
         self._fronts: deque[tuple[float, float]] = deque()
         self._inlet_unread_at = 0.0
@@ -39,20 +40,20 @@ class MoistureWitnesses:
 
     def suspicions(
         self, time: float, position: float, inlet: float | None, outlet: float | None, target: float
-    ) -> Iterator[tuple[str, str]]:
+    ) -> Iterator[tuple[Role, str]]:
         for record in (self._fronts, self._stood, self._wettest):
             while record and record[0][0] < position - _FRONT_ARRIVES[1]:
                 record.popleft()
         reason = "" if inlet is None else self._judge_inlet(time, position, inlet, target)
         if reason:
-            yield "inlet_moisture", reason
+            yield Role.INLET_MOISTURE, reason
         if reason or inlet is None:
             self._inlet_unread_at = position
         if outlet is not None and (reason := self._judge_outlet(time, position, outlet, target)):
-            yield "outlet_moisture", reason
+            yield Role.OUTLET_MOISTURE, reason
 
     def _judge_inlet(self, time: float, position: float, inlet: float, target: float) -> str:
-        trace, outlet = self.traces["inlet_moisture"], self.traces["outlet_moisture"]
+        trace, outlet = self.traces[Role.INLET_MOISTURE], self.traces[Role.OUTLET_MOISTURE]
         trace.add(time, inlet)
         if inlet < _DRIEST_INLET * target:
             return f"it reads {inlet:.1f} %, which is drier than any grain that needs drying"
@@ -78,7 +79,7 @@ class MoistureWitnesses:
             self._fronts.append((position, change))
 
     def _judge_outlet(self, time: float, position: float, outlet: float, target: float) -> str:
-        trace = self.traces["outlet_moisture"]
+        trace = self.traces[Role.OUTLET_MOISTURE]
         trace.add(time, outlet, self._excused(position))
         if abs(outlet - target) > _NEAR_TARGET:
             self._away_at = time

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from config.roles import Role
 from drivers.reading import Quality
 from scada.plausibility.discharge import COUNTER, SCALE, TIMER, DischargeWitnesses
 from scada.plausibility.heat import AIR, HeatWitnesses
@@ -20,7 +21,7 @@ _BENCH_AGREEMENT = 1.0  # points
 _NEWS_LASTS = 3600.0
 _COOLS_DOWN, _FIRST_HEAT = 1800.0, 7200.0  # s
 # Control can do without these, but must not go on for long with nobody knowing.
-_MISSED_WHEN_LOST = ("inlet_moisture", "ambient_temperature", "ambient_humidity", SCALE)
+_MISSED_WHEN_LOST = (Role.INLET_MOISTURE, Role.AMBIENT_TEMPERATURE, Role.AMBIENT_HUMIDITY, SCALE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +33,7 @@ class Verdict:
     """
 
     believed: Snapshot
-    doubts: Mapping[str, str] = field(default_factory=dict)
+    doubts: Mapping[Role, str] = field(default_factory=dict)
     heat: bool = True  # any signal shows heat, or none can be read
     heat_contradiction: str = ""
     moving: bool = True  # grain is leaving, as far as can be seen
@@ -70,7 +71,7 @@ class Screening:
         self._moisture, self._heat, self._discharge = MoistureWitnesses(), HeatWitnesses(), DischargeWitnesses(holdup)
         self._traces = self._moisture.traces | self._heat.traces
         self._travel = Travel(stroke_mass)
-        self._suspicions: dict[str, _Suspicion] = {}
+        self._suspicions: dict[Role, _Suspicion] = {}
         self._acquitted: dict[str, Jump | None] = {}
         self._contradiction = _Suspicion()
         self._time: float | None = None
@@ -89,7 +90,7 @@ class Screening:
         self._heated_for = 0.0 if self._unheated_for > _COOLS_DOWN else self._heated_for + seconds * heat
         for role in suspects.keys() | self._suspicions.keys():
             # Chutes are empty and air is still in an idle dryer, so only the heat is judged then.
-            counts = heat and (moving or role in {AIR, "burner_on"})
+            counts = heat and (moving or role in {AIR, Role.BURNER_ON})
             suspicion = self._suspicions.setdefault(role, _Suspicion(_PATIENCE / (3 if role in _METERS else 1)))
             suspicion.update(suspects.get(role, ""), seconds, counts=counts)
         self._contradiction.update(self._heat.contradiction, seconds, counts=True)
@@ -112,36 +113,36 @@ class Screening:
             change if snapshot.time - changed_at < _NEWS_LASTS else 0.0,
         )
 
-    def recalibrate(self, role: str, points: float) -> None:
+    def recalibrate(self, role: Role, points: float) -> None:
         self._traces[role].shift(points)
 
-    def is_beyond(self, role: str, points: float) -> bool:
+    def is_beyond(self, role: Role, points: float) -> bool:
         """Whether a moisture sensor is suspect in a way that a calibration of so many points cannot mend."""
         suspicion, jump = self._suspicions.get(role), self._traces[role].jump
         suspect = bool(suspicion and (suspicion.confirmed or not suspicion.sound_for) and suspicion.reason)
         return suspect and (jump is None or abs(jump.size) > points or self._traces[role].noisy)
 
-    def compare_with_bench(self, role: str, moisture: float) -> None:
+    def compare_with_bench(self, role: Role, moisture: float) -> None:
         """A bench result that agrees with a moisture sensor shows that its jump was real."""
         level, self._acquitted[role] = self._traces[role].level, None
         if level is not None and abs(moisture - level) <= _BENCH_AGREEMENT:
             self._acquitted[role], self._traces[role].jump = self._traces[role].jump, None
-            if role == "inlet_moisture":
+            if role == Role.INLET_MOISTURE:
                 self._moisture.large_change = None
 
-    def forget_bench_result(self, role: str) -> None:
+    def forget_bench_result(self, role: Role) -> None:
         self._traces[role].jump = self._acquitted.pop(role, None) or self._traces[role].jump
 
-    def standing_jumps(self) -> dict[str, tuple[float, float]]:
+    def standing_jumps(self) -> dict[Role, tuple[float, float]]:
         """Each doubted signal's value before and after its jump. A restart could not see that again."""
         confirmed = (role for role, each in self._suspicions.items() if each.confirmed and role in self._traces)
         return {role: (jump.before, jump.after) for role in confirmed if (jump := self._traces[role].jump)}
 
-    def resume_jumps(self, jumps: Mapping[str, tuple[float, float]]) -> None:
+    def resume_jumps(self, jumps: Mapping[Role, tuple[float, float]]) -> None:
         for role, (before, after) in jumps.items():
             self._traces[role].jump = Jump(None, before, after)
 
-    def _suspects(self, snapshot: Snapshot, seconds: float, target: float) -> dict[str, str]:
+    def _suspects(self, snapshot: Snapshot, seconds: float, target: float) -> dict[Role, str]:
         suspects = dict(self._discharge.suspicions(snapshot, seconds, self._travel))
         suspects |= self._heat.suspicions(snapshot, seconds, moving=self._discharge.moving)
         inlet, outlet = (
@@ -172,12 +173,11 @@ class Screening:
         return strokes / column
 
 
-def doubting(snapshot: Snapshot, reasons: Mapping[str, str]) -> Snapshot:
+def doubting(snapshot: Snapshot, reasons: Mapping[Role, str]) -> Snapshot:
     """The snapshot with these signals marked as uncertain."""
     if not reasons:
         return snapshot
-    readings = {
-        role: reading.no_better_than(Quality.UNCERTAIN, reasons[role]) if role in reasons else reading
-        for role, reading in snapshot.readings.items()
-    }
+    readings = dict(snapshot.readings)
+    for role in reasons.keys() & readings.keys():
+        readings[role] = readings[role].no_better_than(Quality.UNCERTAIN, reasons[role])
     return replace(snapshot, readings=readings, doubts=reasons)

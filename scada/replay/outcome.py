@@ -9,7 +9,7 @@ import numpy as np
 from config.site import Site
 from scada.alarms.definition import Definition
 from scada.energy.recording import Series
-from scada.logs.reading import Log
+from scada.log_import.reading import Log
 
 AGREEMENT = 0.1  # advice within this share of the holding time in force agrees with it
 FRESH_SAMPLE = 6 * 3600.0  # s; nobody would go by an older sample, so it is no fair rival to a prediction

@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Literal
 
-from config.roles import ROLES
+from config.roles import ROLES, Role
 from config.site import Site
 from scada.control.loop import Decision
 from scada.dryer.offline import OfflineDryer
-from scada.logs.reading import Log
+from scada.log_import.reading import Log
 from scada.replay.outcome import Moment, OutletSample, Replay, Sounding
 from scada.replay.signals import TIMERS, signals_of
-from scada.replay.timeline import Scan, Timeline, as_written
+from scada.replay.timeline import LogMoment, Timeline, as_written
 
 _MOMENT = 60.0  # s between two entries of the advice
 _LONG_WAIT = 60.0  # s between rows, beyond which a start must not be dated back to the earlier one
@@ -29,7 +29,7 @@ def replay(site: Site, name: str, log: Log, progress: Callable[[float], None] = 
     for number, scan in enumerate(timeline):
         player.play(scan)
         progress(number / len(timeline.times))
-    if samples := signals.get("outlet_sample"):
+    if samples := signals.get(Role.OUTLET_SAMPLE):
         found.samples = [
             OutletSample(time, measured, player.predictions.get(time))
             for time, measured in zip(samples.times.tolist(), as_written(samples.values), strict=True)
@@ -49,23 +49,25 @@ class _Player:
         self._found = found
         self._dryer = OfflineDryer(found.site, found.dryer, "monitor")
         self._standing: dict[str, Sounding] = {}
-        self._last: Scan | None = None
+        self._last: LogMoment | None = None
         self._unbooked = 0.0
 
-    def play(self, scan: Scan) -> None:
+    def play(self, scan: LogMoment) -> None:
         if self._last:
             self._come_from(self._last, scan)
         if target := scan.values.get("target_moisture"):
             self._dryer.control.loop.target = round(target, 4)
         if not scan.samples:
             self._step(scan.time, scan.values)
-        for role, taken, moisture in sorted(scan.samples, key=lambda sample: (sample[1], sample[0] != "outlet_sample")):
+        for role, taken, moisture in sorted(
+            scan.samples, key=lambda sample: (sample[1], sample[0] != Role.OUTLET_SAMPLE)
+        ):
             advice = self._step(scan.time, scan.values | {role: moisture}).advice
-            if role == "outlet_sample" and advice:
+            if role == Role.OUTLET_SAMPLE and advice:
                 self.predictions[taken] = advice.predicted_outlet_moisture
         self._last = scan
 
-    def _come_from(self, last: Scan, scan: Scan) -> None:
+    def _come_from(self, last: LogMoment, scan: LogMoment) -> None:
         gone = [] if scan.after_gap else sorted(last.values.keys() - scan.values.keys())
         if scan.after_gap or gone:
             self.broken_off.update(gone)

@@ -8,6 +8,7 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 
 from config.display import Display, Shown
+from config.roles import Role
 from scada.energy.recording import Series, means
 from scada.replay.outcome import Replay
 from scada.reports.plots import Line, Plot, shown_line
@@ -16,10 +17,10 @@ _POINTS = 400
 _MOST_CLOSE_UPS = 14
 _LONGEST_WITHOUT_CLOSE_UPS = 36 * 3600.0
 _LEAST_DRYING = 1800.0  # s in a day that are worth a closer look
-_AIR = {
-    "drying_air_temperature": "drying air",
-    "exhaust_air_temperature": "exhaust",
-    "drying_air_setpoint": "set-point",
+_AIR: dict[str, str] = {
+    Role.DRYING_AIR_TEMPERATURE: "drying air",
+    Role.EXHAUST_AIR_TEMPERATURE: "exhaust",
+    Role.DRYING_AIR_SETPOINT: "set-point",
 }
 
 
@@ -100,7 +101,7 @@ class _Window:
         if samples := [each[:2] for each in self._replay.samples if start <= each.time <= end]:
             times, measured = np.array(samples).T
             lines.append(shown_line("samples", times, measured, shown, dots=True))
-        lines += self._lines({"outlet_moisture": "sensor"}, shown)
+        lines += self._lines({Role.OUTLET_MOISTURE: "sensor"}, shown)
         return Plot(f"Outlet moisture{when}", "%", lines, least=2, span=self._span)
 
     def air(self, shown: Shown) -> Plot:

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from config.dryer import TARGET_LIMITS
-from config.roles import ROLES, SAMPLE_ROLES
+from config.roles import ROLES, SAMPLE_ROLES, Role
 from scada.energy.recording import Series
-from scada.logs.reading import Log
+from scada.log_import.reading import Log
 from scada.replay.pace import holding_times
 
-TIMERS = ("holding_time", "holding_time_setpoint")
+TIMERS = (Role.HOLDING_TIME, Role.HOLDING_TIME_SETPOINT)
 
 _BY_HAND = 900.0  # s; moistures further apart than this may well be a person's
 _MOSTLY = 0.8
@@ -40,11 +40,11 @@ def signals_of(log: Log, stroke_mass: float, notes: list[str]) -> dict[str, Seri
 
 def _add_holding_time(signals: dict[str, Series], stroke_mass: float, notes: list[str]) -> None:
     for role, meter, per_stroke in (
-        ("discharge_count", "stroke counter", 1.0),
-        ("discharged_mass", "scale", stroke_mass),
+        (Role.DISCHARGE_COUNT, "stroke counter", 1.0),
+        (Role.DISCHARGED_MASS, "scale", stroke_mass),
     ):
         if role in signals and (found := holding_times(signals[role], per_stroke)):
-            signals["holding_time"] = found
+            signals[Role.HOLDING_TIME] = found
             notes.append(f"The log has no holding time, so it is worked out from the {meter}.")
             return
 

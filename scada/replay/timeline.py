@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from config.problems import UserError
-from config.roles import ROLES, SAMPLE_ROLES
+from config.roles import ROLES, SAMPLE_ROLES, Role
 from models.arrays import Array
 from scada.energy.recording import Series
 
@@ -21,12 +21,12 @@ _LONGEST_STEP = 6 * 3600.0  # s, where no column has a spacing to go by
 _SLOWEST_SENSOR = 3600.0  # s; a column with a longer gap is filled in by hand, and its silence is no fault
 _CHUNK = 5000
 # A weather station goes on while the dryer's logger is off, and its last word stays nearly true for long.
-_WEATHER = {"ambient_temperature", "ambient_humidity", "ambient_wet_bulb", "barometric_pressure"}
+_WEATHER = {Role.AMBIENT_TEMPERATURE, Role.AMBIENT_HUMIDITY, Role.AMBIENT_WET_BULB, Role.BAROMETRIC_PRESSURE}
 
 _Rows = NDArray[np.intp]
 
 
-class Scan(NamedTuple):
+class LogMoment(NamedTuple):
     """One row of the log. `samples` are the bench results that are nearest to it, as role, time and moisture.
 
     A role in `values` is None while its sensor gives nothing, and is missing while it is not being logged.
@@ -60,7 +60,7 @@ class Timeline:
         for role in SAMPLE_ROLES.keys() & signals.keys():
             self._place(role, signals[role], reach[kept] / 2)
 
-    def __iter__(self) -> Iterator[Scan]:
+    def __iter__(self) -> Iterator[LogMoment]:
         for first in range(0, len(self.times), _CHUNK):
             times = self.times[first : first + _CHUNK]
             columns = {role: [each.tolist() for each in self._column(role, times)] for role in self._signals}
@@ -70,7 +70,9 @@ class Timeline:
                     for role, (value, known, logged) in columns.items()
                     if logged[row]
                 }
-                yield Scan(time, values, sorted(self._samples.get(first + row, ())), bool(self._after_gap[first + row]))
+                yield LogMoment(
+                    time, values, sorted(self._samples.get(first + row, ())), bool(self._after_gap[first + row])
+                )
 
     def _place(self, role: str, samples: Series, reach: Array) -> None:
         nearest = np.searchsorted((self.times[1:] + self.times[:-1]) / 2, samples.times)
@@ -88,7 +90,7 @@ class Timeline:
         begun, values = before >= 0, series.values[before].astype(float)
         known = begun & (times - series.times[before] <= series.gap)
         bridged = begun & (after > before) & (series.times[after] - series.times[before] <= series.gap)
-        if role == "discharge_count":
+        if role == Role.DISCHARGE_COUNT:
             had_nothing_to_tell = begun & (after > before) & (series.values[after] - values <= 1)
             values, known = _strokes(series, times, before, after, bridged), known | had_nothing_to_tell
         elif role.endswith("_temperature"):  # held, a slow rise would come as a leap

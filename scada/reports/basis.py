@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from config.display import Display
+from config.roles import Role
 from scada.energy.figures import burner_basis
 from scada.energy.uncertainty import unknown_cooling_air
 from scada.reports.report import Report
@@ -36,7 +37,7 @@ def basis(report: Report, display: Display) -> Iterator[str]:
         yield "The unexplained heat includes what the grain carries off."
     if given("heat_to_exhaust") and unknown_cooling_air(report.slices):
         yield "Cooling air that joins the exhaust is not counted, and widens the uncertainty; set energy.cooling_air."
-    if "barometric_pressure" not in report.recording and given("burner_efficiency"):
+    if Role.BAROMETRIC_PRESSURE not in report.recording and given("burner_efficiency"):
         yield (
             "With no barometer, the air pressure is that of an altitude of "
             f"{display.text(report.site.site.altitude, 'm')}."

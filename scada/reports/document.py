@@ -9,7 +9,7 @@ from config.display import Display, Shown, UnitSystem
 from scada.energy import figures
 from scada.energy.evaluation import Result
 from scada.energy.figures import FIGURES, Figure
-from scada.logs.reading import ColumnSummary
+from scada.log_import.reading import ColumnSummary
 from scada.reports.basis import basis
 from scada.reports.plots import Plot, plots
 from scada.reports.report import PART_FIGURES, Part, Report
@@ -216,5 +216,5 @@ def columns_table(columns: Iterable[ColumnSummary], display: Display) -> Table:
         shown = display.of_dryer_tag(each.role, each.unit) if each.role else Shown(each.unit)
         numbers = ("" if value is None else shown.figures(value) for value in (each.lowest, each.mean, each.highest))
         rows.append([each.file, each.title, each.role or "none", str(each.readings), *numbers, shown.label])
-    headings = ["File", "Column", "Role", "Readings", "Lowest", "Mean", "Highest", "Unit"]
+    headings = ["File", "Column", "RoleSpec", "Readings", "Lowest", "Mean", "Highest", "Unit"]
     return Table("Columns read", headings, rows, (3, 7), wide=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from config.display import Display, Shown
+from config.roles import Role
 from models.arrays import Array
 from scada.energy.amounts import amounts
 from scada.energy.recording import Series, means
@@ -16,18 +17,23 @@ _SEVERAL_STROKES = 600.0  # s
 _FEW = 40  # readings, which are then drawn as dots
 # Each plot's title and kind of unit, the least height of its scale in inside units, and its roles.
 _READINGS = (
-    ("Moisture", "%", 2, ("outlet_moisture", "batch_moisture", "target_moisture", "inlet_moisture")),
+    ("Moisture", "%", 2, (Role.OUTLET_MOISTURE, "batch_moisture", "target_moisture", Role.INLET_MOISTURE)),
     (
         "Air temperature",
         "degC",
         10,
-        ("drying_air_temperature", "exhaust_air_temperature", "ambient_temperature", "mixed_air_temperature"),
+        (
+            Role.DRYING_AIR_TEMPERATURE,
+            Role.EXHAUST_AIR_TEMPERATURE,
+            Role.AMBIENT_TEMPERATURE,
+            Role.MIXED_AIR_TEMPERATURE,
+        ),
     ),
-    ("Grain temperature", "degC", 10, ("outlet_grain_temperature", "inlet_grain_temperature")),
-    ("Humidity", "%", 10, ("exhaust_air_humidity", "ambient_humidity", "drying_air_humidity")),
-    ("Air flow", "m3/s", 0.5, ("air_flow",)),
-    ("Bed pressure drop", "Pa", 50, ("bed_pressure_drop",)),
-    ("Electric power", "kW", 5, ("electric_power",)),
+    ("Grain temperature", "degC", 10, (Role.OUTLET_GRAIN_TEMPERATURE, Role.INLET_GRAIN_TEMPERATURE)),
+    ("Humidity", "%", 10, (Role.EXHAUST_AIR_HUMIDITY, Role.AMBIENT_HUMIDITY, Role.DRYING_AIR_HUMIDITY)),
+    ("Air flow", "m3/s", 0.5, (Role.AIR_FLOW,)),
+    ("Bed pressure drop", "Pa", 50, (Role.BED_PRESSURE_DROP,)),
+    ("Electric power", "kW", 5, (Role.ELECTRIC_POWER,)),
 )
 
 
@@ -112,7 +118,7 @@ class _Grid:
     def readings(self, roles: tuple[str, ...], shown: Shown) -> Iterator[Line]:
         recording, values = self._report.recording, self._slices.values
         for role in roles:
-            if self._by_batch and role in {"inlet_moisture", "outlet_moisture"}:
+            if self._by_batch and role in {Role.INLET_MOISTURE, Role.OUTLET_MOISTURE}:
                 continue
             label = (
                 role.removesuffix("_temperature").removesuffix("_humidity").removesuffix("_moisture").replace("_", " ")
@@ -125,7 +131,7 @@ class _Grid:
             ):
                 yield self.series(label, recording[role], shown)
             elif np.isfinite(values[role]).any() and (
-                role != "target_moisture" or "outlet_moisture" in recording or self._by_batch
+                role != "target_moisture" or Role.OUTLET_MOISTURE in recording or self._by_batch
             ):
                 yield shown_line(label, self._middles, self._mean(values[role], self._edges), shown)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from config.roles import Role
 from config.site import Site
 from models.arrays import Array
 from scada.dryer.lots import Lot
@@ -18,14 +19,14 @@ from scada.energy.recording import Recording, Series, edges_for
 from scada.energy.slices import Setup, Slices, cut
 from scada.energy.uncertainty import with_uncertainty
 from scada.events import Event
-from scada.logs.reading import ColumnSummary
+from scada.log_import.reading import ColumnSummary
 from scada.reports import periods
 from scada.reports.periods import Period
 
 PART_FIGURES = {
     "dried_mass": "Dried",
     "water": "Water",
-    "outlet_moisture": "Outlet",
+    Role.OUTLET_MOISTURE: "Outlet",
     "specific_heat": "Heat",
     "cost": "Cost",
 }
@@ -169,10 +170,10 @@ def _spread(slices: Slices) -> Spread | None:
     values = slices.values
     by_mass = bool(np.isfinite(values["all_mass"]).any())
     weights: Array = values["all_mass"] if by_mass else slices.seconds
-    rows = np.isfinite(values["outlet_moisture"]) & (weights > 0)
+    rows = np.isfinite(values[Role.OUTLET_MOISTURE]) & (weights > 0)
     if not rows.any() or slices.by_batch:  # the spread within a batch is large, and not measured
         return None
-    moisture, weights = values["outlet_moisture"][rows], weights[rows] / weights[rows].sum()
+    moisture, weights = values[Role.OUTLET_MOISTURE][rows], weights[rows] / weights[rows].sum()
     mean, order = float(moisture @ weights), np.argsort(moisture)
     low, high = np.interp((0.05, 0.95), np.cumsum(weights[order]) - weights[order] / 2, moisture[order]).tolist()
     off = np.abs(moisture - values["target_moisture"][rows])

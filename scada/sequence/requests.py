@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from config.alarms import State
+from config.roles import Role
 from scada.sequence.states import Sequence
 from scada.signals.snapshot import Snapshot
 
@@ -12,7 +13,11 @@ What = Literal["start", "stop", "drying_air_setpoint", "holding_time"]
 Outcome = Literal["waiting", "taken", "not-taken"]
 
 # The holding time has no entry, because the control loop carries it.
-ROLE: dict[What, str] = {"start": "start_request", "stop": "stop_request", "drying_air_setpoint": "drying_air_setpoint"}
+ROLE: dict[What, Role] = {
+    "start": Role.START_REQUEST,
+    "stop": Role.STOP_REQUEST,
+    "drying_air_setpoint": Role.DRYING_AIR_SETPOINT,
+}
 ALLOWED_IN: dict[What, set[State]] = {"start": {"stopped"}, "stop": {"starting", "drying", "paused"}}
 _SHOWN_BY: dict[What, set[State]] = {"start": ALLOWED_IN["stop"], "stop": {"cooling", "stopped"}}
 _PATIENCE = 15.0
@@ -73,7 +78,7 @@ class Requests:
             request.since = snapshot.time if request.since is None else request.since
             request.scans += 1
             waited = snapshot.time - request.since
-            if request.what == "holding_time" and snapshot.good("remote") == 0:
+            if request.what == "holding_time" and snapshot.good(Role.REMOTE) == 0:
                 request.failure = "it is switched to local. In manual, it gets this one as soon as it is in remote"
             if self._is_shown(request, snapshot, sequence, waited):
                 request.outcome, request.message = "taken", f"The PLC took {request.asked}."
@@ -101,11 +106,11 @@ class Requests:
 
 
 def _held(request: Request, snapshot: Snapshot) -> float | None:
-    return snapshot.holding_time if request.what == "holding_time" else snapshot.good(request.what)
+    return snapshot.holding_time if request.what == "holding_time" else snapshot.good(ROLE[request.what])
 
 
 def _why_not(request: Request, snapshot: Snapshot, sequence: Sequence) -> str:
-    if snapshot.good("remote") == 0:
+    if snapshot.good(Role.REMOTE) == 0:
         return "it is switched to local"
     if request.what in _SHOWN_BY:
         return f"the dryer is still {sequence.state}" if sequence.known else "its state cannot be read"

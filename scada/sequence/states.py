@@ -4,6 +4,7 @@ import math
 from typing import Literal, get_args
 
 from config.alarms import State
+from config.roles import Role
 from scada.signals.snapshot import Snapshot
 
 STATES: tuple[State, ...] = get_args(State)
@@ -28,9 +29,9 @@ TRANSITIONS: dict[State, dict[Sign, State]] = {
     "tripped": _ANY_STATE | {"fans": "cooling", "unlit": "starting"},
 }
 
-TRIP_CAUSES = {"fire": "fire", "air_fault": "loss of air", "flame_fault": "loss of flame"}
-_HOLDS = {"grain_level_low": "the grain level is low", "take_away_full": "the take-away is full"}
-_FLAGS = ("running", "fan_on", "burner_on", "tripped", *TRIP_CAUSES, *_HOLDS)
+TRIP_CAUSES = {Role.FIRE: "fire", Role.AIR_FAULT: "loss of air", Role.FLAME_FAULT: "loss of flame"}
+_HOLDS = {Role.GRAIN_LEVEL_LOW: "the grain level is low", Role.TAKE_AWAY_FULL: "the take-away is full"}
+_FLAGS = (Role.RUNNING, Role.FAN_ON, Role.BURNER_ON, Role.TRIPPED, *TRIP_CAUSES, *_HOLDS)
 _NEAR_SETPOINT = 10.0  # K
 _WARM_UP, _LONGEST_WARM_UP = 600.0, 1800.0  # s; the first is for air that cannot be held against a set-point
 BLINK = 300.0  # s for which a burner may cycle off without having to warm up again
@@ -68,16 +69,16 @@ class Sequence:
             causes = {"tripped": TRIP_CAUSES, "paused": _HOLDS}.get(self.state, {})
             unexplained = "the burner is off" if self.state == "paused" else ""
             self.cause = " and ".join(text for role, text in causes.items() if flags.get(role)) or unexplained
-        warm = (snapshot.good("drying_air_temperature") or 0.0) > _WARM_AIR or bool(snapshot.doubts)
+        warm = (snapshot.good(Role.DRYING_AIR_TEMPERATURE) or 0.0) > _WARM_AIR or bool(snapshot.doubts)
         self.presumed = None if warm and not self.known else self.state
 
-    def _sign(self, snapshot: Snapshot, flags: dict[str, float | None]) -> Sign | None:
+    def _sign(self, snapshot: Snapshot, flags: dict[Role, float | None]) -> Sign | None:
         flame = self._watch_flame(snapshot, flags)
-        if any(flags.get(role) for role in ("tripped", *TRIP_CAUSES)):
+        if any(flags.get(role) for role in (Role.TRIPPED, *TRIP_CAUSES)):
             return "trip"
-        running, fans = flags.get("running"), flags.get("fan_on")
+        running, fans = flags.get(Role.RUNNING), flags.get(Role.FAN_ON)
         unread = {role for role, value in flags.items() if value is None}
-        vital = {"running", "burner_on", "tripped", *(TRIP_CAUSES if self.state == "tripped" else ())}
+        vital = {Role.RUNNING, Role.BURNER_ON, Role.TRIPPED, *(TRIP_CAUSES if self.state == "tripped" else ())}
         if (flame is None and running is None) or unread & vital:
             return None
         if not flame and not running:
@@ -86,19 +87,19 @@ class Sequence:
             return "held"
         return "unlit" if flame is False else "hot" if self._is_hot(snapshot) else "warming"
 
-    def _without_flame(self, flags: dict[str, float | None]) -> Sign:
-        if flags.get("running") == 0:
+    def _without_flame(self, flags: dict[Role, float | None]) -> Sign:
+        if flags.get(Role.RUNNING) == 0:
             return "run-down"
         # With no run signal, a dryer that went out on an interlock is waiting, not stopped.
-        waiting = self.state in {"drying", "paused"} and flags.get("fan_on") != 0
+        waiting = self.state in {"drying", "paused"} and flags.get(Role.FAN_ON) != 0
         if waiting and any(flags.get(role) for role in _HOLDS):
             return "held"
-        return "fans" if flags.get("fan_on") else "idle"
+        return "fans" if flags.get(Role.FAN_ON) else "idle"
 
-    def _watch_flame(self, snapshot: Snapshot, flags: dict[str, float | None]) -> bool | None:
-        flame = None if flags.get("burner_on") is None else bool(flags["burner_on"])
-        hot, ambient = snapshot.good("drying_air_temperature"), snapshot.good("ambient_temperature")
-        if "burner_on" not in flags and hot is not None and ambient is not None:
+    def _watch_flame(self, snapshot: Snapshot, flags: dict[Role, float | None]) -> bool | None:
+        flame = None if flags.get(Role.BURNER_ON) is None else bool(flags[Role.BURNER_ON])
+        hot, ambient = snapshot.good(Role.DRYING_AIR_TEMPERATURE), snapshot.good(Role.AMBIENT_TEMPERATURE)
+        if Role.BURNER_ON not in flags and hot is not None and ambient is not None:
             flame = hot > ambient + _FLAME_LIFT * (0.6 if self._unlit_at is None else 1.0)
         if flame:
             self._unlit_at, self.has_fired = None, True
@@ -111,7 +112,7 @@ class Sequence:
 
     def _is_hot(self, snapshot: Snapshot) -> bool:
         burning = snapshot.time - self._lit_at
-        air, setpoint = snapshot.good("drying_air_temperature"), snapshot.good("drying_air_setpoint")
+        air, setpoint = snapshot.good(Role.DRYING_AIR_TEMPERATURE), snapshot.good(Role.DRYING_AIR_SETPOINT)
         if air is None or setpoint is None:
             return burning >= _WARM_UP
         return air >= setpoint - _NEAR_SETPOINT or burning >= _LONGEST_WARM_UP

@@ -35,6 +35,6 @@ class Signals:
             readings[derived.role] = derived.apply(readings, utc)
         return self.conditioning.snapshot(now, readings)
 
-    def remarks(self) -> dict[str, str]:
+    def dissents(self) -> dict[str, str]:
         """By role, why some of its redundant tags are not being used."""
-        return {role: vote.remark for role, vote in self._votes.items() if vote.remark}
+        return {role: vote.dissent for role, vote in self._votes.items() if vote.dissent}

@@ -3,17 +3,18 @@
 from collections.abc import Mapping
 
 from config.dryer import DryerSettings
+from config.roles import Role
 from drivers.reading import Reading
 from scada.signals.counters import Counters
-from scada.signals.moisture import MoistureSensor, Point
+from scada.signals.moisture import MoistureSensor, SamplingPoint
 from scada.signals.snapshot import Snapshot, Total
 
-_MOVEMENT = ("discharge_count", "discharged_mass")
+_MOVEMENT = (Role.DISCHARGE_COUNT, Role.DISCHARGED_MASS)
 
 
 class Conditioning:
     def __init__(self, dryer: DryerSettings, grain_density: float, wraps: Mapping[str, float | None]) -> None:
-        self.sensors: dict[Point, MoistureSensor] = {
+        self.sensors: dict[SamplingPoint, MoistureSensor] = {
             "inlet": MoistureSensor("inlet", dryer.inlet_sensor),
             "outlet": MoistureSensor("outlet", dryer.outlet_sensor),
         }
@@ -24,7 +25,7 @@ class Conditioning:
         totals = self.counters.update(time, readings)
         moved = [totals[role] for role in _MOVEMENT if role in totals]
         stroked, self._moved = moved != self._moved or not moved, moved
-        stuck = {}
+        stuck: dict[str, float] = {}
         for sensor in self.sensors.values():
             if sensor.role in readings:
                 readings[sensor.role] = sensor.correct(readings, time, stroked=stroked)

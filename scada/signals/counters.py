@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from config.dryer import DryerSettings
+from config.roles import Role
 from drivers.reading import Reading
 from scada.signals.snapshot import Total
 
@@ -68,18 +69,18 @@ class Counters:
         mass = 2 * strokes * gate.stroke_mass if gate else 100.0
         heat_per_fuel = dryer.fuel.heating_value.kilojoules if dryer.fuel else 10_000.0
         limits = {
-            "discharge_count": (strokes, 2.0),
-            "discharged_mass": (
+            Role.DISCHARGE_COUNT: (strokes, 2.0),
+            Role.DISCHARGED_MASS: (
                 mass,
                 max(0.1 * (dryer.holdup or 50_000), 3 * gate.stroke_mass if gate else 0),
             ),
-            "fuel_total": (_LARGEST_BURNER / heat_per_fuel, 30 * _LARGEST_BURNER / heat_per_fuel),
-            "electric_energy": (_LARGEST_DRIVES, 30 * _LARGEST_DRIVES),
+            Role.FUEL_TOTAL: (_LARGEST_BURNER / heat_per_fuel, 30 * _LARGEST_BURNER / heat_per_fuel),
+            Role.ELECTRIC_ENERGY: (_LARGEST_DRIVES, 30 * _LARGEST_DRIVES),
         }
         self.by_role = {role: Counter(*limit, wraps.get(role)) for role, limit in limits.items()}
 
     def update(self, time: float, readings: Mapping[str, Reading]) -> dict[str, Total]:
-        totals = {}
+        totals: dict[str, Total] = {}
         for role, counter in self.by_role.items():
             value = readings[role].usable if role in readings else None
             if value is not None and (total := counter.update(time, value)):

@@ -4,11 +4,12 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 from config.dryer import AirMeterSettings
+from config.roles import Role
 from drivers.reading import Quality, Reading
 from models import airflow
 from models import psychrometrics as air
 
-AMBIENT_ROLES = ("ambient_temperature", "ambient_humidity", "barometric_pressure")
+AMBIENT_ROLES = (Role.AMBIENT_TEMPERATURE, Role.AMBIENT_HUMIDITY, Role.BAROMETRIC_PRESSURE)
 _BULB_TOLERANCE = 0.3  # K by which a wet bulb may read above the dry one in saturated air
 
 
@@ -33,23 +34,23 @@ class Derivation:
 def derivations(bound: Collection[str], meter: AirMeterSettings | None, altitude: float) -> list[Derivation]:
     """All that the bound roles allow, in an order in which each finds its sources."""
     candidates = [
-        Derivation("barometric_pressure", (), lambda: air.standard_pressure(altitude)),
+        Derivation(Role.BAROMETRIC_PRESSURE, (), lambda: air.standard_pressure(altitude)),
         *(
             Derivation(
                 f"{where}_humidity",
-                (f"{where}_temperature", f"{where}_wet_bulb", "barometric_pressure"),
+                (f"{where}_temperature", f"{where}_wet_bulb", Role.BAROMETRIC_PRESSURE),
                 _humidity,
             )
             for where in ("ambient", "exhaust_air")
         ),
     ]
     if meter:
-        at_meter = "drying_air_temperature" if meter.position == "drying-air" else "ambient_temperature"
-        sources = ("air_flow_pressure", at_meter, *AMBIENT_ROLES)
-        candidates.append(Derivation("dry_air_flow", sources, _meter_formula(meter.effective_area)))
+        at_meter = Role.DRYING_AIR_TEMPERATURE if meter.position == "drying-air" else Role.AMBIENT_TEMPERATURE
+        sources = (Role.AIR_FLOW_PRESSURE, at_meter, *AMBIENT_ROLES)
+        candidates.append(Derivation(Role.DRY_AIR_FLOW, sources, _meter_formula(meter.effective_area)))
     candidates += [
-        Derivation("dry_air_flow", ("air_flow", *AMBIENT_ROLES), lambda flow, *ambient: flow / _volume(*ambient)),
-        Derivation("air_flow", ("dry_air_flow", *AMBIENT_ROLES), lambda flow, *ambient: flow * _volume(*ambient)),
+        Derivation(Role.DRY_AIR_FLOW, (Role.AIR_FLOW, *AMBIENT_ROLES), lambda flow, *ambient: flow / _volume(*ambient)),
+        Derivation(Role.AIR_FLOW, (Role.DRY_AIR_FLOW, *AMBIENT_ROLES), lambda flow, *ambient: flow * _volume(*ambient)),
     ]
     known, chosen = set(bound), []
     for candidate in candidates:

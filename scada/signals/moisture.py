@@ -6,17 +6,18 @@ from statistics import median
 from typing import Literal
 
 from config.dryer import MoistureSensorSettings
+from config.roles import Role
 from drivers.reading import Quality, Reading
 from scada.signals.stuck import StuckWatch
 
-Point = Literal["inlet", "outlet"]
+SamplingPoint = Literal["inlet", "outlet"]
 
 _SAMPLING_TIME = 30.0  # s that it takes to fill a bucket
 
 
 class MoistureSensor:
-    def __init__(self, point: Point, settings: MoistureSensorSettings | None) -> None:
-        self.role = f"{point}_moisture"
+    def __init__(self, point: SamplingPoint, settings: MoistureSensorSettings | None) -> None:
+        self.role = Role(f"{point}_moisture")
         self.offset = 0.0
         self.stuck_for: float | None = None
         self._temperature_role = f"{point}_grain_temperature"

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from config.roles import Role
 from drivers.reading import Quality, Reading
 
 
@@ -29,17 +30,17 @@ class Snapshot:
     readings: Mapping[str, Reading]
     totals: Mapping[str, Total] = field(default_factory=dict)
     stuck: Mapping[str, float] = field(default_factory=dict)
-    doubts: Mapping[str, str] = field(default_factory=dict)
+    doubts: Mapping[Role, str] = field(default_factory=dict)
 
-    def good(self, role: str) -> float | None:
+    def good(self, role: Role) -> float | None:
         reading = self.readings.get(role)
         return reading.value if reading and reading.quality is Quality.GOOD else None
 
-    def usable(self, role: str) -> float | None:
+    def usable(self, role: Role) -> float | None:
         return self.readings[role].usable if role in self.readings else None
 
     @property
     def holding_time(self) -> float | None:
         """The one in force. Where the PLC does not report it, its set-point stands in."""
-        seconds = self.good("holding_time" if "holding_time" in self.readings else "holding_time_setpoint")
+        seconds = self.good(Role.HOLDING_TIME if Role.HOLDING_TIME in self.readings else Role.HOLDING_TIME_SETPOINT)
         return seconds if seconds and seconds > 0 else None

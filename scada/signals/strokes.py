@@ -2,6 +2,7 @@
 
 from collections import deque
 
+from config.roles import Role
 from scada.signals.snapshot import Snapshot, Total
 
 _LEAST_STROKES = 10
@@ -31,8 +32,8 @@ class StrokeWatch:
         return min(self._tips)
 
     def update(self, snapshot: Snapshot, *, discharging: bool) -> None:
-        self.counted = "discharge_count" in snapshot.readings
-        count, mass = snapshot.totals.get("discharge_count"), snapshot.totals.get("discharged_mass")
+        self.counted = Role.DISCHARGE_COUNT in snapshot.readings
+        count, mass = snapshot.totals.get(Role.DISCHARGE_COUNT), snapshot.totals.get(Role.DISCHARGED_MASS)
         total = count if self.counted else mass
         seconds, self._time = snapshot.time - self._time, snapshot.time
         stroked = bool(total and total.since(self._last))

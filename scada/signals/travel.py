@@ -1,5 +1,6 @@
 """How far the column has sunk, in strokes, and how much a stroke really passes."""
 
+from config.roles import Role
 from scada.signals.snapshot import Snapshot, Total
 
 _WEIGHING_BATCH = 10  # strokes that are weighed together
@@ -15,14 +16,14 @@ class Travel:
         self.weighed_strokes = 0.0
         self.since_stroke = 0.0
         self._last: dict[str, Total] = {}
-        self._unconfirmed = {"discharge_count": 0.0, "discharged_mass": 0.0}
+        self._unconfirmed = {Role.DISCHARGE_COUNT: 0.0, Role.DISCHARGED_MASS: 0.0}
         self._batch: tuple[Total, Total] | None = None
         self._weighed_since_count = 0.0
 
     def advance(self, snapshot: Snapshot, seconds: float, holding_time: float) -> float:
         """The strokes since the last snapshot."""
-        counted = self._rise(snapshot, "discharge_count", 1.0)
-        weighed = self._rise(snapshot, "discharged_mass", self.stroke_mass)
+        counted = self._rise(snapshot, Role.DISCHARGE_COUNT, 1.0)
+        weighed = self._rise(snapshot, Role.DISCHARGED_MASS, self.stroke_mass)
         self._learn_stroke_mass(snapshot)
         self._weighed_since_count = 0.0 if counted else self._weighed_since_count + (weighed or 0.0)
         counter_dead = self._weighed_since_count > 4 * _WEIGHING_BATCH
@@ -36,7 +37,7 @@ class Travel:
         self.since_stroke = 0.0 if strokes else self.since_stroke + seconds
         return strokes
 
-    def _rise(self, snapshot: Snapshot, role: str, per_stroke: float) -> float | None:
+    def _rise(self, snapshot: Snapshot, role: Role, per_stroke: float) -> float | None:
         total = snapshot.totals.get(role)
         if role in snapshot.doubts:  # what it counts meanwhile must not be caught up on afterwards
             self._last.pop(role, None)
@@ -47,7 +48,7 @@ class Travel:
         return None if rise is None else max(rise / per_stroke - allowed, 0.0)
 
     def _learn_stroke_mass(self, snapshot: Snapshot) -> None:
-        count, mass = snapshot.totals.get("discharge_count"), snapshot.totals.get("discharged_mass")
+        count, mass = snapshot.totals.get(Role.DISCHARGE_COUNT), snapshot.totals.get(Role.DISCHARGED_MASS)
         if snapshot.doubts.keys() & self._unconfirmed.keys():
             self._batch = None
         if count is None or mass is None:

@@ -4,24 +4,24 @@ from collections import defaultdict
 from collections.abc import Mapping
 from statistics import median
 
-from config.roles import Role
+from config.roles import RoleSpec
 from drivers.reading import Quality, Reading
 from scada.signals.stuck import StuckWatch
 
 _SETTLING = 30.0  # s for which a change of the vote must last before it is told
 
 
-def believable(role: Role, reading: Reading) -> Reading:
+def believable(role: RoleSpec, reading: Reading) -> Reading:
     if reading.value is None or role.low <= reading.value <= role.high:
         return reading
     return Reading.bad(reading.time, f"{reading.value:g} is not believable ({role.low:g} to {role.high:g})")
 
 
 class Vote:
-    """`remark` tells which redundant tags are not being used, and why. It is empty while all agree."""
+    """`dissent` tells which redundant tags are not being used, and why. It is empty while all agree."""
 
-    def __init__(self, role: Role) -> None:
-        self.remark = ""
+    def __init__(self, role: RoleSpec) -> None:
+        self.dissent = ""
         self._role = role
         self._watches: dict[str, StuckWatch] = defaultdict(StuckWatch)
         self._last: list[float | None] = []
@@ -38,8 +38,8 @@ class Vote:
         if len(checked) == 1:
             return best
         values = {tag: r.value for tag, r in checked.items() if r.quality is best.quality and r.value is not None}
-        result, remark = self._agree(best, values) if len(values) > 1 else (best, "")
-        self._tell(remark or (f"{', '.join(stuck)} is voted out: it seems stuck" if stuck else ""), now)
+        result, dissent = self._agree(best, values) if len(values) > 1 else (best, "")
+        self._tell(dissent or (f"{', '.join(stuck)} is voted out: it seems stuck" if stuck else ""), now)
         return result
 
     def _agree(self, best: Reading, values: Mapping[str, float]) -> tuple[Reading, str]:
@@ -48,9 +48,9 @@ class Vote:
         reach = allowed / 2 if len(values) == 2 else allowed
         agreeing = {tag: value for tag, value in values.items() if abs(value - middle) <= reach}
         if 2 * len(agreeing) <= len(values):
-            remark = f"{', '.join(values)} disagree"
+            dissent = f"{', '.join(values)} disagree"
             quality = Quality.BAD if self._role.kind == "flag" else Quality.UNCERTAIN
-            return best._replace(value=middle).no_better_than(quality, remark), remark
+            return best._replace(value=middle).no_better_than(quality, dissent), dissent
         outvoted = ", ".join(tag for tag in values if tag not in agreeing)
         return best._replace(value=median(agreeing.values())), outvoted and f"{outvoted} is voted out: it disagrees"
 
@@ -64,8 +64,8 @@ class Vote:
             if value is not None and self._watches[tag].still_for(now, value, should_move=moved)
         ]
 
-    def _tell(self, remark: str, now: float) -> None:
-        if remark != self._pending[0]:
-            self._pending = remark, now
+    def _tell(self, dissent: str, now: float) -> None:
+        if dissent != self._pending[0]:
+            self._pending = dissent, now
         if now - self._pending[1] >= _SETTLING:
-            self.remark = remark
+            self.dissent = dissent

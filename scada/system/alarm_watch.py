@@ -7,9 +7,9 @@ from typing import Any, get_args
 from config.site import Site
 from drivers.clock import Clock
 from scada.alarms.board import Alarm, AlarmBoard, Status
-from scada.alarms.calling import Calling, Occasion
 from scada.alarms.definition import PRIORITIES, Finding
 from scada.alarms.limits import Limit
+from scada.alarms.notification_policy import NotificationPolicy, Occasion
 from scada.alarms.signal_checks import LinkChecks, sensor_findings
 from scada.alarms.view import alarm_view
 from scada.dryer.unit import DryerUnit
@@ -36,7 +36,7 @@ class AlarmWatch:
         self._clock = clock
         self._journal = journal
         self._links = LinkChecks(site)
-        self._calling = site.notifications and Calling(site.notifications)
+        self._policy = site.notifications and NotificationPolicy(site.notifications)
         self._saved_changes = 0
 
     def restore(self, saved: Mapping[str, Any]) -> None:
@@ -74,7 +74,7 @@ class AlarmWatch:
                     dryer.name,
                     signals,
                     snapshot.readings,
-                    dryer.remarks,
+                    dryer.dissents,
                     dead,
                     dryer.sequence.presumed,
                     dryer.decision.verdict,
@@ -95,8 +95,8 @@ class AlarmWatch:
         dead = self._health.dead_devices(self._site.devices)
         self._update([*self._links.findings(dead), *self._health.findings(), *self._limit_findings()])
         self.save_changes()
-        if self._calling and (notifier := self._health.outputs.notifier):
-            self._call(self._calling, notifier)
+        if self._policy and (notifier := self._health.outputs.notifier):
+            self._call(self._policy, notifier)
         if publisher := self._health.outputs.publisher:
             now, utc = self._clock.monotonic(), self._clock.utc()
             publisher.alarms = [alarm_view(alarm, now, utc) for alarm in self.board.standing()]
@@ -110,8 +110,8 @@ class AlarmWatch:
             state = self._health.dryers[limit.dryer].sequence.presumed if limit.dryer else None
             yield limit.finding(self._tags.reading(limit.tag, self._clock.monotonic()), state)
 
-    def _call(self, calling: Calling, notifier: Notifier) -> None:
-        for alarm, occasion in calling.due(self.board.alarms.values(), self._clock.monotonic()):
+    def _call(self, policy: NotificationPolicy, notifier: Notifier) -> None:
+        for alarm, occasion in policy.due(self.board.alarms.values(), self._clock.monotonic()):
             notifier.post(self._notice(alarm, occasion))
 
     def _notice(self, alarm: Alarm, occasion: Occasion) -> Notice:

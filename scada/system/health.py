@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
+from config.roles import Role
 from config.site import Site
 from drivers.clock import Clock
 from drivers.reading import Quality, stamp
@@ -59,9 +60,9 @@ class Health:
         faults = [f"Link to {name} is down: {device.fault}." for name, device in devices if device.fault]
         faults += [f"{name}: {fault}" for name, writer in self.writers.items() for fault in writer.faults.values()]
         faults += [
-            f"{name}: {role}: {remark}."
+            f"{name}: {role}: {dissent}."
             for name, dryer in self.dryers.items()
-            for role, remark in dryer.remarks.items()
+            for role, dissent in dryer.dissents.items()
         ]
         faults += self.supervisor.recent_crashes()
         if self.recorder.damage:
@@ -98,7 +99,7 @@ class Health:
             trouble = dryer.decision.obstacle or "".join(list(self.writers[name].faults.values())[:1])
             finding = following_finding(name, trouble, dryer.sequence)
             if dryer.can_write:  # a PLC that cannot be read is the link's alarm
-                yield finding if dryer.snapshot.good("remote") is not None else finding._replace(excess=None)
+                yield finding if dryer.snapshot.good(Role.REMOTE) is not None else finding._replace(excess=None)
 
     def diagnostics(self) -> Diagnostics:
         dead, mqtt = self.dead_devices(self.pollers), self.outputs.publisher

@@ -5,6 +5,7 @@ import math
 import random
 from collections.abc import Callable, Mapping
 
+from config.roles import Role
 from drivers.clock import Clock
 from drivers.device import Device, WriteError
 from drivers.reading import Quality
@@ -83,7 +84,7 @@ class PlcWriter:
         wanted = self._dryer.setpoint if in_control else None
         if wanted is None:
             self._written = None
-            self.faults.pop("holding_time_setpoint", None)
+            self.faults.pop(Role.HOLDING_TIME_SETPOINT, None)
         elif self._clock.monotonic() >= self._retry_at:
             await self._send_setpoint(wanted)
 
@@ -94,19 +95,19 @@ class PlcWriter:
 
     async def _send_flag(self, *, in_control: bool) -> None:
         """Written when it changes, and again when a poll finds otherwise, as after a restart of the PLC."""
-        if "in_control" not in self._dryer.settings.signals:
+        if Role.IN_CONTROL not in self._dryer.settings.signals:
             return
-        device, _ = self._place("in_control")
+        device, _ = self._place(Role.IN_CONTROL)
         polled_since = self._tags.latest(device.layout.name) is not self._polled_before_flag
-        if in_control != self._flag or (polled_since and self._held("in_control") != in_control):
+        if in_control != self._flag or (polled_since and self._held(Role.IN_CONTROL) != in_control):
             self._flag = None  # not known, should the write fail or be cut short
-            if await self._write("in_control", in_control, read_back=False):
+            if await self._write(Role.IN_CONTROL, in_control, read_back=False):
                 self._flag, self._polled_before_flag = in_control, self._tags.latest(device.layout.name)
 
     async def _beat(self) -> None:
-        if "heartbeat" not in self._dryer.settings.signals:
+        if Role.HEARTBEAT not in self._dryer.settings.signals:
             return
-        device, tag = self._place("heartbeat")
+        device, tag = self._place(Role.HEARTBEAT)
         # Read now, when another writer has had longest to show. A poll might always come just after our own beat.
         found = await device.read(tag)
         if device.fault:
@@ -114,30 +115,30 @@ class PlcWriter:
             return
         beat = self._heartbeat.next_beat(found, is_flag=device.is_flag(tag), resolution=device.resolution(tag))
         # Not read back: some PLCs clear the register as their way of watching it.
-        if await self._write("heartbeat", beat, read_back=False) and device.is_flag(tag):
+        if await self._write(Role.HEARTBEAT, beat, read_back=False) and device.is_flag(tag):
             self._heartbeat.bit_arrived()
 
     def _watch_setpoint(self, *, in_control: bool) -> None:
         if not self._dryer.can_write:
             return
-        watch, found = self._setpoint_watch, self._held("holding_time_setpoint")
-        state, self._state = self._state, (self._dryer.sequence.state, self._dryer.snapshot.good("burner_on"))
+        watch, found = self._setpoint_watch, self._held(Role.HOLDING_TIME_SETPOINT)
+        state, self._state = self._state, (self._dryer.sequence.state, self._dryer.snapshot.good(Role.BURNER_ON))
         if state not in (self._state, (None, None)):
             watch.state_changed()
-        strokes, self._strokes = self._strokes, self._held("discharge_count") or 0.0
+        strokes, self._strokes = self._strokes, self._held(Role.DISCHARGE_COUNT) or 0.0
         restarted = self._strokes < strokes
         if restarted or found is None or not in_control or not self._is_heard():
             watch.start_afresh()
-        polled = self._tags.latest(self._place("holding_time_setpoint")[0].layout.name)
+        polled = self._tags.latest(self._place(Role.HOLDING_TIME_SETPOINT)[0].layout.name)
         if polled is not self._watched_poll and found is not None:
             self._watched_poll = polled
             watch.polled(found)
 
     def _is_heard(self) -> bool:
         """Whether the heartbeat and the flag reach the PLC. Without them it is right to fall back."""
-        roles = self._dryer.settings.signals.keys() & {"heartbeat", "in_control"}
+        roles = self._dryer.settings.signals.keys() & {Role.HEARTBEAT, Role.IN_CONTROL}
         failing = any(role in self.faults or self._place(role)[0].fault for role in roles)
-        return not failing and self._held("in_control") != 0
+        return not failing and self._held(Role.IN_CONTROL) != 0
 
     async def _send_request(self, request: Request) -> None:
         device, tag = self._place(ROLE[request.what])
@@ -157,16 +158,16 @@ class PlcWriter:
                 request.failure = str(error)
 
     async def _send_setpoint(self, wanted: float) -> None:
-        device, tag = self._place("holding_time_setpoint")
+        device, tag = self._place(Role.HOLDING_TIME_SETPOINT)
         wanted = self._on_a_step(wanted, device, tag)
         polled = self._tags.latest(device.layout.name)
-        held = self._held("holding_time_setpoint")
+        held = self._held(Role.HOLDING_TIME_SETPOINT)
         overwritten = polled is not self._polled_before_write and held is not None and abs(held - wanted) > 0.01
         if wanted == self._written and not overwritten:
-            self.faults.pop("holding_time_setpoint", None)
+            self.faults.pop(Role.HOLDING_TIME_SETPOINT, None)
             return
         self._setpoint_watch.wrote(wanted)
-        if await self._write("holding_time_setpoint", wanted, read_back=True, only_if=self._still_allowed):
+        if await self._write(Role.HOLDING_TIME_SETPOINT, wanted, read_back=True, only_if=self._still_allowed):
             self._written, self._polled_before_write = wanted, self._tags.latest(device.layout.name)
         elif self._still_allowed():
             # It may have taken effect all the same: the next polls tell, and it is not repeated blindly.
@@ -177,7 +178,9 @@ class PlcWriter:
         return self._dryer.setpoint is not None and self._is_remote()
 
     def _is_remote(self) -> bool:
-        readings = [self._tags.reading(tag, self._clock.monotonic()) for tag in self._dryer.settings.signals["remote"]]
+        readings = [
+            self._tags.reading(tag, self._clock.monotonic()) for tag in self._dryer.settings.signals[Role.REMOTE]
+        ]
         says = [bool(reading.value) for reading in readings if reading.quality is Quality.GOOD]
         return 2 * sum(says) > len(says)
 

@@ -12,7 +12,7 @@ from config.problems import UserError
 from config.site import Site
 from drivers.clock import Clock
 from drivers.protocols import make_drivers
-from scada.dryer.commands import CommandGate
+from scada.commands.dispatcher import CommandDispatcher
 from scada.dryer.site_limits import site_limits
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
@@ -21,14 +21,14 @@ from scada.history.origin import Origin, folder_for
 from scada.history.recording import stored_recording
 from scada.history.store import Store
 from scada.system import alarm_watch
+from scada.system.device_origin import DeviceOrigin
 from scada.system.health import SCAN_OVERDUE, Health
 from scada.system.journal import Journal
 from scada.system.late_state import without_entered_fuel
 from scada.system.outputs import Outputs
 from scada.system.plc_writer import PlcWriter
 from scada.system.polling import Poller
-from scada.system.saved_state import KINDS, NotingGate, SavedState
-from scada.system.source import Source
+from scada.system.saved_state import KINDS, NotingDispatcher, SavedState
 from scada.system.supervision import Supervisor, watch_clock
 from scada.tags import TagTable
 
@@ -37,14 +37,14 @@ _SAVE_PERIOD = 60.0
 _FIRST_POLL_PATIENCE = 0.5
 
 
-def _origin(source: Source | None) -> Origin:
+def _origin(source: DeviceOrigin | None) -> Origin:
     return source.origin if source else "real"
 
 
 class Runtime:
     """A site's devices, dryers, alarms and history, joined up. It is all real or all simulated for its whole life."""
 
-    def __init__(self, site: Site, clock: Clock, folder: Path, source: Source | None) -> None:
+    def __init__(self, site: Site, clock: Clock, folder: Path, source: DeviceOrigin | None) -> None:
         """`folder` holds the store."""
         self._folder = folder
         self.site = site
@@ -82,8 +82,8 @@ class Runtime:
         self._watch = alarm_watch.AlarmWatch(site, site_limits(site), self.health, self.tags, clock, self.journal)
         self._watch.restore(saved)
         self.alarms = self._watch.board
-        gate = NotingGate(self.dryers, self.alarms, clock, self._commanded)
-        self.commands: CommandGate = gate
+        gate = NotingDispatcher(self.dryers, self.alarms, clock, self._commanded)
+        self.commands: CommandDispatcher = gate
         self._chosen = gate.chosen
         self._saved_at = dict.fromkeys(self.dryers, -math.inf)
         for dryer in self.dryers.values():
@@ -91,7 +91,7 @@ class Runtime:
 
     @classmethod
     @asynccontextmanager
-    async def opened(cls, site: Site, clock: Clock, source: Source | None = None) -> AsyncIterator["Runtime"]:
+    async def opened(cls, site: Site, clock: Clock, source: DeviceOrigin | None = None) -> AsyncIterator["Runtime"]:
         """Holds the data folder and records, until the block ends. Nothing is polled before `run` or `cycle`.
 
         Without a `source`, whatever answers at the site's addresses is taken to be real.

@@ -9,19 +9,19 @@ from config.dryer import Mode
 from config.site import Site
 from drivers.clock import Clock
 from scada.alarms.board import AlarmBoard
-from scada.dryer.commands import CommandGate
+from scada.auth.callers import Caller
+from scada.commands.dispatcher import CommandDispatcher
+from scada.commands.orders import Settings
 from scada.dryer.lots import LotBook
-from scada.dryer.orders import Settings
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
-from scada.people import Caller
 from scada.system.journal import Journal
 from scada.system.late_state import join_lots, join_state
 
 KINDS = ("dryer", "lots")
 
 
-class NotingGate(CommandGate):
+class NotingDispatcher(CommandDispatcher):
     """The command gate, which also notes which of each dryer's settings people have chosen since the start."""
 
     def __init__(

@@ -10,10 +10,10 @@ from fastapi import Depends, HTTPException, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.security import HTTPBearer
 
-from scada.accounts.credentials import Credentials
-from scada.accounts.users import Users
+from scada.auth.callers import OPERATOR_TOKEN, AccessLevel, Caller
+from scada.auth.credentials import Credentials
+from scada.auth.users import Users
 from scada.events import Event
-from scada.people import OPERATOR_TOKEN, Caller, Role
 from scada.web.system import System
 
 CSRF_HEADER = "X-CSRF-Token"
@@ -68,7 +68,7 @@ class Access:
             return await self.identify(request) or ANONYMOUS
         return await self.known(request)
 
-    def at_least(self, role: Role) -> Callable[..., Awaitable[Caller]]:
+    def at_least(self, role: AccessLevel) -> Callable[..., Awaitable[Caller]]:
         """A low role is turned away, and audited, before its request is even parsed."""
 
         async def admitted(request: Request, caller: Annotated[Caller, Depends(self.known)]) -> Caller:

@@ -7,10 +7,10 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from drivers.reading import stamp
-from scada.accounts.credentials import Kind
-from scada.accounts.users import User
-from scada.dryer.orders import Order, RefusedError
-from scada.people import Caller, Role
+from scada.auth.callers import AccessLevel, Caller
+from scada.auth.credentials import Kind
+from scada.auth.users import User
+from scada.commands.orders import Order, RefusedError
 from scada.web.access import Access
 from scada.web.login_routes import Password
 
@@ -19,12 +19,12 @@ _Number = Annotated[int, Path(ge=0, lt=2**53)]
 
 class NewUser(Order):
     name: str = Field(max_length=100)
-    role: Role
+    role: AccessLevel
     password: Password | None = None
 
 
 class UserChange(Order):
-    role: Role | None = None
+    role: AccessLevel | None = None
     password: Password | None = None
 
 
@@ -36,7 +36,7 @@ class NewCredential(Order):
 class UserView(TypedDict):
     number: int
     name: str
-    role: Role
+    role: AccessLevel
     has_password: bool
 
 

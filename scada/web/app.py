@@ -10,20 +10,20 @@ from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from config.problems import UserError
-from scada.accounts.schema import AccountsUnavailableError
-from scada.dryer.orders import RefusedError
+from scada.auth.callers import ForbiddenError
+from scada.auth.schema import AccountsUnavailableError
+from scada.commands.orders import RefusedError
 from scada.events import one_line
-from scada.people import ForbiddenError
 from scada.web.access import Access
 from scada.web.account_routes import account_routes
 from scada.web.command_routes import alarm_routes, command_routes
 from scada.web.energy_routes import energy_routes
-from scada.web.guard import Guard
 from scada.web.history_routes import history_routes
 from scada.web.live import Live
 from scada.web.login_routes import login_routes
 from scada.web.readers import Readers
 from scada.web.reading_routes import reading_routes
+from scada.web.request_limits import RequestLimits
 from scada.web.system import System
 
 _STATUS = {ForbiddenError: 403, RefusedError: 409, UserError: 409, AccountsUnavailableError: 503}
@@ -36,7 +36,7 @@ def make_app(system: System, token: str, *, simulated: bool = False, accounts: P
     app.state.access = access = Access(system, token, accounts or system.site.site.data_dir)
     live, readers = Live(system, access, simulated=simulated), Readers(system)
     app.state.closing = live.closing
-    app.add_middleware(Guard, public_url=system.site.http.public_url)
+    app.add_middleware(RequestLimits, public_url=system.site.http.public_url)
     for kind in (*_STATUS, sqlite3.Error, RequestValidationError):
         app.add_exception_handler(kind, _explain)
 

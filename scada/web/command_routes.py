@@ -6,7 +6,8 @@ from fastapi import APIRouter, Depends
 from typing_extensions import TypedDict
 
 from scada.alarms.view import AlarmView
-from scada.dryer.orders import (
+from scada.auth.callers import Caller
+from scada.commands.orders import (
     Acknowledgement,
     BatchCorrection,
     FuelEntry,
@@ -17,7 +18,6 @@ from scada.dryer.orders import (
     Settings,
     Shelving,
 )
-from scada.people import Caller
 from scada.web import dryer_views, views
 from scada.web.access import Access
 from scada.web.sample_routes import sample_routes

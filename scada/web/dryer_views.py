@@ -8,19 +8,19 @@ from config.alarms import State
 from config.dryer import TARGET_LIMITS, Mode
 from drivers.reading import stamp
 from models.grain import wet_basis
-from scada.batch.telling import sentence
-from scada.batch.watch import BatchWatch, Stage
-from scada.dryer.checks import why_not
+from scada.bin_dryer.tags import sentence
+from scada.bin_dryer.watch import BatchWatch, Stage
+from scada.commands.checks import why_not
 from scada.dryer.lots import Lot
-from scada.dryer.samples import Result, Sample
+from scada.dryer.samples import BenchResult, Sample
 from scada.dryer.unit import DryerUnit
 from scada.sequence.requests import ROLE, Outcome, Request, What
-from scada.signals.moisture import Point
+from scada.signals.moisture import SamplingPoint
 
 
 class SampleView(TypedDict):
     number: int
-    point: Point | Literal["batch"]
+    point: SamplingPoint | Literal["batch"]
     time: str
 
 
@@ -102,7 +102,7 @@ def sample_view(dryer: DryerUnit, sample: Sample) -> SampleView:
     return SampleView(number=sample.number, point="batch" if dryer.bin else sample.point, time=stamp(sample.utc))
 
 
-def _result_view(dryer: DryerUnit, result: Result) -> ResultView:
+def _result_view(dryer: DryerUnit, result: BenchResult) -> ResultView:
     return {**sample_view(dryer, result.sample), "moisture_percent": result.moisture}
 
 

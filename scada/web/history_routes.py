@@ -13,11 +13,11 @@ from typing_extensions import TypedDict
 
 from config.display import UnitSystem
 from config.section import suggest
+from scada.auth.callers import Caller
 from scada.events import Kind
 from scada.history.export import as_text
 from scada.history.search import Search
 from scada.history.trend import trend
-from scada.people import Caller
 from scada.web import views
 from scada.web.access import Access
 from scada.web.readers import Readers

@@ -11,8 +11,8 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Request
 from fastapi.responses import StreamingResponse
 
-from scada.accounts.schema import AccountsUnavailableError
-from scada.people import Caller
+from scada.auth.callers import Caller
+from scada.auth.schema import AccountsUnavailableError
 from scada.tags import tag_view
 from scada.web import views
 from scada.web.access import ANONYMOUS, Access

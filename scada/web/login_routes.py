@@ -11,11 +11,11 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from config.http import HttpSettings
-from scada.accounts.passwords import LONGEST
-from scada.accounts.throttle import Throttle
-from scada.accounts.users import User, folded
-from scada.dryer.orders import Order
-from scada.people import Caller, Role
+from scada.auth.callers import AccessLevel, Caller
+from scada.auth.passwords import LONGEST
+from scada.auth.throttle import Throttle
+from scada.auth.users import User, folded
+from scada.commands.orders import Order
 from scada.web.access import Access, csrf_token
 
 Password = Annotated[str, Field(max_length=LONGEST)]
@@ -38,7 +38,7 @@ class LoginView(TypedDict):
     """`name` and `role` are null for a caller who is not logged in."""
 
     name: str | None
-    role: Role | None
+    role: AccessLevel | None
     csrf_token: str | None
     anonymous_read: bool
 

@@ -8,9 +8,9 @@ from fastapi import APIRouter, Depends
 from fastapi.concurrency import run_in_threadpool
 from typing_extensions import TypedDict
 
-from scada.dryer.orders import SampleMark, SampleResult, Withdrawal
-from scada.dryer.result_effects import Change, Trial
-from scada.people import Caller
+from scada.auth.callers import Caller
+from scada.commands.orders import SampleMark, SampleResult, Withdrawal
+from scada.commands.result_effects import Change, Trial
 from scada.web import dryer_views
 from scada.web.access import Access
 from scada.web.system import System

@@ -8,7 +8,7 @@ from config.display import Display, Shown, UnitSystem
 from config.site import Site
 from drivers.clock import Clock
 from scada.alarms.board import AlarmBoard
-from scada.dryer.commands import CommandGate
+from scada.commands.dispatcher import CommandDispatcher
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
 from scada.history.store import Store
@@ -27,7 +27,7 @@ class System(Protocol):
     site: Site
     clock: Clock
     tags: TagTable
-    commands: CommandGate
+    commands: CommandDispatcher
     alarms: AlarmBoard
 
     @property

@@ -1,8 +1,8 @@
 import pytest
 
+from config.advisories import advisories
 from config.load import load_site, starter_site
 from config.problems import UserError
-from config.remarks import remarks
 from tests.support.sites import site_of, starter
 
 
@@ -118,9 +118,9 @@ def test_gate_geometry_gives_the_papers_flow():
 
 def test_a_site_that_cannot_write_is_told_so():
     tables = starter()
-    assert list(remarks(site_of(tables))) == []
+    assert list(advisories(site_of(tables))) == []
     del tables["dryers"]["main"]["signals"]["remote"]
-    assert list(remarks(site_of(tables))) == [
+    assert list(advisories(site_of(tables))) == [
         "dryers.main.signals: no holding time is written without remote",
         "dryers.main.signals: without remote, drying_air_setpoint and start_request cannot be used",
     ]

@@ -65,7 +65,9 @@ def test_every_column_of_every_panel_gets_data(influxdb, database, board, panel)
         for target in panel["targets"]:
             found = series(influxdb, database, target["query"], sites)
             assert found
-            assert series(influxdb, database, target["query"], sites, data="=") == []  # the bench top passes for a real dryer
+            assert (
+                series(influxdb, database, target["query"], sites, data="=") == []
+            )  # the bench top passes for a real dryer
             for each in found:
                 columns = dict(zip(each["columns"], zip(*each["values"], strict=True), strict=True))
                 empty = [name for name, values in columns.items() if set(values) == {None}]

@@ -2,8 +2,8 @@
 
 import pytest
 
+from config.advisories import advisories
 from config.problems import UserError
-from config.remarks import remarks
 from drivers.clock import Clock
 from scada.system.runtime import Runtime
 from simulators.rig import Rig
@@ -42,7 +42,7 @@ async def test_a_program_that_comes_back_in_monitor_lets_a_plc_with_the_flag_fal
     if not wired:
         del tables["dryers"]["main"]["signals"]["in_control"]
     site, clock = site_of(tables, tmp_path / "first"), Clock(0, 1_790_000_000)
-    assert any("without in_control" in remark for remark in remarks(site)) != wired
+    assert any("without in_control" in advisory for advisory in advisories(site)) != wired
     rig = Rig(site, clock)
     plc = rig.dryers["main"].plc
     async with rig.serving():
@@ -69,7 +69,7 @@ async def test_a_dryer_whose_discharge_is_never_set_keeps_the_flag_at_nought(kin
     tables["devices"] = {"plc": tables["devices"]["plc"]}
     tables["devices"]["plc"]["tags"]["flag"] = {"table": "coil", "address": 0, "type": "bool", "writable": True}
     tables["dryers"]["main"]["signals"] = {"in_control": "plc.flag"}
-    assert any("always written as 0" in remark for remark in remarks(site_of(tables)))
+    assert any("always written as 0" in advisory for advisory in advisories(site_of(tables)))
     async with bench_top(tables, tmp_path) as top:
         top.rig.raws["plc.flag"] = 1
         await top.run(10)

@@ -18,8 +18,8 @@ from drivers.signature import MODBUS_ADDRESS, MODBUS_WORDS
 from scada.cli.main import main
 from scada.history.origin import stored_origin
 from scada.history.store import Store
+from scada.system.device_origin import DeviceOrigin
 from scada.system.runtime import Runtime
-from scada.system.source import Source
 from simulators import modbus_server
 from simulators.rig import Rig
 from tests.support.modbus_peer import Peer
@@ -42,7 +42,7 @@ async def other_server(url):
 
 
 async def origin_found(site):
-    async with aclosing(await Source.found(site, Clock())) as source:
+    async with aclosing(await DeviceOrigin.found(site, Clock())) as source:
         return source.origin
 
 
@@ -142,7 +142,7 @@ async def test_another_server_is_real_however_it_takes_the_question(tmp_path, pr
             return peer.writers[-1].close() if manner == "hangs up" else None
 
         peer.spoil = spoil
-        async with aclosing(await Source.found(site_of(tables, tmp_path), Clock())) as source:
+        async with aclosing(await DeviceOrigin.found(site_of(tables, tmp_path), Clock())) as source:
             blocks = [await source.devices["io"].poll() for _ in range(3)]
     assert (source.origin, [block.flaws for block in blocks]) == ("real", [{}] * 3)
     assert sum(address == MODBUS_ADDRESS for _, address, _ in peer.requests) == (1 if manner == "refuses" else 2)
@@ -154,7 +154,7 @@ async def test_on_a_serial_line_a_change_between_two_polls_lets_no_write_through
         tables["devices"]["io"]["url"] = f"modbus+rtu://{near}"
         site = site_of(tables, tmp_path)
         rig = Rig(site, Clock(), far_ends={near: far})
-        async with rig.serving(), aclosing(await Source.found(site, Clock())) as source:
+        async with rig.serving(), aclosing(await DeviceOrigin.found(site, Clock())) as source:
             device = source.devices["io"]
             await device.poll()
             assert await device.write("holding_time_setpoint", 77)
@@ -171,14 +171,14 @@ async def test_one_real_device_makes_the_site_real_and_shuts_the_simulator_out(t
     rig, url = Rig(site_of(tables, tmp_path), Clock()), f"modbus+tcp://127.0.0.1:{free_port()}"
     tables["devices"]["meter"] = {"url": url, "tags": {"x": {"table": "holding", "address": 0, "type": "uint16"}}}
     site = site_of(tables, tmp_path)
-    async with rig.serving(), other_server(url), aclosing(await Source.found(site, Clock())) as source:
+    async with rig.serving(), other_server(url), aclosing(await DeviceOrigin.found(site, Clock())) as source:
         block = await source.devices["io"].poll()
     assert (source.origin, len(block.flaws)) == ("real", len(block.values))
 
 
 async def test_a_real_run_on_the_demos_folder_takes_nothing_from_it(tmp_path):
     site, clock = site_of(on_one_device("modbus+tcp"), tmp_path), Clock(0, 1_790_000_000)
-    async with Runtime.opened(site, clock, Source(site, clock, "simulated")) as runtime:
+    async with Runtime.opened(site, clock, DeviceOrigin(site, clock, "simulated")) as runtime:
         runtime.dryers["main"].control.loop.target = 13
     with closing(sqlite3.connect(tmp_path / "data/history.sqlite")) as db, db:
         db.execute("UPDATE state SET key = 'demo' WHERE key = 'simulated'")  # as the first release marked it
@@ -203,7 +203,10 @@ async def test_all_that_a_rehearsal_sends_elsewhere_is_marked(tmp_path, influxdb
     }
     site = site_of(tables, tmp_path)
     with running_mosquitto(tmp_path, port), subscribed(port) as heard:
-        async with Rig(site, clock).serving(), Runtime.opened(site, clock, await Source.found(site, clock)) as runtime:
+        async with (
+            Rig(site, clock).serving(),
+            Runtime.opened(site, clock, await DeviceOrigin.found(site, clock)) as runtime,
+        ):
             await runtime.cycle()
             await until(lambda: "good" in str(heard.on("dryer/my-farm/main/state")) and heard.on("dryer/my-farm/event"))
             await until(lambda: "good" in str(heard.on("dryer/my-farm/io/state")))

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from config.alarms import NotificationSettings
 from scada.alarms.board import AlarmBoard
-from scada.alarms.calling import Calling
 from scada.alarms.definition import Definition, Finding
+from scada.alarms.notification_policy import NotificationPolicy
 
 HOT = Definition("main", "hot", "high", "Too hot", "Cool it.", delay=20, clear_delay=10, deadband=2)
 
@@ -84,13 +84,13 @@ def test_whatever_happened_a_lasting_excess_ends_as_an_active_unshelved_alarm(st
 
 
 def test_people_are_called_once_again_while_nobody_answers_and_not_for_each_flap():
-    watched, calling = Watched(), Calling(NotificationSettings(urls="json://127.0.0.1", repeat="15 min"))
+    watched, policy = Watched(), NotificationPolicy(NotificationSettings(urls="json://127.0.0.1", repeat="15 min"))
 
     def calls(*excesses):
         found = []
         for excess in excesses:
             watched.feed(excess)
-            found += [occasion for _, occasion in calling.due(watched.board.alarms.values(), watched.time)]
+            found += [occasion for _, occasion in policy.due(watched.board.alarms.values(), watched.time)]
         return found
 
     assert calls(*[1] * 100) == ["new", "unanswered"]

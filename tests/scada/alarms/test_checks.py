@@ -29,7 +29,7 @@ def raised(minutes, settings=None, signals=None, **courses):
             "main",
             dryer.settings.signals,
             dryer.snapshot.readings,
-            dryer.remarks,
+            dryer.dissents,
             (),
             dryer.sequence.presumed,
             dryer.decision.verdict,

@@ -10,10 +10,10 @@ from pathlib import Path
 import httpx
 import pytest
 
-from scada.accounts.credentials import Credentials
-from scada.accounts.users import Users
+from scada.auth.callers import Caller
+from scada.auth.credentials import Credentials
+from scada.auth.users import Users
 from scada.cli.main import main
-from scada.people import Caller
 from tests.support.programs import dryer, self_signed, started
 from tests.support.sites import on_one_device, write_site
 from tests.support.waiting import PATIENCE, wait_for

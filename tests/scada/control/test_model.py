@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from scada.control.model import overlaps
+from scada.control.predictive.model import overlaps
 
 
 def test_overlaps_are_the_shared_lengths_of_intervals():

@@ -5,9 +5,9 @@ from contextlib import asynccontextmanager, closing
 
 import pytest
 
-from scada.accounts import credentials
-from scada.accounts.schema import AccountsUnavailableError
-from scada.accounts.throttle import Throttle
+from scada.auth import credentials
+from scada.auth.schema import AccountsUnavailableError
+from scada.auth.throttle import Throttle
 from tests.support.bench_top import TOKEN, bench_top
 from tests.support.sites import on_one_device
 

@@ -1,0 +1,77 @@
+"""What is allowed in a site file but probably not what its writer expects."""
+
+from collections.abc import Iterator
+
+from config.devices import OpcUaDevice
+from config.dryer import CONTROL_KEYS, DryerSettings
+from config.profiles import shipped_profiles
+from config.site import Site
+
+_AIR_WATER = (
+    ("air_flow", "dry_air_flow", "air_flow_pressure"),
+    ("ambient_temperature",),
+    ("ambient_humidity", "ambient_wet_bulb"),
+    ("drying_air_temperature",),
+    ("exhaust_air_temperature",),
+    ("exhaust_air_humidity", "exhaust_air_wet_bulb"),
+)
+_HERE = {"127.0.0.1", "::1", "localhost"}
+
+
+def advisories(site: Site) -> Iterator[str]:
+    if site.mqtt and site.mqtt.password and not site.mqtt.is_secure and site.mqtt.address[0] not in _HERE:
+        yield "mqtt.url: the password crosses the network in the clear; use mqtts://"
+    if site.http.address[0] not in _HERE and not site.http.certificate:
+        yield "http.listen: passwords and tokens cross the network in the clear; give http.certificate and http.key"
+    for name, device in site.devices.items():
+        if device.profile in shipped_profiles():
+            yield f"devices.{name}: {device.profile} is untried on hardware; check it with `dryer probe`"
+        if isinstance(device, OpcUaDevice) and device.username and device.security == "none":
+            yield f"devices.{name}: with no security, the password may cross the network in the clear"
+    for name in site.dryers:
+        yield from _about_dryer(site, name)
+
+
+def _about_bin(dryer: DryerSettings, name: str) -> Iterator[str]:
+    if dryer.target_moisture is None:
+        yield f"dryers.{name}: recorded only; following its batches needs target_moisture"
+    elif missing := [roles[0] for roles in _AIR_WATER if not dryer.signals.keys() & set(roles)]:
+        means = "the scale and bench samples" if "batch_mass" in dryer.signals else "bench samples"
+        yield f"dryers.{name}.signals: without {', '.join(missing)}, a batch's moisture rests on {means} alone"
+    elif dryer.fuel is None and "drying_air_humidity" not in dryer.signals:
+        yield f"dryers.{name}.fuel: without it, the burner is taken to add a natural-gas flame's water to the air"
+
+
+def _about_writes(site: Site, name: str) -> Iterator[str]:
+    dryer = site.dryers[name]
+    signals = dryer.signals
+    if "in_control" in signals and (dryer.kind == "bin" or "holding_time_setpoint" not in signals):
+        yield f"dryers.{name}.signals.in_control: it is always written as 0, since this dryer's discharge is never set"
+    if "remote" not in signals and (needy := sorted(signals.keys() & {"start_request", "drying_air_setpoint"})):
+        yield f"dryers.{name}.signals: without remote, {' and '.join(needy)} cannot be used"
+    for tag in signals.get("remote", ()):
+        if (poll := site.devices[tag.partition(".")[0]].poll) > 2:
+            yield f"dryers.{name}.signals.remote: a switch to local is noticed up to {poll:g} s late; poll faster"
+
+
+def _about_dryer(site: Site, name: str) -> Iterator[str]:
+    dryer = site.dryers[name]
+    signals = dryer.signals
+    if dryer.kind == "bin":
+        yield from _about_bin(dryer, name)
+    elif missing := [key for key in CONTROL_KEYS if getattr(dryer, key) is None]:
+        yield f"dryers.{name}: recorded only; control needs {', '.join(missing)}"
+    elif missing := [role for role in ("holding_time_setpoint", "remote") if role not in signals]:
+        yield f"dryers.{name}.signals: no holding time is written without {' and '.join(missing)}"
+    elif "heartbeat" not in signals:
+        yield f"dryers.{name}.signals: without heartbeat the PLC cannot tell when this program stops"
+    elif "in_control" not in signals:
+        yield f"dryers.{name}.signals: without in_control the PLC keeps the last holding time for ever in monitor"
+    yield from _about_writes(site, name)
+    if dryer.fuel is None and signals.keys() & {"fuel_total", "fuel_flow", "fuel_weight"}:
+        yield f"dryers.{name}.fuel: without it the fuel meter gives no energy indexes"
+    if dryer.fuel and dryer.fuel.entered and signals.keys() & {"fuel_total", "fuel_flow", "fuel_weight"}:
+        yield f"dryers.{name}.fuel.entered: the meter is used, and entered weights are not"
+    by_volume = signals.keys() & {"air_flow", "air_flow_pressure"}
+    if by_volume and "barometric_pressure" not in signals and "altitude" not in site.site.model_fields_set:
+        yield f"site.altitude: without it or a barometer, the air of {name} is taken to be at sea level"

@@ -1,0 +1,276 @@
+"""The adaptive predictive controller: it keeps the record, and from time to time fits the model and plans."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from config.roles import Role
+from models.gate import Gate
+from models.grain import Grain, dry_basis, wet_basis
+from scada.control.interface import Advice, Room
+from scada.control.predictive import parcels
+from scada.control.predictive.advising import Circumstances, advice_for
+from scada.control.predictive.estimator import ModelFit, estimate
+from scada.control.predictive.heat import USUAL_DRIVE, Heat
+from scada.control.predictive.history import PreparedRecord, prepare
+from scada.control.predictive.knowledge import Knowledge
+from scada.control.predictive.model import Anchor, DryerModel
+from scada.control.predictive.parcels import ParcelRecord
+from scada.control.predictive.planner import plan
+from scada.signals.moisture import SamplingPoint
+from scada.signals.snapshot import Snapshot
+from scada.signals.travel import Travel
+
+_DECISION_PERIOD = 300.0
+_SHORTEST_DECISION_PERIOD = 60.0
+_FIRST_LOOK = 120.0  # s in which the anchor still follows the readings, so that one spike cannot set it
+_WARM_UP = 1800.0
+_COLUMNS = {"inlet": parcels.INLET, "outlet": parcels.OUTLET}
+
+
+@dataclass(frozen=True, slots=True)
+class DataSheet:
+    grain: Grain
+    gate: Gate
+    firing_cap: float
+    holdup: float
+    cooling_share: float
+
+
+class _Moment(NamedTuple):
+    """How things stood at the last decision."""
+
+    time: float
+    parcels: int
+    target: float
+    drive: float
+    position: float
+
+
+class _Outage(NamedTuple):
+    """`seconds` is None if the computer's clock has gone back, and so cannot tell."""
+
+    seconds: float | None
+    saved: dict[str, Any]
+
+
+class PredictiveController:
+    def __init__(self, sheet: DataSheet, knowledge: Knowledge | None = None) -> None:
+        """`knowledge` is what an earlier run learned about this grain."""
+        self.sheet = sheet
+        self.knowledge = knowledge
+        self.decisions = 0
+        self.travel = Travel(sheet.gate.stroke_mass)
+        self._column = sheet.holdup / sheet.gate.stroke_mass
+        self._record = ParcelRecord(self._column)
+        self._heat = Heat(knowledge.anchor.drive if knowledge else USUAL_DRIVE)
+        self._hottest = 0.0
+        self._inherited = knowledge is not None
+        self._warmth = 1.0
+        self._age = self._fired = 0.0
+        self._time: float | None = None
+        self._holding_time: float | None = None
+        self._advice: Advice | None = None
+        self._decided = _Moment(-math.inf, 0, 0.0, 0.0, 0.0)
+        self._outage: _Outage | None = None
+        self._first_seen: float | None = None
+
+    @property
+    def position(self) -> float:
+        return self._record.position
+
+    @property
+    def learned(self) -> Knowledge | None:
+        """What is worth keeping: not an anchor that is still following a burner's warm-up."""
+        return self.knowledge if self._inherited or self._fired >= _WARM_UP else None
+
+    def advise(self, snapshot: Snapshot, target: float, room: Room) -> Advice | None:
+        self._first_seen = snapshot.time if self._first_seen is None else self._first_seen
+        self._holding_time = snapshot.holding_time or self._holding_time
+        if self._holding_time is None:
+            return None
+        self._observe(snapshot, self._holding_time)
+        if self.knowledge is None or self._age <= _FIRST_LOOK or self._fired < _WARM_UP:
+            self._find_anchor(target, room.expected)
+        if self._decision_is_due(snapshot.time, target):
+            self._advice = self._decide(snapshot, target, self._holding_time, room)
+        return self._advice
+
+    def recalibrate(self, point: SamplingPoint, points: float) -> None:
+        self._record.recalibrate(_COLUMNS[point], points)
+        if point == "inlet" and self.knowledge:
+            anchor = self.knowledge.anchor
+            moved = dry_basis(wet_basis(anchor.inlet_db) + points / 100)
+            self.knowledge.anchor = replace(anchor, inlet_db=max(moved, anchor.outlet_db + 0.02))
+        self._decide_soon()
+
+    def add_bench_result(self, point: SamplingPoint, position: float, moisture: float) -> None:
+        self._record.add_bench_result(_COLUMNS[point], position, moisture)
+        self._decide_soon()
+
+    def save(self, snapshot: Snapshot | None) -> dict[str, Any]:
+        """The column, as JSON. `knowledge` is saved apart from it, because it outlives a change of grain."""
+        if self._outage:
+            return self._outage.saved
+        return {
+            "record": self._record.save(),
+            "stroke_mass": [self.travel.stroke_mass, self.travel.weighed_strokes],
+            "start": [self._warmth, self._age, self._fired],
+            "drive": self._heat.drive,
+            Role.DISCHARGE_COUNT: snapshot.good(Role.DISCHARGE_COUNT) if snapshot else None,
+        }
+
+    def restore(self, saved: dict[str, Any], seconds_ago: float) -> None:
+        self.travel.stroke_mass, self.travel.weighed_strokes = saved["stroke_mass"]
+        if saved["start"][1] > 0:
+            self._record.restore(saved["record"])
+            self._warmth, self._age, self._fired = saved["start"]
+            self._outage = _Outage(seconds_ago if seconds_ago >= 0 else None, saved)
+
+    def _observe(self, snapshot: Snapshot, holding_time: float) -> None:
+        seconds = 0.0 if self._time is None else snapshot.time - self._time
+        self._time, heat = snapshot.time, self._heat
+        was_measured = heat.measured
+        heat.update(snapshot, seconds)
+        if heat.measured and not was_measured and self._fired > 0 and not self._inherited:
+            self._restate_heat(heat.supplied / USUAL_DRIVE)
+        if self._outage:
+            self._bridge_outage(snapshot, holding_time, self._outage)
+        strokes = self.travel.advance(snapshot, seconds, holding_time)
+        readings = (
+            snapshot.good(Role.INLET_MOISTURE),
+            snapshot.good(Role.OUTLET_MOISTURE),
+            heat.exhaust_cooling(snapshot),
+        )
+        self._record.elapse(seconds, strokes, heat.drive, heat.ambient)
+        self._record.sample(seconds, *readings)
+        for point, column in _COLUMNS.items():
+            if (stuck := snapshot.stuck.get(f"{point}_moisture")) and self._record.latest(column) is not None:
+                # One that has never moved may just have steady grain, so its first word stands.
+                self._record.forget(column, min(stuck, self._age - _WARM_UP))
+                self._decide_soon()
+        self._age += seconds
+        self._fired += seconds * heat.firing
+
+    def _restate_heat(self, factor: float) -> None:
+        """The first temperature has come late. The air was like this all along, and has not just changed."""
+        self._heat.rescale(factor)
+        self._record.rescale_heat(factor)
+        self._hottest *= factor
+        if self.knowledge:
+            self.knowledge.anchor = replace(self.knowledge.anchor, drive=self.knowledge.anchor.drive * factor)
+
+    def _bridge_outage(self, snapshot: Snapshot, holding_time: float, outage: _Outage) -> None:
+        """The PLC went on without us. Its stroke counter tells how far, unless it has been reset."""
+        self._outage, saved = None, outage.saved
+        seconds = (outage.seconds or 0.0) + snapshot.time - (self._first_seen or 0.0)
+        longest = 86_400 if outage.seconds is None else seconds
+        drive = max(saved["drive"], self._heat.drive)
+        strokes = seconds / holding_time if self._heat.firing else 0.0
+        count, earlier = snapshot.good(Role.DISCHARGE_COUNT), saved["discharge_count"]
+        if (
+            count is not None
+            and earlier is not None
+            and 0 <= count - earlier <= 2 + 2 * longest / self.sheet.gate.min_holding_time
+        ):
+            strokes = count - earlier
+        if strokes > 1.5 * self._column or seconds > 86_400:  # none of the grain that was tracked is left
+            self._record, self._age, self._fired = ParcelRecord(self._column), 0.0, 0.0
+            return
+        # Where few strokes fell in a long time, the dryer stood cold for the rest of it.
+        running = (
+            seconds
+            if outage.seconds is not None and seconds < 3 * (strokes + 1) * holding_time
+            else strokes * holding_time
+        )
+        self._record.elapse(running, strokes, drive, self._heat.ambient)
+
+    def _find_anchor(self, target: float, holding_time: float) -> None:
+        """With nothing learned, the holding time that the guard expects is taken to be about right."""
+        inlet, outlet = self._record.latest(parcels.INLET), self._record.latest(parcels.OUTLET)
+        if self._age <= _FIRST_LOOK:
+            removal = max((inlet or target + 0.7 * self.sheet.grain.usual_removal) - target, 2.5)
+            cold = not self._heat.firing if outlet is None else outlet - target > 0.7 * removal
+            self._warmth = 0.0 if cold else 1.0
+        if self._inherited:
+            return
+        self._hottest = max(self._hottest, self._heat.supplied * self._heat.firing)  # a burner may still be warming
+        earlier = self.knowledge.anchor if self.knowledge else None
+        inlet = max(inlet or target + self.sheet.grain.usual_removal, target + 2)
+        anchor = Anchor(
+            self.sheet.gate.limit(holding_time),
+            self._hottest or USUAL_DRIVE,
+            self._heat.ambient,
+            dry_basis(inlet / 100),
+            dry_basis(target / 100),
+        )
+        if earlier:
+            anchor = replace(
+                anchor if self._age <= _FIRST_LOOK else earlier, holding_time=anchor.holding_time, drive=anchor.drive
+            )
+        self.knowledge = replace(self.knowledge, anchor=anchor) if self.knowledge else Knowledge(anchor)
+
+    def _decide_soon(self) -> None:
+        self._decided = self._decided._replace(time=-math.inf)
+
+    def _decision_is_due(self, now: float, target: float) -> bool:
+        time, closed, earlier_target, drive, _ = self._decided
+        if self._advice is None or target != earlier_target or self._heat.firing != self._advice.firing:
+            return True
+        news = (
+            self._record.closed != closed or abs(self._heat.supplied / drive - 1) > 0.03 or self._age < _DECISION_PERIOD
+        )
+        return now - time >= (_SHORTEST_DECISION_PERIOD if news else _DECISION_PERIOD)
+
+    def _decide(self, snapshot: Snapshot, target: float, in_force: float, room: Room) -> Advice:
+        heat, gate = self._heat, self.sheet.gate
+        history, fit = self._fit(in_force)
+        inlet = self._record.latest(parcels.INLET) if snapshot.good(Role.INLET_MOISTURE) is not None else None
+        # With the column at a standstill the guard leaves no room, but a plan needs some.
+        limits = min(room.shortest, room.longest / 1.02), room.longest
+        start = min(max(in_force, limits[0]), limits[1])
+        if self._advice:  # after a spell with the burner off, the slow gate of that spell is no place to start from
+            start = self._advice.holding_time if self._advice.firing else fit.model.anchor.holding_time
+        chosen = plan(
+            fit,
+            target_db=dry_basis(target / 100),
+            inlet_now_db=dry_basis(inlet / 100) if inlet else None,
+            drive=heat.supplied if heat.firing else fit.model.anchor.drive,
+            holding_time=start,
+            limits=limits,
+        )
+        # The plan is a flow of strokes; the gate's equation, with the stroke's learned mass, makes it a holding time.
+        gate = replace(gate, stroke_mass=self.travel.stroke_mass)
+        flow = gate.flow(float(chosen.holding_times[0]) if heat.firing else room.longest)
+        self.decisions += 1
+        self._decided = _Moment(snapshot.time, self._record.closed, target, heat.supplied, self.position)
+        assert self.knowledge
+        state = Circumstances(
+            snapshot=snapshot,
+            heat=heat,
+            target=target,
+            limits=(gate.min_holding_time, self.sheet.firing_cap),
+            stalled=self.travel.since_stroke > 3 * in_force + 300,
+            cold_start=self._warmth == 0 and self.position < fit.model.length,
+            experienced=self.knowledge.columns_seen >= 1,
+        )
+        return advice_for(state, history, fit, chosen, flow, gate.holding_time(flow))
+
+    def _fit(self, in_force: float) -> tuple[PreparedRecord, ModelFit]:
+        knowledge, record, sheet = self.knowledge, self._record, self.sheet
+        assert knowledge
+        column = sheet.holdup / self.travel.stroke_mass
+        rows = record.table(min(self.travel.since_stroke / in_force, 1.0))
+        weighed, inlet_read = self.travel.weighed_strokes > 0, bool(np.isfinite(rows[:, parcels.INLET]).mean() > 0.3)
+        prior = knowledge.prior(sheet.grain, column, sheet.cooling_share, weighed=weighed, inlet_read=inlet_read)
+        history = prepare(rows, record.start, record.size, column, knowledge.anchor, self._warmth)
+        model = DryerModel(
+            knowledge.anchor, prior.mean if knowledge.parameters is None else knowledge.parameters, record.size
+        )
+        fit = estimate(history, model, prior, column, knowledge.exhaust, self.decisions)
+        knowledge.parameters, knowledge.exhaust = fit.model.parameters, fit.exhaust
+        if len(fit.observed_at) and fit.observed_at[-1] > self.position - column and self._advice:
+            knowledge.absorb(prior, max(self.position - self._decided.position, 0.0) / column)
+        return history, fit

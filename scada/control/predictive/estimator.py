@@ -1,0 +1,154 @@
+"""Fitting the model to all that the record holds (moving-horizon estimation).
+
+Unknown are the model's parameters, the inlet moisture of parcels that no sensor read, and the model's own error. All
+have Gaussian priors, so a Gauss-Newton step is one linear solve. Two unknowns are searched for instead: the column's
+length, because a load that arrives early gives no gradient, and the exhaust's response, because a fit would inflate it.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag, cho_factor, cho_solve
+
+from models.arrays import Array
+from models.grain import dry_basis
+from scada.control.predictive import parcels
+from scada.control.predictive.exhaust import ExhaustResponse, exhaust_evidence
+from scada.control.predictive.history import PreparedRecord, decaying, point_db
+from scada.control.predictive.model import LENGTH, DryerModel, Passage, overlaps
+
+# The model's error at the outlet: standard deviations in points, and lengths in columns.
+_QUICK_ERROR, _QUICK_LENGTH = 0.08, 0.35
+_SLOW_ERROR, _SLOW_LENGTH = 0.15, 3.0
+_SENSOR_NOISE, _BENCH_NOISE = 0.13, 0.25
+_FRONT_IN_FIT, _FRONT_IN_ERROR = 0.1, 0.3  # shares of a change of load that count as noise while it passes the gate
+
+_LENGTH_TRIALS = (np.array([0, 0.006, -0.006, 0.05, -0.05]), np.array([0, 0.02, -0.02, 0.11, -0.11]))  # in turns
+_LARGEST_STEP = 0.7  # of a prior deviation, so that no fit overshoots on a poor linearisation
+
+
+class Prior(NamedTuple):
+    mean: Array
+    deviation: Array
+    lowest: Array
+    highest: Array
+
+
+@dataclass(frozen=True, slots=True)
+class ModelFit:
+    model: DryerModel
+    passage: Passage
+    exhaust: ExhaustResponse
+    observed_at: Array
+    misfit: float  # points: how far the model alone was from the outlet readings of the last column
+    error_weights: Array
+    column: float
+
+    def error_at(self, positions: Array) -> Array:
+        """What the model misses at the outlet, in dry basis. Ahead of the last reading it fades."""
+        error: Array = _error_covariance(positions, self.observed_at, self.column, self.model) @ self.error_weights
+        return error
+
+
+def estimate(
+    history: PreparedRecord, model: DryerModel, prior: Prior, column: float, response: ExhaustResponse, turn: int
+) -> ModelFit:
+    """One step from `model`. `turn` counts the calls: each tries other neighbours in the two searches.
+
+    It is linearised at the expected inlet moisture, not the fitted one: else a large gain on small guesses would win.
+    """
+    passage, unread = history.passage, history.unread
+    at, seen, noise = _outlet_readings(history, model)
+    exhaust = exhaust_evidence(history, model, column)
+    if not len(at) and not len(exhaust.cooling):
+        return ModelFit(model, passage, response, at, 0.0, at, column)
+
+    def outlet(change: Array) -> Array:
+        return np.asarray(model.changed(change).predict(passage, at).moisture_db.mean(axis=0))
+
+    prediction, units = model.predict(passage, at), np.eye(len(prior.mean))
+    predicted = prediction.moisture_db.mean(axis=0)
+    steps = 0.05 * prior.deviation
+    per_parameter = np.transpose(
+        [
+            0 * at if index == LENGTH else (outlet(units[index] * step) - predicted) / step
+            for index, step in enumerate(steps)
+        ]
+    )
+    lanes = prediction.per_inlet / len(prediction.per_inlet) / model.blur
+    per_inlet = overlaps(*model.inlet_span(prediction.entered, passage.edges), passage.edges, lanes, unread)
+    per_inlet = np.vstack([per_inlet, exhaust.per_inlet])
+    fronts = _fronts(model, passage, at) * prediction.per_inlet.mean(axis=0)
+
+    errors = _error_covariance(at, at, column, model)
+    to_parameters = per_parameter * prior.deviation**2
+    to_inlet = per_inlet @ history.unread_covariance
+    by_inlet = to_inlet @ per_inlet.T
+    by_the_rest = to_parameters @ per_parameter.T + errors + np.diag(noise**2 + (_FRONT_IN_FIT * fronts) ** 2)
+    lengths = np.clip(model.parameters[LENGTH] + _LENGTH_TRIALS[turn % 2], prior.lowest[LENGTH], prior.highest[LENGTH])
+    missed = np.transpose([seen - outlet(units[LENGTH] * (length - model.parameters[LENGTH])) for length in lengths])
+    missed += (per_parameter @ (model.parameters - prior.mean))[:, None]
+
+    def solve(response: ExhaustResponse) -> tuple[float, ExhaustResponse, float, Array]:
+        gain = response.gain
+        scale = np.concatenate([np.ones(len(at)), np.full(len(exhaust.cooling), gain)])
+        surprises = np.vstack([missed, np.tile((exhaust.cooling - gain * exhaust.moisture_db)[:, None], len(lengths))])
+        factor = cho_factor(
+            by_inlet * np.outer(scale, scale) + block_diag(by_the_rest, exhaust.noise * response.noise**2),
+            check_finite=False,
+        )
+        weights = cho_solve(factor, surprises, check_finite=False)
+        costs = (surprises * weights).sum(axis=0) + ((lengths - prior.mean[LENGTH]) / prior.deviation[LENGTH]) ** 2
+        best = int(np.argmin(costs))
+        cost = costs[best] + 2 * np.log(np.diag(factor[0])).sum() + response.oddness
+        return float(cost), response, float(lengths[best]), scale * weights[:, best]
+
+    tried = (response, response.nudged(turn)) if len(exhaust.cooling) else (response,)
+    _, response, length, weights = min(map(solve, tried), key=lambda solution: solution[0])
+
+    step = prior.mean + weights[: len(at)] @ to_parameters - model.parameters
+    step[LENGTH] = length - model.parameters[LENGTH]
+    step /= max(1.0, float(np.max(np.abs(step) / prior.deviation)) / _LARGEST_STEP)
+    fitted = model.changed(np.clip(model.parameters + step, prior.lowest, prior.highest) - model.parameters)
+    inlet = passage.inlet_db.copy()
+    inlet[unread] = np.clip(inlet[unread] + weights @ to_inlet, 0.03, 1.5)
+    passage = passage._replace(inlet_db=inlet)
+
+    # The error is fitted afresh, for the model as it now is. A miss at the front of a load says little of what follows.
+    left = seen - fitted.predict(passage, at).moisture_db.mean(axis=0)
+    error_weights = np.linalg.solve(errors + np.diag(noise**2 + (_FRONT_IN_ERROR * fronts) ** 2), left)
+    recent = left[at > passage.edges[-1] - column]
+    misfit = float(np.sqrt(np.mean(recent**2))) / point_db(model.anchor.outlet_db) if len(recent) else 0.0
+    return ModelFit(fitted, passage, response, at, misfit, error_weights, column)
+
+
+def _error_covariance(first: Array, second: Array, column: float, model: DryerModel) -> Array:
+    point = point_db(model.anchor.outlet_db)
+    quick = decaying(first, second, _QUICK_ERROR * point, _QUICK_LENGTH * column)
+    return quick + decaying(first, second, _SLOW_ERROR * point, _SLOW_LENGTH * column)
+
+
+def _fronts(model: DryerModel, passage: Passage, at: Array) -> Array:
+    """How much the inlet moisture changes within a tenth of a column of the grain that leaves at each position."""
+    nearby = at - model.length * np.array([[0.9], [1.0], [1.1]])
+    changes: Array = np.ptp(np.interp(nearby, passage.edges[1:], passage.inlet_db), axis=0)
+    return changes
+
+
+def _outlet_readings(history: PreparedRecord, model: DryerModel) -> tuple[Array, Array, Array]:
+    """Where, what and how noisy, in dry basis."""
+    rows, point = history.rows, point_db(model.anchor.outlet_db)
+    by_bench = ~np.isnan(rows[:, parcels.BENCH])
+    moisture = np.where(by_bench, rows[:, parcels.BENCH], rows[:, parcels.OUTLET])
+    used = np.flatnonzero(~np.isnan(moisture) & history.explainable)
+    seen = dry_basis(moisture[used] / 100)
+    share = np.clip(rows[used, parcels.STROKES] / history.parcel_size, 0.1, 1)
+    noise = point * np.where(by_bench[used], _BENCH_NOISE, _SENSOR_NOISE / np.sqrt(share))
+    if len(seen) >= 3:  # a parcel unlike its neighbours is more likely a spell of bad readings
+        middle = np.median(np.lib.stride_tricks.sliding_window_view(seen, 3), axis=1)
+        unlike = np.abs(seen - np.concatenate([middle[:1], middle, middle[-1:]]))
+        noise += np.where(by_bench[used], 0.0, 2 * np.maximum(unlike - 0.3 * point, 0.0))
+    # The model is meant for grain near the target, and says little about grain that is far from it.
+    noise += 0.1 * np.maximum(np.abs(seen - model.anchor.outlet_db) - 2 * point, 0.0)
+    return history.middles[used], seen, noise

@@ -1,0 +1,81 @@
+"""What the controller believes about one grain in this dryer, before and after it has learned."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from models.arrays import Array
+from models.grain import Grain
+from scada.control.predictive import model
+from scada.control.predictive.estimator import Prior
+from scada.control.predictive.exhaust import ExhaustResponse
+from scada.control.predictive.model import Anchor
+
+_BULKY = 0.96  # wet grain takes more room, so the column holds a little less than its data sheet says
+_MEMORY = 6.0  # columns over which what has been learned becomes the prior
+
+
+@dataclass
+class Knowledge:
+    """`parameters` are the present fit, and `drift` how far the prior has followed it from the data sheet."""
+
+    anchor: Anchor
+    parameters: Array | None = None
+    drift: Array | float = 0.0
+    exhaust: ExhaustResponse = field(default_factory=ExhaustResponse)
+    columns_seen: float = 0.0
+
+    def prior(self, grain: Grain, column: float, cooling_share: float, *, weighed: bool, inlet_read: bool) -> Prior:
+        """`column` is the hold-up in strokes."""
+        driest = float(grain.isotherm.moisture_db(np.array(60.0), np.array(0.1)))
+        removal = self.anchor.inlet_db - self.anchor.outlet_db
+        thin_layer = math.log1p(removal / max(self.anchor.outlet_db - driest, 0.04))
+        beliefs = {  # mean, deviation, lowest, highest
+            model.RATE: (0.0, 0.25, -2.5, 2.5),
+            # If wetter grain cools the exhaust more, it dries faster, and less of its extra water reaches the outlet.
+            model.DECAY: (math.log(1.2 + 1.6 * self.exhaust.gain * removal), 0.22, 0.03, 0.2 + 1.5 * thin_layer),
+            model.TIME_POWER: (0.8, 0.18, 0.25, 1.3),
+            model.HEAT_POWER: (1.15, 0.5, 0.3, 3.5),
+            model.LENGTH: (
+                math.log(_BULKY * column),
+                0.12 if weighed else 0.17,
+                math.log(0.5 * column),
+                math.log(1.6 * column),
+            ),
+            model.COOLING: (cooling_share, 0.04, max(cooling_share - 0.15, 0.0), cooling_share + 0.15),
+            model.TOP: (0.0, 0.03, -0.05, 0.15),
+            model.SPREAD: (math.log(0.07), 0.6, math.log(0.015), math.log(0.2)),
+            model.AMBIENT_GAIN: (0.002, 0.004, -0.02, 0.02),
+        }
+        mean, deviation, lowest, highest = np.array([beliefs[index] for index in range(len(beliefs))]).T
+        if not inlet_read:  # with no known load to time, the fit would only follow noise
+            deviation[[model.LENGTH, model.SPREAD]] *= 0.3
+        return Prior(np.clip(mean + self.drift, lowest, highest), deviation, lowest, highest)
+
+    def absorb(self, prior: Prior, columns: float) -> None:
+        """The record forgets old parcels, so the prior takes over what they taught."""
+        if self.parameters is not None:
+            self.columns_seen += columns
+            self.drift = self.drift + (self.parameters - prior.mean) * min(columns / _MEMORY, 1.0)
+
+    def save(self) -> dict[str, Any]:
+        return {
+            "anchor": asdict(self.anchor),
+            "parameters": None if self.parameters is None else self.parameters.tolist(),
+            "drift": np.asarray(self.drift).tolist(),
+            "exhaust": list(self.exhaust),
+            "columns_seen": self.columns_seen,
+        }
+
+    @classmethod
+    def restored(cls, saved: dict[str, Any]) -> "Knowledge":
+        parameters = None if saved["parameters"] is None else np.array(saved["parameters"])
+        return cls(
+            Anchor(**saved["anchor"]),
+            parameters,
+            np.array(saved["drift"]),
+            ExhaustResponse(*saved["exhaust"]),
+            saved["columns_seen"],
+        )

@@ -1,0 +1,101 @@
+"""Choosing the pace of the column for the next two passages.
+
+The unknowns are seconds per stroke for stretches of grain. A parcel's heat is a sum of those, and every place on the
+axis of strokes is the same mass, so the mass-weighted error is a bounded least-squares problem.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from models.arrays import Array
+from scada.control.predictive.estimator import ModelFit
+from scada.control.predictive.history import point_db
+from scada.control.predictive.model import Passage, overlaps
+
+_STRETCHES = np.array([1] * 6 + [2] * 13 + [4] * 8) / 32  # columns
+_PLACES = (np.arange(64) + 0.5) / 32
+_MOVE_COST = 0.45  # points that a move of 100 % weighs as much as
+_BLIND_MOVE_COST = 0.8  # with no inlet sensor each new guess would otherwise shake the gate
+_CAUTION = 3.0  # moves cost this much more at first, while the column holds grain that was never seen
+_SWING_COST = 0.15  # points that running 100 % off the steady holding time weighs as much as
+_LOAD_PERSISTENCE = 0.8  # columns
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """Seconds per stroke for each stretch, and the outlet moisture that follows at `seconds_ahead`."""
+
+    holding_times: Array
+    seconds_ahead: Array
+    outlet_db: Array
+
+
+def plan(
+    estimate: ModelFit,
+    *,
+    target_db: float,
+    inlet_now_db: float | None,
+    drive: float,
+    holding_time: float,
+    limits: tuple[float, float],
+) -> Plan:
+    """`holding_time` is where the first move starts from."""
+    model, past = estimate.model, estimate.passage
+    now, sizes = past.edges[-1], _STRETCHES * model.length
+    edges = now + np.concatenate(([0.0], np.cumsum(sizes)))
+    places = now + _PLACES * model.length
+    log_drive, ambient = np.full(len(sizes), math.log(drive)), np.full(len(sizes), past.ambient[-1])
+    inlet = _coming_inlet(past, edges, model.length, inlet_now_db)
+    error = estimate.error_at(places)
+
+    def passage(holding_times: Array) -> Passage:
+        coming = (edges[1:], holding_times * sizes * drive, log_drive, ambient, inlet)
+        return Passage(*(np.concatenate(pair) for pair in zip(past, coming, strict=True)))
+
+    exposure = float(model.exposure(np.array(drive), log_drive[0], ambient[0]))
+    point = point_db(target_db)
+    steady = _steady_holding_time(estimate, passage(np.full(len(sizes), holding_time)), places, target_db, exposure)
+    steady = min(max(steady, limits[0]), limits[1])
+    move_cost = _MOVE_COST if inlet_now_db else _BLIND_MOVE_COST
+    move_cost *= 1 + _CAUTION * max(1 - now / model.length, 0)
+    moves = (np.eye(len(sizes)) - np.eye(len(sizes), k=-1)) * (move_cost / np.sqrt(32 * _STRETCHES))[:, None]
+    swings = np.diag(_SWING_COST * np.sqrt(32 * _STRETCHES))
+    paces = np.ones(len(sizes))
+    for _ in range(2):
+        prediction = model.predict(passage(paces * steady), places)
+        outlet = prediction.moisture_db.mean(axis=0) + error
+        lanes = prediction.per_exposure * (exposure * steady / len(prediction.per_exposure))
+        response = overlaps(prediction.heated_from, prediction.heated_to, edges, lanes)
+        wanted = [(target_db - outlet + response @ paces) / point, np.zeros(len(sizes)), swings.sum(axis=1)]
+        wanted[1][0] = moves[0, 0] * holding_time / steady
+        system = np.vstack([response / point, moves, swings])
+        better = lsq_linear(system, np.concatenate(wanted), np.array(limits) / steady, method="bvls", max_iter=30).x
+        outlet, paces = outlet + response @ (better - paces), better
+    elapsed = np.concatenate(([0.0], np.cumsum(paces * steady * sizes)))
+    return Plan(paces * steady, np.interp(places, edges, elapsed), outlet)
+
+
+def _coming_inlet(past: Passage, edges: Array, length: float, now_db: float | None) -> Array:
+    """The present load goes on for a while, and the next ones are like the recent ones."""
+    recent = past.edges[1:] > past.edges[-1] - 1.5 * length
+    usual = float(np.average(past.inlet_db[recent], weights=np.diff(past.edges)[recent]))
+    ahead = ((edges[1:] + edges[:-1]) / 2 - edges[0]) / length
+    coming: Array = usual + ((now_db or past.inlet_db[-1]) - usual) * np.exp(-ahead / _LOAD_PERSISTENCE)
+    return coming
+
+
+def _steady_holding_time(
+    estimate: ModelFit, passage: Passage, places: Array, target_db: float, exposure: float
+) -> float:
+    """The one holding time that would suit the grain to come."""
+    model, late = estimate.model, places[-24::6]
+    prediction = model.predict(passage, late)
+    free = np.maximum(prediction.moisture_db - model.equilibrium_db, 1e-9)
+    wanted = np.maximum(target_db - estimate.error_at(late) - model.equilibrium_db, 0.002)
+    more = np.log(free / wanted) * free / np.maximum(-prediction.per_exposure, 1e-15)
+    heated = prediction.heated_to - prediction.heated_from
+    tried = passage.heat[-1] / np.diff(passage.edges)[-1] / math.exp(passage.log_drive[-1])
+    return float(tried + np.mean(more / heated) / exposure)

@@ -1,0 +1,28 @@
+"""What a user says about their logs where the files themselves do not."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, tzinfo
+from typing import Literal
+
+from config.roles import RoleSpec
+from scada.log_import.roles import REPORT_ROLES
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to read a log. `roles` are those that a column may have, and `mapped` holds roles with their columns.
+
+    `zone` is for stamps that name none. `dryer` picks among columns that are named DRYER.ROLE.
+    """
+
+    mapped: list[tuple[str, str]] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    date: datetime | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    zone: tzinfo = UTC
+    max_gap: float | None = None
+    dryer: str | None = None
+    roles: Mapping[str, RoleSpec] = field(default_factory=lambda: REPORT_ROLES)

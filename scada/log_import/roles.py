@@ -1,0 +1,36 @@
+"""The roles that a log's columns can play, in a report and in a replay."""
+
+from config.roles import ROLES, SAMPLE_ROLES, Role, RoleSpec
+
+_FLAG = ROLES[Role.BURNER_ON]
+_NOT_REPORTED = {
+    Role.HOLDING_TIME,
+    Role.REMOTE,
+    Role.RUNNING,
+    Role.GRAIN_LEVEL_LOW,
+    Role.TAKE_AWAY_FULL,
+    "tripped",
+    Role.FIRE,
+    Role.FLAME_FAULT,
+    Role.AIR_FAULT,
+}
+REPORT_ROLES: dict[str, RoleSpec] = {
+    name: role for name, role in ROLES.items() if role.kind != "output" and name not in _NOT_REPORTED
+} | {
+    "target_moisture": ROLES[Role.OUTLET_MOISTURE],
+    "fuel_entered": RoleSpec(("kg",), kind="counter"),
+    "fuel_added": RoleSpec(("kg",), 0, 1e6),
+    "grain_signals_in_doubt": _FLAG,
+    "heat_signals_in_doubt": _FLAG,
+}
+REPLAY_ROLES: dict[str, RoleSpec] = (
+    REPORT_ROLES
+    | {name: role for name, role in ROLES.items() if role.kind != "output"}
+    | {
+        Role.HOLDING_TIME_SETPOINT: ROLES[Role.HOLDING_TIME],
+        Role.DRYING_AIR_SETPOINT: ROLES[Role.DRYING_AIR_TEMPERATURE],
+    }
+    | SAMPLE_ROLES
+)
+# What a person sets stands until it is set again.
+SETTINGS = {"target_moisture", Role.HOLDING_TIME, Role.HOLDING_TIME_SETPOINT, Role.DRYING_AIR_SETPOINT}

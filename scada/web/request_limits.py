@@ -1,0 +1,58 @@
+"""What every request passes before anything reads it: pacing, size limits and the origin check."""
+
+import asyncio
+import time
+from urllib.parse import urlsplit
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.responses import JSONResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+LARGEST_BODY = 16_384
+LONGEST_URL = 8192
+_BODY_PATIENCE = 10.0
+_SPACING = 0.005  # s between the starts of two requests, so that a crowd cannot keep the scan from its turn
+_POLICY = "default-src 'self'; base-uri 'none'; form-action 'self'; object-src 'none'; frame-ancestors 'none'"
+_HEADERS = {"Content-Security-Policy": _POLICY, "X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
+
+
+class RequestLimits:
+    def __init__(self, app: ASGIApp, public_url: str | None) -> None:
+        self._app = app
+        self._next_start = 0.0
+        self._public_host = urlsplit(public_url).netloc.lower() if public_url else None
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                caching = "no-store" if scope["path"].startswith("/api/") else "no-cache"
+                for name, value in (_HEADERS | {"Cache-Control": caching}).items():
+                    headers.setdefault(name, value)
+            await send(message)
+
+        async def receive_in_time() -> Message:
+            try:
+                return await asyncio.wait_for(receive(), _BODY_PATIENCE)
+            except TimeoutError:
+                return {"type": "http.disconnect"}
+
+        start = max(self._next_start, time.monotonic())
+        self._next_start = start + _SPACING
+        await asyncio.sleep(start - time.monotonic())
+        refusal = self._refusal(scope)
+        app = JSONResponse({"detail": refusal[1]}, refusal[0], {"Connection": "close"}) if refusal else self._app
+        await app(scope, receive if scope["method"] == "GET" else receive_in_time, send_with_headers)
+
+    def _refusal(self, scope: Scope) -> tuple[int, str] | None:
+        headers = Headers(scope=scope)
+        if len(scope["path"]) + len(scope["query_string"]) > LONGEST_URL:
+            return 414, f"a URL may have at most {LONGEST_URL} bytes"
+        # FastAPI reads a body whole before it asks who sent it.
+        if "transfer-encoding" in headers or int(headers.get("content-length", 0)) > LARGEST_BODY:
+            return 413, f"send a Content-Length of at most {LARGEST_BODY} bytes"
+        if scope["method"] not in {"GET", "HEAD"} and "origin" in headers:
+            origin = headers["origin"].lower().partition("://")[2]
+            if not origin or origin not in {headers.get("host", "").lower(), self._public_host}:
+                return 403, "this request comes from another site's page; behind a proxy, set http.public_url"
+        return None
