@@ -1,4 +1,4 @@
-"""One dryer of a site."""
+"""The settings of one dryer of a site."""
 
 import math
 from typing import Annotated, Literal, Self
@@ -51,7 +51,10 @@ class AirMeterSettings(Section):
 
 
 class DryingAirSettings(Section):
-    """Without `max_temperature`, the limit is the grain's for its `use`, or else the highest that the grain has."""
+    """The limits of the drying air.
+
+    Without `max_temperature`, the limit is the grain's for its `use`, or else the highest that the grain has.
+    """
 
     min_temperature: Annotated[Temperature, between(0, 150, "degC")] = 25.0
     max_temperature: Annotated[Temperature, between(26, 250, "degC")] | None = None
@@ -65,7 +68,7 @@ class DryingAirSettings(Section):
 
 
 class BinSettings(Section):
-    """Air rises through a `batch` bin's floor, and crosses a `cross-flow` one between ducts in its wall."""
+    """The shape of a bin dryer. Air rises through a `batch` bin's floor, and crosses a `cross-flow` one."""
 
     layout: Literal["batch", "cross-flow"] = "batch"
     diameter: Length | None = None
@@ -81,7 +84,10 @@ class BinSettings(Section):
 
 
 class MoistureSensorSettings(Section):
-    """moisture = reading + temperature_coefficient x (grain temperature - reference_temperature), in points per K."""
+    """A moisture sensor's correction for the grain's temperature.
+
+    moisture = reading + temperature_coefficient x (grain temperature - reference_temperature), in points per K.
+    """
 
     temperature_coefficient: Annotated[float, between(-0.3, 0.3, "points per K")]
     reference_temperature: Annotated[float, quantity("degC"), between(-20, 80, "degC")] = 20.0
@@ -92,6 +98,8 @@ def as_list(tags: object) -> object:
 
 
 class DryerSettings(Section):
+    """A `[dryers.NAME]` table: what the dryer is, and which tags give its signals."""
+
     kind: Literal["mixed-flow", "bin"] = "mixed-flow"
     grain: str
     target_moisture: Annotated[Percent, between(*TARGET_LIMITS, "% wet basis")] | None = None
@@ -116,6 +124,11 @@ class DryerSettings(Section):
         if self.kind != "bin" and "bin" in self.model_fields_set:
             raise ValueError('its bin table goes with kind = "bin"')
         return self
+
+    @property
+    def continuous(self) -> bool:
+        """Whether grain flows through it, as against standing in a bin."""
+        return self.kind != "bin"
 
     @property
     def takes_batches(self) -> bool:

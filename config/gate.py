@@ -59,6 +59,8 @@ class GateOpening(Section):
 
 
 class GateSettings(GateOpening):
+    """A `gate` table: what a stroke lets through, and the holding times that the gate may be given."""
+
     min_holding_time: Duration
     max_holding_time: Annotated[Duration, between(0, 86_400, "s")]
     max_firing_holding_time: Duration | None = None

@@ -6,12 +6,12 @@ from typing import Any, Literal
 
 from scada.alarms.definition import PRIORITIES, Definition, Finding
 from scada.events import Event
+from scada.state_format import VERSION, AlarmStatus, SavedAlarm, SavedAlarms
 
-Status = Literal["normal", "unacknowledged", "acknowledged", "returned"]
 Cause = Literal["raise", "clear", "acknowledge"]
 
 # `returned` is an alarm that has cleared without anybody having seen it.
-TRANSITIONS: dict[tuple[Status, Cause], Status] = {
+TRANSITIONS: dict[tuple[AlarmStatus, Cause], AlarmStatus] = {
     ("normal", "raise"): "unacknowledged",
     ("returned", "raise"): "unacknowledged",
     ("unacknowledged", "acknowledge"): "acknowledged",
@@ -19,15 +19,14 @@ TRANSITIONS: dict[tuple[Status, Cause], Status] = {
     ("acknowledged", "clear"): "normal",
     ("returned", "acknowledge"): "normal",
 }
-_KEPT = ("status", "detail", "raised_utc", "first_out", "who", "note")
 
 
 @dataclass(slots=True)
 class Alarm:
-    """`who` and `note` are of the last acknowledgement or shelving."""
+    """One alarm and its present state. `who` and `note` are of the last acknowledgement or shelving."""
 
     definition: Definition
-    status: Status = "normal"
+    status: AlarmStatus = "normal"
     detail: str = ""
     raised_utc: float | None = None
     first_out: bool = False
@@ -64,7 +63,7 @@ class Alarm:
 
 
 class AlarmBoard:
-    """An alarm appears with its first finding. `changes` counts what is worth saving."""
+    """Keeps all of a site's alarms. An alarm appears with its first finding. `changes` counts what is worth saving."""
 
     def __init__(self) -> None:
         self.alarms: dict[str, Alarm] = {}
@@ -124,19 +123,26 @@ class AlarmBoard:
         alarm.status = "unacknowledged" if alarm.active else "normal"
         self.changes += 1
 
-    def save(self, now: float, utc: float) -> dict[str, Any]:
+    def save(self, now: float, utc: float) -> SavedAlarms:
         alarms = {
-            alarm.definition.key: {name: getattr(alarm, name) for name in _KEPT}
-            | {"shelved_for": None if alarm.shelved_until is None else alarm.shelved_until - now}
+            alarm.definition.key: SavedAlarm(
+                status=alarm.status,
+                detail=alarm.detail,
+                raised_utc=alarm.raised_utc,
+                first_out=alarm.first_out,
+                who=alarm.who,
+                note=alarm.note,
+                shelved_for=None if alarm.shelved_until is None else alarm.shelved_until - now,
+            )
             for alarm in self.standing()
         }
-        return {"utc": utc, "alarms": alarms, "explained_trips": sorted(self._explained_trips)}
+        return {"version": VERSION, "utc": utc, "alarms": alarms, "explained_trips": sorted(self._explained_trips)}
 
-    def restore(self, saved: dict[str, Any], now: float, utc: float) -> None:
+    def restore(self, saved: SavedAlarms, now: float, utc: float) -> None:
         """Call it before the first update. An alarm that the site no longer has is forgotten."""
         saved_at = now - max(utc - saved["utc"], 0.0)
         self._saved = {
-            key: {name: each[name] for name in _KEPT}
+            key: {name: value for name, value in each.items() if name != "shelved_for"}
             | {"shelved_until": None if each["shelved_for"] is None else saved_at + each["shelved_for"]}
             for key, each in saved["alarms"].items()
         }

@@ -7,6 +7,7 @@ from importlib import resources
 from typing import Any
 
 from scada.alarms.definition import Definition
+from scada.discharge.interface import Wording
 
 
 @cache
@@ -21,10 +22,12 @@ def subjects(kind: str) -> Collection[str]:
 
 
 @cache
-def built_in(source: str, kind: str, subject: str = "", **changes: Any) -> Definition:
-    """`subject` is the role or device of an alarm that there can be several of."""
+def built_in(source: str, kind: str, subject: str = "", words: Wording | None = None, **changes: Any) -> Definition:
+    """`subject` is the role or device of an alarm that there can be several of. `words` are the discharge's."""
     table = _tables()[kind] | changes
     if isinstance(table["advice"], dict):
         table["advice"] = table["advice"][subject]
-    table["title"] = table["title"].format(subject.replace("_", " ") if kind != "link" else subject or source)
+    named = subject.replace("_", " ") if kind != "link" else subject or source
+    for key in ("title", "advice"):
+        table[key] = table[key].format(named, **words._asdict() if words else {})
     return Definition(source, f"{kind}-{subject}".replace(" ", "") if subject else kind, **table)

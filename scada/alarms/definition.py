@@ -10,7 +10,9 @@ PRIORITIES: tuple[Priority, ...] = get_args(Priority)
 
 @dataclass(frozen=True, slots=True)
 class Definition:
-    """`source` is a dryer, a device or "system". Delays are in seconds.
+    """What one alarm is called, how urgent it is, and how it is timed.
+
+    `source` is a dryer, a device or "system". Delays are in seconds.
 
     A possible cause of a trip has a `trip_rank`: one of a higher rank is first out only where no lower one stands.
     A `foremost` alarm is shown before all others. One that `ends_when_answered` does so if it cannot be told.
@@ -34,7 +36,9 @@ class Definition:
 
 
 class Finding(NamedTuple):
-    """`excess` is above 0 beyond the limit, and None when it cannot be told: the alarm then stays as it is.
+    """What a check has found about one alarm's condition.
+
+    `excess` is above 0 beyond the limit, and None when it cannot be told: the alarm then stays as it is.
 
     A finding that is `suppressed` does not apply just now, for the reason given.
     """

@@ -3,40 +3,32 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
-from config.alarms import State
 from config.roles import ROLES, Role
 from config.site import Site
-from drivers.reading import Quality, Reading
+from drivers.reading import Quality
 from scada.alarms.catalogue import built_in, subjects
 from scada.alarms.definition import Finding, flag
-from scada.plausibility.screening import Verdict
+from scada.status import DryerStatus
 
 # Without these, control or a safety alarm is blind. The loss of any other only spoils the accounts.
 _VITAL = {
     Role.OUTLET_MOISTURE,
     Role.DRYING_AIR_TEMPERATURE,
     Role.EXHAUST_AIR_TEMPERATURE,
-    Role.HOLDING_TIME,
     Role.DISCHARGE_COUNT,
 }
 
 
-def sensor_findings(
-    name: str,
-    signals: Mapping[str, list[str]],
-    readings: Mapping[str, Reading],
-    dissents: Mapping[str, str],
-    dead: Collection[str],
-    state: State | None = None,
-    verdict: Verdict | None = None,
-) -> Iterator[Finding]:
-    """`dissents` are the votes'; `dead` are the devices that give nothing. A controlled dryer has a `verdict`."""
+def sensor_findings(status: DryerStatus, signals: Mapping[str, list[str]], dead: Collection[str]) -> Iterator[Finding]:
+    """`signals` gives each role's tags, and `dead` are the devices that give nothing."""
+    name, readings, dissents, state = status.name, status.snapshot.readings, status.dissents, status.sequence.presumed
+    verdict = status.process.decision.verdict
     for role, tags in signals.items():
         if ROLES[role].kind == "output":
             continue
         reading, dissent = readings[role], dissents.get(role, "")
         cut_off = all(tag.partition(".")[0] in dead for tag in tags)
-        vital = role in _VITAL or ROLES[role].kind == "flag"
+        vital = role in _VITAL or role == status.discharge.role or ROLES[role].kind == "flag"
         # In an idle dryer chutes are empty and meters drift below zero. Only the watch for fire must go on.
         idle = (
             state in {"stopped", "cooling", "tripped"}
@@ -45,10 +37,10 @@ def sensor_findings(
         )
         suppressed = f"the dryer is {state}" if idle else ""
         # A moisture that only lacks its temperature is that thermometer's alarm.
-        failed = reading.quality is not Quality.GOOD and not reading.reason.startswith("not compensated")
+        failed = reading.quality is not Quality.GOOD and role not in status.snapshot.uncompensated
         if verdict and role in subjects("doubt"):
             doubt = verdict.doubts.get(Role(role), "")
-            yield Finding(built_in(name, "doubt", role), None if cut_off else flag(doubt), doubt, suppressed)
+            yield Finding(built_in(name, "doubt", role, status.discharge.words), None if cut_off else flag(doubt), doubt, suppressed)
             failed &= not (doubt and reading.quality is Quality.UNCERTAIN)  # one alarm for one cause
         # Sensors that all disagree leave the role without a good reading, which is the graver of the two.
         yield Finding(

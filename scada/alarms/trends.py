@@ -69,10 +69,10 @@ class RecentRange:
     def __init__(self) -> None:
         self._until: dict[float, float] = {}
 
-    def save(self, now: float) -> list[list[float]]:
-        return [[value, until - now] for value, until in self._until.items()]
+    def save(self, now: float) -> list[tuple[float, float]]:
+        return [(value, until - now) for value, until in self._until.items()]
 
-    def restore(self, saved: list[list[float]], saved_at: float) -> None:
+    def restore(self, saved: list[tuple[float, float]], saved_at: float) -> None:
         self._until = {value: saved_at + left for value, left in saved}
 
     def update(self, time: float, value: float, lasts: float) -> tuple[float, float]:

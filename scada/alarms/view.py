@@ -4,11 +4,15 @@ from typing_extensions import TypedDict
 
 from config.alarms import Priority
 from drivers.reading import stamp
-from scada.alarms.board import Alarm, Status
+from scada.alarms.board import Alarm
+from scada.state_format import AlarmStatus
 
 
 class AlarmView(TypedDict):
-    """`who` and `note` are of the last acknowledgement or shelving. `suppressed` is empty, or the reason."""
+    """An alarm as JSON.
+
+    `who` and `note` are of the last acknowledgement or shelving. `suppressed` is empty, or the reason.
+    """
 
     key: str
     source: str
@@ -16,7 +20,7 @@ class AlarmView(TypedDict):
     title: str
     detail: str
     advice: str
-    status: Status
+    status: AlarmStatus
     active: bool
     first_out: bool
     raised: str | None

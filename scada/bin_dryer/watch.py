@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass, replace
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from config.dryer import DryerSettings
 from config.roles import Role
@@ -14,6 +14,7 @@ from scada.bin_dryer.estimate import BatchEstimate, Observation, Tally, bench_er
 from scada.bin_dryer.forecast import Forecast, Trail
 from scada.bin_dryer.tally import WaterCount
 from scada.signals.snapshot import Snapshot
+from scada.state_format import SavedBatch, SavedLoad
 
 # `due` is dry enough, with the burner still on or, where there never was one, the fan.
 Stage = Literal["empty", "standing", "drying", "due", "cooling", "cooled", "dry"]
@@ -31,7 +32,7 @@ _AFTER_DUE = 0.002  # by which it must be wetter again to be due no longer
 
 @dataclass(frozen=True, slots=True)
 class Load:
-    """In kg and % wet basis, as it went in. `lot` is its number, and `start` is UTC."""
+    """A batch as it was loaded, in kg and % wet basis. `lot` is its number, and `start` is UTC."""
 
     lot: int
     start: float
@@ -46,7 +47,10 @@ class Load:
 
 @dataclass(frozen=True, slots=True)
 class Firing:
-    """`blowing` is None while it cannot be told. `efficiency` is the burner's on the sensible basis, as a fraction."""
+    """The state of a bin's fan and burner.
+
+    `blowing` is None while it cannot be told. `efficiency` is the burner's on the sensible basis, as a fraction.
+    """
 
     blowing: bool | None
     lit: bool
@@ -64,7 +68,10 @@ class _Entry(NamedTuple):
 
 
 class BatchWatch:
-    """`target` is in % wet basis. `stop_at` is where the heat should end, as a dry-basis fraction."""
+    """Follows the batch in a bin from loading to dry.
+
+    `target` is in % wet basis. `stop_at` is where the heat should end, as a dry-basis fraction.
+    """
 
     def __init__(self, settings: DryerSettings, grains: dict[str, Grain], roles: set[str]) -> None:
         assert settings.target_moisture
@@ -185,12 +192,12 @@ class BatchWatch:
         if changed or snapshot.time - self._reviewed_at >= _REVIEW_PERIOD:
             self._review(self.load, snapshot)
 
-    def save(self) -> dict[str, Any]:
+    def save(self) -> SavedBatch:
         return {
-            "site": [self._settings.target_moisture, self._settings.grain],
+            "site": (self._settings.target_moisture, self._settings.grain),
             "target_moisture": self.target,
             "grain": self.grain,
-            "load": self.load and asdict(self.load),
+            "load": self.load and cast(SavedLoad, asdict(self.load)),
             "count": asdict(self.count),
             "samples": list(self.samples),
             "suspect": self.suspect,
@@ -199,7 +206,7 @@ class BatchWatch:
             "blowing": self._blowing,
         }
 
-    def restore(self, saved: dict[str, Any], saved_at: float) -> None:
+    def restore(self, saved: SavedBatch, saved_at: float) -> None:
         """Where the site file has been edited since, the edit is the later word, except on a batch's grain."""
         target, grain = saved["site"]
         if target == self._settings.target_moisture:

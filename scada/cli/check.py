@@ -5,6 +5,8 @@ from argparse import Namespace
 
 from config.advisories import advisories
 from config.load import load_site
+from scada.discharge.interface import flow_at
+from scada.discharge.kinds import discharge_of
 from scada.dryer.site_limits import site_limits
 from scada.outputs.notifier import receivers
 from scada.web.server import tls_context
@@ -28,10 +30,11 @@ def main(arguments: Namespace) -> None:
             facts.append(f"target {dryer.target_moisture:g} %")
         if dryer.holdup:
             facts.append(f"hold-up {dryer.holdup / 1000:.3g} t")
-        if dryer.gate:
-            gate = dryer.gate.for_grain(site.known_grains[dryer.grain].bulk_density)
-            slowest, fastest = (3.6 * gate.flow(time) for time in (gate.max_holding_time, gate.min_holding_time))
-            facts.append(f"{gate.stroke_mass:.3g} kg a stroke, {slowest:.3g} to {fastest:.3g} t/h")
+        if (discharge := discharge_of(site, name)).portion:
+            slowest, fastest = sorted(3.6 * flow_at(discharge, setting) for setting in discharge.limits())
+            if discharge.portion_tag:
+                facts.append(f"{discharge.portion:.3g} kg {discharge.words.per_portion}")
+            facts.append(f"{slowest:.3g} to {fastest:.3g} t/h")
         print(f"  dryer {name}: {', '.join(facts)}")
     for limit in limits:
         bounds = (("below", limit.low), ("above", limit.high))

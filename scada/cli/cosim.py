@@ -30,7 +30,7 @@ def main(arguments: Namespace) -> None:
                 )
             answer = cosimulation.step(line)
         except ValueError as error:
-            answer = {"error": f"line {number}: {error}", "holding_time": cosimulation.holding_time}
+            answer = {"error": f"line {number}: {error}", **cosimulation.last_setting}
         print(json.dumps(answer), flush=True)
 
 

@@ -25,7 +25,7 @@ def main(arguments: Namespace) -> None:
     if output and output.exists():  # said before a long replay, not after it
         raise UserError(f"{output}: exists already; give another name")
     site, dryer = site_and_dryer(arguments)
-    if site.dryers[dryer].kind == "bin":
+    if not site.dryers[dryer].continuous:
         raise UserError(
             f'{arguments.site}: dryers.{dryer}.kind is "bin", and a bin has no discharge to advise on; `dryer replay` '
             "is for continuous dryers, and `dryer report` reads a bin's log"

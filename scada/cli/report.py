@@ -13,8 +13,8 @@ from config.site import Site
 from scada.cli.files import new_file
 from scada.cli.log_reading import is_marked_simulated, log_options, progress, site_and_dryer
 from scada.cli.stored import site_store
-from scada.dryer.lots import LotBook
 from scada.log_import.reading import Log, read_logs
+from scada.lots import LotBook
 from scada.reports import periods
 from scada.reports.data import as_csv, as_json
 from scada.reports.periods import Period

@@ -12,12 +12,17 @@ from scada.events import Event, Kind
 
 
 class Time(Protocol):
+    """The clock, as far as commands need it."""
+
     def monotonic(self) -> float: ...
     def utc(self) -> float: ...
 
 
 class Auditing:
-    """`record` is given each command's audit event, refusals included."""
+    """The base of all commands: it checks the caller's rights, and audits.
+
+    `record` is given each command's audit event, refusals included.
+    """
 
     def __init__(self, dryers: Mapping[str, DryerUnit], clock: Time, record: Callable[[Event], None]) -> None:
         self._dryers = dryers
@@ -68,3 +73,5 @@ class Auditing:
     ) -> None:
         message += f" Note: {note}" if note else ""
         self._record(Event(self._clock.utc(), name, kind, message, False, caller.name, old, new))
+        if name in self._dryers:
+            self._dryers[name].changed()

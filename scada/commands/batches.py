@@ -29,7 +29,7 @@ class BatchCommands(Auditing):
             grain, mass = _checked_loading(dryer := self._dryer(name), order)
         warnings, too_hot = self.preview_batch(name, order), list(air_too_hot(dryer, grain))
         lot = dryer.lots.open(order.name, self._clock.utc(), unnamed="Batch")
-        dryer.load_batch(Load(lot.number, lot.start, grain, mass, order.moisture))
+        supervised(dryer).watch.fill(Load(lot.number, lot.start, grain, mass, order.moisture))
         told = _told(dryer, mass, order.moisture)
         self._audit(caller, name, f"{lot.name} was loaded with {grain}: {told}.", "", told)
         self._log_warnings(caller, name, too_hot)
@@ -44,7 +44,7 @@ class BatchCommands(Auditing):
         with self._attempt(caller, name, f"correct the batch: {change.model_dump_json(exclude_none=True)}"):
             old, new = _checked_correction(dryer := self._dryer(name), change)
         warnings = self.preview_correction(name, change)
-        dryer.load_batch(new)
+        supervised(dryer).watch.fill(new)
         self._changed(
             caller, name, "The batch as loaded", *(_told(dryer, each.mass, each.moisture) for each in (old, new))
         )
@@ -69,7 +69,7 @@ class BatchCommands(Auditing):
 
 
 def _told(dryer: DryerUnit, mass: float, moisture: float) -> str:
-    return f"{dryer.display().text(mass, 'mass')} at {moisture:.1f} %"
+    return f"{dryer.status.display.text(mass, 'mass')} at {moisture:.1f} %"
 
 
 def _checked_loading(dryer: DryerUnit, order: NewBatch) -> tuple[str, float]:
@@ -79,7 +79,7 @@ def _checked_loading(dryer: DryerUnit, order: NewBatch) -> tuple[str, float]:
         raise RefusedError("a batch is in the bin; end it first")
     grain, mass = order.grain or watch.grain, order.mass
     check_grain(grain, watch.grains)
-    if mass is None and (mass := dryer.snapshot.good(Role.BATCH_MASS)) is None:
+    if mass is None and (mass := dryer.status.snapshot.good(Role.BATCH_MASS)) is None:
         raise RefusedError("give the batch's mass: no scale reads it")
     _check(dryer, mass, order.moisture)
     return grain, mass
@@ -99,6 +99,6 @@ def _check(dryer: DryerUnit, mass: float, moisture: float) -> None:
         least, most = max(least, usual / 50), 2 * usual
     if not least <= mass <= most:
         raise RefusedError(
-            f"the mass must be from {' to '.join(dryer.display().text(each, 'mass') for each in (least, most))}"
+            f"the mass must be from {' to '.join(dryer.status.display.text(each, 'mass') for each in (least, most))}"
         )
     check_moisture(moisture)

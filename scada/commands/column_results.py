@@ -3,10 +3,10 @@
 import math
 from dataclasses import replace
 
+from scada.bench_samples import BenchResult, Sample, calibrated_offset
 from scada.control.predictive.knowledge import Knowledge
 from scada.control.predictive.parcels import PARCELS_PER_COLUMN
 from scada.dryer.control import DryerControl
-from scada.dryer.samples import BenchResult, Sample, calibrated_offset
 
 
 def enter(control: DryerControl, sample: Sample, moisture: float, utc: float) -> None:
@@ -32,7 +32,7 @@ def _erase_stand_in(control: DryerControl, result: BenchResult) -> None:
     sample, controller = result.sample, control.controller
     controller.add_bench_result(sample.point, sample.position, math.nan)
     # A parcel holds one result, so any other that was taken from the same grain has to be put back.
-    parcel = controller.sheet.holdup / controller.sheet.gate.stroke_mass / PARCELS_PER_COLUMN + 1
+    parcel = controller.sheet.holdup / controller.sheet.discharge.portion / PARCELS_PER_COLUMN + 1
     for other in control.samples.results:
         stands_in = other is not result and other.sample.point == sample.point and other.sample.sensed is None
         if stands_in and abs(other.sample.position - sample.position) <= parcel:

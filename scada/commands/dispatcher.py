@@ -1,4 +1,4 @@
-"""The one gate that every command passes: may they, is it in range, and who gave it."""
+"""The one way in for every command: it checks who may give it and its range, applies it, and audits it."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -9,13 +9,14 @@ from scada.alarms.board import Alarm, AlarmBoard
 from scada.auth.callers import Caller
 from scada.commands.auditing import Time
 from scada.commands.batches import BatchCommands
-from scada.commands.checks import check_settings, controlled, why_not
+from scada.commands.checks import check_settings
 from scada.commands.orders import LotChange, RefusedError, Settings
+from scada.commands.process_commands import commands_for
 from scada.commands.samples import SampleCommands
 from scada.commands.slips import air_too_hot, large_steps
-from scada.dryer.lots import Lot
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
+from scada.lots import Lot
 from scada.sequence.requests import Request, What
 
 SHELVING_LIMITS = (60.0, 12 * 3600.0)
@@ -33,7 +34,8 @@ class CommandDispatcher(BatchCommands, SampleCommands):
 
     def preview_settings(self, name: str, settings: Settings) -> list[str]:
         """The warnings that `change` would give. It refuses alike, but changes nothing and is not audited."""
-        check_settings(dryer := self._dryer(name), settings)
+        commands_for(dryer := self._dryer(name)).check(settings)
+        check_settings(dryer, settings)
         return [*air_too_hot(dryer, settings.grain, settings.drying_air_setpoint), *large_steps(dryer, settings)]
 
     def change(self, caller: Caller, name: str, settings: Settings) -> list[str]:
@@ -41,15 +43,10 @@ class CommandDispatcher(BatchCommands, SampleCommands):
         with self._attempt(caller, name, settings.model_dump_json(exclude_none=True)):
             warnings, dryer = self.preview_settings(name, settings), self._dryer(name)
         too_hot = list(air_too_hot(dryer, settings.grain, settings.drying_air_setpoint))
-        if dryer.control:
-            self._change_control(caller, dryer, settings)
-        elif dryer.bin and settings.target_moisture is not None:
-            watch = dryer.bin.watch
-            self._changed(caller, name, "Target moisture", f"{watch.target:g} %", f"{settings.target_moisture:g} %")
-            watch.target = settings.target_moisture
-            watch.reconsider()
+        status = dryer.status
+        commands_for(dryer).apply(settings, partial(self._changed, caller, name), caller.name, self._clock.utc())
         if (air := settings.drying_air_setpoint) is not None:
-            shown, held = dryer.display().of("degC"), dryer.snapshot.good(Role.DRYING_AIR_SETPOINT)
+            shown, held = status.display.of("degC"), status.snapshot.good(Role.DRYING_AIR_SETPOINT)
             self._changed(
                 caller, name, "Drying-air set-point", "unknown" if held is None else shown.text(held), shown.text(air)
             )
@@ -58,40 +55,13 @@ class CommandDispatcher(BatchCommands, SampleCommands):
         self._log_warnings(caller, name, too_hot)
         return warnings
 
-    def _change_control(self, caller: Caller, dryer: DryerUnit, settings: Settings) -> None:
-        control = controlled(dryer)
-        loop, audit = control.loop, partial(self._changed, caller, dryer.name)
-        if settings.grain is not None:
-            audit("Grain", control.grain, settings.grain)
-            dryer.change_grain(settings.grain)
-        if settings.mode is not None:
-            audit("Mode", loop.mode, settings.mode)
-            if settings.mode != loop.mode:
-                dryer.requests.latest.pop("holding_time", None)
-            loop.change_mode(settings.mode)
-        if settings.target_moisture is not None:
-            audit("Target moisture", f"{loop.target:g} %", f"{settings.target_moisture:g} %")
-            loop.target = settings.target_moisture
-        if (seconds := settings.holding_time) is not None:
-            old = "the one in force" if loop.manual_holding_time is None else f"{loop.manual_holding_time:.1f} s"
-            audit("Manual holding time", old, f"{seconds:.1f} s")
-            loop.manual_holding_time = seconds
-            stroke = dryer.snapshot.holding_time or 0.0  # a PLC may take it only at its next stroke
-            asked, advice = f"the holding time of {seconds:g} s", dryer.decision.advice
-            if seconds > loop.firing_cap and (advice is None or advice.firing):
-                seconds, asked = (
-                    loop.firing_cap,
-                    f"{loop.firing_cap:g} s, the longest holding time while the burner fires",
-                )
-            dryer.requests.ask("holding_time", seconds, asked, caller.name, self._clock.utc(), longer=stroke)
-
     def request(self, caller: Caller, name: str, what: What) -> Request:
         """Asks the PLC to start or to stop."""
         with self._attempt(caller, name, what):
             dryer = self._dryer(name)
-            if reason := why_not(dryer, what):
+            if reason := dryer.status.why_not(what):
                 raise RefusedError(reason)
-        state = dryer.sequence.state if dryer.sequence.known else None
+        state = dryer.status.sequence.seen
         self._audit(caller, name, f"The PLC was asked to {what}.", state or "unknown", what)
         return dryer.requests.ask(what, 1, f"the {what}", caller.name, self._clock.utc())
 
@@ -129,7 +99,7 @@ class CommandDispatcher(BatchCommands, SampleCommands):
                 raise RefusedError("weights are taken only with fuel.entered = true in the site file")
             if not max(-_MOST_FUEL, -dryer.lots.fuel_entered) <= mass <= _MOST_FUEL:
                 raise RefusedError(f"give at most {_MOST_FUEL:g} kg, and take back no more than was entered")
-        old, shown = dryer.lots.fuel_entered, dryer.display().of("kg")
+        old, shown = dryer.lots.fuel_entered, dryer.status.display.of("kg")
         dryer.lots.fuel_entered += mass
         self._audit(caller, name, f"{shown.text(mass)} of fuel was entered.", shown.text(old), shown.text(old + mass))
 
@@ -166,7 +136,7 @@ class CommandDispatcher(BatchCommands, SampleCommands):
         return alarm
 
     def _check_no_batch(self, name: str) -> None:
-        if (bin_ := self._dryer(name).bin) and bin_.watch.load:
+        if self._dryer(name).status.process.batch:
             raise RefusedError("the open lot is the batch's; end the batch first")
 
     def _alarm(self, key: str) -> Alarm:

@@ -5,12 +5,12 @@ import math
 from dataclasses import dataclass, field, replace
 
 from config.display import Display
+from scada.bench_samples import LARGEST_OFFSET, Sample, calibrated_offset
 from scada.bin_dryer.watch import BatchWatch
 from scada.control.interface import Advice
-from scada.dryer.bin import BinSupervision
+from scada.dryer.bin import BinProcess
 from scada.dryer.control import DryerControl
-from scada.dryer.samples import LARGEST_OFFSET, Sample, calibrated_offset
-from scada.signals.moisture import SamplingPoint
+from scada.state_format import SamplingPoint
 
 _DECISIONS = 3  # each is one step of the model's fit, and three take it nearly all the way
 # What counts as large. An ordinary result moves the flow by up to a quarter, for a while.
@@ -64,8 +64,8 @@ class ColumnTrial:
         warnings = self._surprises(before)
         if before is None or after is None:
             return Effect(f"{self.summary} What that does to the flow is not known yet.", warnings, self._offset)
-        flow = before.flow, after.flow
-        if abs(math.log(after.flow / before.flow)) > math.log(_FLOW_FACTOR):
+        flow = before.true_flow, after.true_flow
+        if abs(math.log(after.true_flow / before.true_flow)) > math.log(_FLOW_FACTOR):
             warnings.append(f"That is a large change: in auto the flow of grain {flow_change(*flow)}.")
         return Effect(f"{self.summary} {self._about_flow(before, after)}", warnings, self._offset, flow)
 
@@ -85,18 +85,18 @@ class ColumnTrial:
     def _about_flow(self, before: Advice, after: Advice) -> str:
         if not after.firing:
             return "The flow does not change while the burner is off."
-        old, new = (self._display.text(each.flow, "grain flow") for each in (before, after))
-        moves = f"goes from {old} to {new} ({after.flow / before.flow - 1:+z.0%})".replace("%", " %")
+        old, new = (self._display.text(each.true_flow, "grain flow") for each in (before, after))
+        moves = f"goes from {old} to {new} ({after.true_flow / before.true_flow - 1:+z.0%})".replace("%", " %")
         moves = f"stays at {old}" if old == new else moves
         if (mode := self._control.loop.mode) == "auto":
             return f"The flow that auto aims for {moves}."
-        return f"The suggested flow {moves}; in {mode} the gate does not follow it."
+        return f"The suggested flow {moves}; in {mode} the {self._control.loop.discharge.words.name} does not follow it."
 
 
 class BatchTrial:
     """A result tried on a bin's batch."""
 
-    def __init__(self, bin_: BinSupervision, sample: Sample, moisture: float) -> None:
+    def __init__(self, bin_: BinProcess, sample: Sample, moisture: float) -> None:
         watch: BatchWatch = copy.deepcopy(bin_.watch)
         watch.reconsider()
         old = watch.moisture

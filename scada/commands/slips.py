@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 
 from config.roles import Role
-from scada.commands.checks import controlled
 from scada.commands.orders import Settings
 from scada.commands.result_effects import flow_change
+from scada.discharge.interface import flow_at
 from scada.dryer.unit import DryerUnit
 
 # What counts as a large step.
 _TARGET_POINTS = 1.0
-_HOLDING_TIME_FACTOR = 1.35
+_SETTING_FACTOR = 1.35
 _AIR_KELVIN = 10.0
 _AIR_RIPPLE = 2.0  # K by which a burner that is set to the limit may pass it
 _WETTEST_BATCH = 40.0  # %
@@ -21,16 +21,18 @@ _SCALE_SHARE = 0.2
 
 def large_steps(dryer: DryerUnit, settings: Settings) -> Iterator[str]:
     """Ask before the settings are applied."""
-    old, new = dryer.target, settings.target_moisture
+    old, new = dryer.status.process.target, settings.target_moisture
     if old is not None and new is not None and round(abs(new - old), 6) > _TARGET_POINTS:
         yield f"That is a large step of the target, from {old:g} % to {new:g} %."
-    old, new = dryer.snapshot.holding_time, settings.holding_time
-    if old and new and abs(math.log(new / old)) > math.log(_HOLDING_TIME_FACTOR):
-        advice, loop = dryer.decision.advice, controlled(dryer).loop
-        flow = flow_change(1 / old, 1 / (min(new, loop.firing_cap) if advice is None or advice.firing else new))
-        yield f"That is a large step of the holding time, from {old:.0f} s to {new:g} s: the flow of grain {flow}."
-    old, new = dryer.snapshot.good(Role.DRYING_AIR_SETPOINT), settings.drying_air_setpoint
-    shown = dryer.display().of("degC")
+    discharge = dryer.status.discharge
+    old, new, words = dryer.status.in_force, settings.manual_setting(discharge), discharge.words
+    if old and new and abs(math.log(new / old)) > math.log(_SETTING_FACTOR):
+        capped = dryer.status.process.decision.capped(discharge, new)
+        flow = flow_change(flow_at(discharge, old), flow_at(discharge, capped))
+        step = f"from {old:.0f} {words.unit} to {new:g} {words.unit}"
+        yield f"That is a large step of the {words.setting}, {step}: the flow of grain {flow}."
+    old, new = dryer.status.snapshot.good(Role.DRYING_AIR_SETPOINT), settings.drying_air_setpoint
+    shown = dryer.status.display.of("degC")
     if new is not None and old is None:
         yield f"The set-point in force cannot be read, so {shown.text(new)} may be a large step."
     elif new is not None and old is not None and abs(new - old) > _AIR_KELVIN:
@@ -41,8 +43,8 @@ def air_too_hot(dryer: DryerUnit, grain: str | None, new_setpoint: float | None 
     """Ask before the grain is changed. `new_setpoint` is one that comes with the same command."""
     if grain is None:
         return
-    shown, limit = dryer.display().of("degC"), dryer.air_limits(grain)[1]
-    setpoint, air = map(dryer.snapshot.usable, (Role.DRYING_AIR_SETPOINT, Role.DRYING_AIR_TEMPERATURE))
+    shown, limit = dryer.status.display.of("degC"), dryer.air_limits(grain)[1]
+    setpoint, air = map(dryer.status.snapshot.usable, (Role.DRYING_AIR_SETPOINT, Role.DRYING_AIR_TEMPERATURE))
     if (asked := dryer.requests.latest.get("drying_air_setpoint")) and asked.outcome == "waiting":
         setpoint = max(asked.value, setpoint or asked.value)
     setpoint = setpoint if new_setpoint is None else new_setpoint
@@ -55,21 +57,21 @@ def air_too_hot(dryer: DryerUnit, grain: str | None, new_setpoint: float | None 
     if over:
         cure = "Lower the set-point" if new_setpoint is None else "Let it cool"
         yield f"{rule}, but {' and '.join(over)}. {cure} before this grain meets the air."
-    elif setpoint is None and limit < dryer.air_limits()[1] and (air is None or dryer.sequence.state != "drying"):
+    elif setpoint is None and limit < dryer.air_limits()[1] and (air is None or dryer.status.sequence.state != "drying"):
         # Cold air says nothing of what the burner will make once it is lit.
-        yield f"{rule}, lower than for {dryer.grain}. The set-point cannot be read here, so check it at the panel."
+        yield f"{rule}, lower than for {dryer.process.grain}. The set-point cannot be read here, so check it at the panel."
 
 
 def odd_loading(dryer: DryerUnit, mass: float | None, moisture: float | None, *, in_bin_now: bool) -> Iterator[str]:
     """Of a bin's batch. The scale can bear out the mass only if that is what is `in_bin_now`."""
-    if moisture is not None and dryer.target is not None and moisture <= dryer.target:
-        yield f"At {moisture:g} % the batch counts as dry already: its target is {dryer.target:g} %."
+    if moisture is not None and dryer.status.process.target is not None and moisture <= dryer.status.process.target:
+        yield f"At {moisture:g} % the batch counts as dry already: its target is {dryer.status.process.target:g} %."
     if moisture is not None and moisture > _WETTEST_BATCH:
         yield f"{moisture:g} % is very wet for a batch."
     if mass is None:
         return
-    shown, usual = dryer.display().of("mass"), dryer.settings.holdup
-    weighed = dryer.snapshot.good(Role.BATCH_MASS) if in_bin_now else None
+    shown, usual = dryer.status.display.of("mass"), dryer.settings.holdup
+    weighed = dryer.status.snapshot.good(Role.BATCH_MASS) if in_bin_now else None
     if weighed is not None:
         if abs(mass - weighed) > _SCALE_SHARE * mass:
             yield f"{shown.text(mass)} is far from the {shown.text(weighed)} that the scale reads."

@@ -1,1 +1,1 @@
-"""From the target moisture to the gate's holding time."""
+"""From the target moisture to the discharge's setting: the loop, the guard and the controller."""

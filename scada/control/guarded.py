@@ -3,47 +3,46 @@
 from dataclasses import dataclass, replace
 
 from config.roles import Role
-from models.gate import Gate
 from scada.control.guard import Bounds, allowed_flows
-from scada.control.interface import Advice, Controller, Room
+from scada.control.interface import Advice, Controller
 from scada.control.proven_pace import ProvenPace
+from scada.discharge.interface import Discharge, flow_at, flow_limits
 from scada.plausibility.screening import Screening, Verdict
 from scada.signals.snapshot import Snapshot
 
 
 @dataclass(frozen=True, slots=True)
 class Review:
-    """One scan's guarded advice, with what was made of the signals and the room that the controller had."""
+    """One scan's guarded advice, with what was made of the signals and the range that the controller had."""
 
     advice: Advice | None
     verdict: Verdict
-    room: Room | None
+    bounds: Bounds | None
 
 
 @dataclass
 class GuardedController:
-    """Shows a controller only the signals that can be true, and lets its advice pass only within the guard's range.
-
-    `gate` has the firing cap as its longest holding time, so that no advice is ever beyond it.
-    """
+    """Shows a controller only the signals that can be true, and lets its advice pass only within the guard's range."""
 
     controller: Controller
-    gate: Gate
+    discharge: Discharge
     screening: Screening
     pace: ProvenPace
     _in_force: float | None = None
 
     def review(self, snapshot: Snapshot, target: float, written: float | None) -> Review:
-        """`written` is the holding time that the PLC was given, which stands in for a doubted read-back."""
-        verdict, gate = self.screening.review(snapshot, target), self.gate
-        self._in_force = verdict.believed.holding_time or written or self._in_force
+        """`written` is the setting that the PLC was given, which stands in for a doubted read-back."""
+        verdict = self.screening.review(snapshot, target)
+        self._in_force = verdict.believed.setting_of(self.discharge) or written or self._in_force
         if self._in_force is None:
             return Review(None, verdict, None)
-        self.pace.update(verdict, gate.flow(self._in_force), target)
-        bounds = allowed_flows(self.pace, verdict, gate.flow(gate.max_holding_time), gate.flow(gate.min_holding_time))
-        room = Room(*map(gate.holding_time, (bounds.expected, bounds.most, bounds.least)))
-        advice = self.controller.advise(verdict.believed, target, room)
-        return Review(advice and _within(advice, room, _reason(advice, verdict, bounds, room), verdict), verdict, room)
+        self.pace.update(verdict, flow_at(self.discharge, self._in_force), target)
+        bounds = allowed_flows(self.pace, verdict, *flow_limits(self.discharge))
+        advice = self.controller.advise(verdict.believed, target, bounds)
+        if advice:
+            flow = min(max(advice.flow, bounds.least), bounds.most)
+            advice = replace(advice, flow=flow, reason=self._reason(advice, verdict, bounds), firing=verdict.heat)
+        return Review(advice, verdict, bounds)
 
     def add_bench_result(self, role: Role, moisture: float) -> None:
         self.screening.compare_with_bench(role, moisture)
@@ -53,19 +52,13 @@ class GuardedController:
         self.screening.forget_bench_result(role)
         self.pace.forget_bench_result(role)
 
-
-def _within(advice: Advice, room: Room, reason: str, verdict: Verdict) -> Advice:
-    holding_time = min(max(advice.holding_time, room.shortest), room.longest)
-    flow = advice.flow * advice.holding_time / holding_time
-    return replace(advice, flow=flow, holding_time=holding_time, reason=reason, firing=verdict.heat)
-
-
-def _reason(advice: Advice, verdict: Verdict, bounds: Bounds, room: Room) -> str:
-    near = f"the gate stays near its proven pace of {room.expected:.0f} s"
-    if verdict.heat_contradiction:
-        return f"The heat signals disagree, so {near}."
-    if bounds.doubted:
-        return f"The {bounds.doubted.replace('_', ' ')} signal is in doubt and is not being used, so {near}."
-    if not verdict.moving and not advice.firing:
-        return f"The dryer is standing, so {near}, ready for its next start."
-    return advice.reason
+    def _reason(self, advice: Advice, verdict: Verdict, bounds: Bounds) -> str:
+        words = self.discharge.words
+        near = f"the {words.setting} stays near the proven {self.discharge.setting(bounds.expected):.0f} {words.unit}"
+        if verdict.heat_contradiction:
+            return f"The heat signals disagree, so {near}."
+        if bounds.doubted:
+            return f"The {bounds.doubted.replace('_', ' ')} signal is in doubt and is not being used, so {near}."
+        if not verdict.moving and not advice.firing:
+            return f"The dryer is standing, so {near}, ready for its next start."
+        return advice.reason

@@ -1,35 +1,38 @@
-"""What a moisture controller answers."""
+"""What a moisture controller is asked, and what it answers."""
 
 from dataclasses import dataclass
 from typing import Protocol
 
+from scada.control.guard import Bounds
 from scada.signals.snapshot import Snapshot
+
+PROFILE_TENTHS = range(11)  # of the column's height, from its top
 
 
 @dataclass(frozen=True, slots=True)
 class Advice:
-    """`flow` is the wanted kg/s, and `holding_time` its t_S. Moistures are in % wet basis."""
+    """The flow that a controller wants, in kg/s by the discharge's data sheet, and what it expects of the grain.
+
+    Moistures are in % wet basis.
+    """
 
     flow: float
-    holding_time: float
     reason: str
+    weighed_share: float = 1.0  # the flow that a scale has shown, over the data sheet's
     firing: bool = True
     ready: bool = False
     reachable: bool = True
     predicted_outlet_moisture: float | None = None
-    profile: tuple[float, ...] = ()  # from the top of the column to the gate
+    profile: tuple[float, ...] = ()  # at each of PROFILE_TENTHS
     forecast: tuple[tuple[float, float], ...] = ()  # seconds ahead and outlet moisture, if the advice is followed
 
-
-@dataclass(frozen=True, slots=True)
-class Room:
-    """The holding time that the guard expects to be right, and the range in which it will let advice pass."""
-
-    expected: float
-    shortest: float
-    longest: float
+    @property
+    def true_flow(self) -> float:
+        return self.flow * self.weighed_share
 
 
 class Controller(Protocol):
-    def advise(self, snapshot: Snapshot, target: float, room: Room) -> Advice | None:
+    """Anything that advises a flow for a target moisture."""
+
+    def advise(self, snapshot: Snapshot, target: float, bounds: Bounds) -> Advice | None:
         """Called on every scan, in every mode. None means that too little is known to advise."""

@@ -5,43 +5,47 @@ from dataclasses import dataclass
 
 from config.dryer import Mode
 from config.roles import Role
-from models.gate import Gate
+from scada.control.guard import Bounds
 from scada.control.guarded import GuardedController
-from scada.control.interface import Advice, Room
+from scada.control.interface import Advice
+from scada.discharge.interface import Discharge, limited
 from scada.plausibility.screening import Verdict
 from scada.signals.snapshot import Snapshot
 
-# In auto the holding time changes by at most 25 % a minute, and by 3 % for a while after a person has acted.
+# In auto the setting changes by at most 25 % a minute, and by 3 % for a while after a person has acted.
 _SLEW, _GENTLE_SLEW = 0.25 / 60, 0.03 / 60
 _GENTLE_TIME = 600.0
 _LONGEST_STEP = 60.0
-_FOLLOW_TIME = 30.0  # s, on top of one stroke: a PLC may take a new value only at its next stroke
+_FOLLOW_TIME = 30.0  # s, on top of one portion: a PLC may take a new value only with its next one
 
 
 @dataclass(frozen=True, slots=True)
 class Decision:
     """The outcome of one scan. `setpoint` is None when nothing may be written.
 
-    `obstacle` says why the mode is not having its effect. `verdict` and `room` are the screen's and the guard's.
+    `obstacle` says why the mode is not having its effect. `verdict` and `bounds` are the screen's and the guard's.
     """
 
     advice: Advice | None
     setpoint: float | None
     obstacle: str = ""
     verdict: Verdict | None = None
-    room: Room | None = None
+    bounds: Bounds | None = None
+
+    def capped(self, discharge: Discharge, setting: float) -> float:
+        """What a manual setting comes to just now: with any sign of heat, grain may not be held as long."""
+        return limited(discharge, setting, firing=self.verdict is None or self.verdict.heat)
 
 
 class ControlLoop:
-    """Turns the mode and the guarded advice into the holding time to write, without jumps."""
+    """Turns the mode and the guarded advice into the setting to write, without jumps."""
 
-    def __init__(self, guarded: GuardedController, gate: Gate, firing_cap: float, target: float, mode: Mode) -> None:
+    def __init__(self, guarded: GuardedController, discharge: Discharge, target: float, mode: Mode) -> None:
         self.guarded = guarded
-        self.gate = gate
-        self.firing_cap = firing_cap
+        self.discharge = discharge
         self.target = target
         self.mode = mode
-        self.manual_holding_time: float | None = None
+        self.manual_setting: float | None = None
         self._setpoint: float | None = None
         self._time = -math.inf
         self._in_force = 0.0
@@ -50,9 +54,9 @@ class ControlLoop:
         self._doubted: set[str] = set()
 
     def change_mode(self, mode: Mode) -> None:
-        """Manual and auto both start from the holding time in force, so there is no jump."""
+        """Manual and auto both start from the setting in force, so there is no jump."""
         if mode != self.mode:
-            self.mode, self.manual_holding_time = mode, None
+            self.mode, self.manual_setting = mode, None
             self.go_gently()
 
     def go_gently(self) -> None:
@@ -60,12 +64,12 @@ class ControlLoop:
 
     def step(self, snapshot: Snapshot) -> Decision:
         seconds, self._time = snapshot.time - self._time, snapshot.time
-        step = min(seconds, _LONGEST_STEP)
-        in_force = snapshot.holding_time
-        if in_force is None and snapshot.good(Role.HOLDING_TIME_SETPOINT) == 0:  # a PLC that has forgotten it
-            in_force = self._in_force or self.manual_holding_time
+        step, discharge = min(seconds, _LONGEST_STEP), self.discharge
+        in_force = snapshot.setting_of(discharge)
+        if in_force is None and snapshot.good(discharge.setpoint_role) == 0:  # a PLC that has forgotten it
+            in_force = self._in_force or self.manual_setting
         self._in_force, earlier = in_force or self._in_force, self._in_force
-        obstacle = "" if self.mode == "monitor" else _obstacle(snapshot.good(Role.REMOTE), in_force)
+        obstacle = "" if self.mode == "monitor" else _obstacle(snapshot.good(Role.REMOTE), in_force, discharge.words.setting)
         review = self.guarded.review(snapshot, self.target, self._setpoint)
         advice = review.advice
         if self._doubted - review.verdict.doubts.keys():  # a signal is believed again
@@ -73,27 +77,28 @@ class ControlLoop:
         self._doubted = set(review.verdict.doubts)
         if self.mode == "monitor" or obstacle or in_force is None:
             self._setpoint = None
-            return Decision(advice, None, obstacle, review.verdict, review.room)
+            return Decision(advice, None, obstacle, review.verdict, review.bounds)
 
         if self._setpoint is None:
-            self._setpoint, self._apart_for, step = self.gate.limit(in_force), None, 0.0
+            self._setpoint, self._apart_for, step = limited(discharge, in_force), None, 0.0
             self.go_gently()
         if self.mode == "manual":
-            self._setpoint = self.manual_holding_time = self.gate.limit(self.manual_holding_time or self._setpoint)
+            self._setpoint = self.manual_setting = limited(discharge, self.manual_setting or self._setpoint)
         elif advice:
             most = math.exp((_GENTLE_SLEW if self._gentle_for > 0 else _SLEW) * step)
             self._gentle_for -= step
-            self._setpoint = min(max(advice.holding_time, self._setpoint / most), self._setpoint * most)
+            self._setpoint = min(max(discharge.setting(advice.flow), self._setpoint / most), self._setpoint * most)
         # The cap is a matter of fire, so it holds at once. Only a person may pass it, and only with no sign of heat.
-        if self.mode == "auto" or review.verdict.heat:
-            self._setpoint = min(self._setpoint, self.firing_cap)
-        setpoint = min(self.gate.limit(round(self._setpoint, 1)), max(self._setpoint, self.firing_cap))
+        capped = self.mode == "auto" or review.verdict.heat
+        self._setpoint = limited(discharge, self._setpoint, firing=capped)
+        setpoint = limited(discharge, round(self._setpoint, 1), firing=capped)
         obstacle = self._not_following(setpoint, in_force, earlier, seconds)
-        return Decision(advice, setpoint, obstacle, review.verdict, review.room)
+        return Decision(advice, setpoint, obstacle, review.verdict, review.bounds)
 
     def _not_following(self, setpoint: float, in_force: float, earlier: float, seconds: float) -> str:
         """A read-back that is only now and then right does not count as following."""
-        patience, apart = _FOLLOW_TIME + max(in_force, setpoint), abs(in_force - setpoint)
+        patience = _FOLLOW_TIME + max(map(self.discharge.pace, (in_force, setpoint)))
+        apart = abs(in_force - setpoint)
         if apart <= 1 + 0.06 * setpoint:
             left = min(self._apart_for or 0.0, 3 * patience) - seconds / 3
             self._apart_for = left if left > 0 and apart > 0.5 else None
@@ -102,15 +107,15 @@ class ControlLoop:
         elif not min(earlier, setpoint) < in_force < max(earlier, setpoint) or self._apart_for > patience:
             self._apart_for += seconds  # a PLC that is on its way to the set-point is given time
         if (self._apart_for or 0.0) > patience:
-            return "The PLC is not using the holding time that it was given."
+            return f"The PLC is not using the {self.discharge.words.setting} that it was given."
         return ""
 
 
-def _obstacle(remote: float | None, in_force: float | None) -> str:
+def _obstacle(remote: float | None, in_force: float | None, setting: str) -> str:
     if remote is None:
-        return "The PLC's remote signal cannot be read, so no holding time is written."
+        return f"The PLC's remote signal cannot be read, so no {setting} is written."
     if not remote:
-        return "The PLC is switched to local, so no holding time is written."
+        return f"The PLC is switched to local, so no {setting} is written."
     if in_force is None:
-        return "The holding time in force is 0 or cannot be read, so none is written; if it is 0, give one in manual."
+        return f"The {setting} in force is 0 or cannot be read, so none is written; if it is 0, give one in manual."
     return ""

@@ -1,47 +1,74 @@
-"""What a bin dryer has in place of a control loop: its batch, its samples and its own alarms."""
+"""The process of a bin dryer: its batch, its samples and its own alarms."""
 
-from typing import Any
+from collections.abc import Iterator, Mapping
 
-from config.display import Display
 from config.roles import Role
 from config.site import Site
 from drivers.reading import Reading
+from models.grain import wet_basis
 from scada.alarms.batch_checks import BatchChecks
-from scada.alarms.definition import Finding
+from scada.bench_samples import BenchResult, OpenSamples, Sample
 from scada.bin_dryer import tags
 from scada.bin_dryer.estimate import Tally
 from scada.bin_dryer.watch import BatchWatch, Firing
-from scada.dryer.samples import BenchResult, OpenSamples, Sample
-from scada.sequence.states import BLINK, Sequence
+from scada.dryer.process import StepResults
+from scada.sequence.states import BLINK, SequenceStatus
 from scada.signals.snapshot import Snapshot
+from scada.state_format import SavedProcess
+from scada.status import BatchStatus, ProcessStatus
 
 _LEAST_AIR, _LEAST_SHARE = 0.1, 0.2  # kg/s, and of the most seen; below them a manometer shows only its drift
 
 
-class BinSupervision:
-    """The dryer needs a target."""
+class BinProcess:
+    """Follows a bin's batch, and tells the operator when to cool it. The dryer needs a target."""
 
     def __init__(self, site: Site, name: str, roles: set[str]) -> None:
         self.watch = BatchWatch(site.dryers[name], site.known_grains, roles)
         self.samples = OpenSamples()
+        self.units = tags.UNITS
+        self._site, self._name, self._roles = site, name, roles
+        self._used = False
         self._checks = BatchChecks(name, site.dryers[name])
         self._variances: dict[int, float] = {}
         self._most_air = 0.0
-        self._firing = Firing(None, False, False, None)
+
+    @property
+    def grain(self) -> str:
+        return self.watch.grain
+
+    def screen(self, snapshot: Snapshot, utc: float) -> Snapshot:
+        return snapshot
 
     def step(
-        self, snapshot: Snapshot, sequence: Sequence, efficiency: Reading | None, utc: float
-    ) -> dict[str, Reading]:
+        self, snapshot: Snapshot, sequence: SequenceStatus, accounts: Mapping[str, Reading], utc: float
+    ) -> StepResults:
+        efficiency, self._used = accounts.get("burner_efficiency_sensible"), self._used or bool(self.watch.load)
         lit = sequence.has_fired and sequence.unlit_for <= (BLINK if sequence.state in {"drying", "paused"} else 0)
         lit &= sequence.state not in {"stopped", "cooling", "tripped"} or Role.BURNER_ON not in snapshot.readings
         percent = efficiency and efficiency.usable
         warming = lit and sequence.state == "starting"
-        self._firing = Firing(self._blowing(snapshot, lit=lit), lit, warming, percent and percent / 100)
-        self.watch.step(snapshot, self._firing)
-        return tags.readings(self.watch, utc)
+        firing = Firing(self._blowing(snapshot, lit=lit), lit, warming, percent and percent / 100)
+        self.watch.step(snapshot, firing)
+        findings = self._checks.findings(self.watch, snapshot, firing, self._site.display(self._name, self.grain))
+        return StepResults(tags.readings(self.watch, utc), findings=list(findings))
 
-    def findings(self, snapshot: Snapshot, display: Display) -> list[Finding]:
-        return list(self._checks.findings(self.watch, snapshot, self._firing, display))
+    def status(self, utc: float) -> ProcessStatus:
+        watch, batch = self.watch, None
+        if watch.load and watch.moisture is not None and watch.error is not None:
+            batch = BatchStatus(watch.load, watch.moisture, watch.error, 100 * wet_basis(watch.stop_at), watch.stage)
+        return ProcessStatus(
+            watch.grain,
+            watch.target,
+            tags.sentence(watch),
+            continuous=False,
+            grains=tuple(watch.grains),
+            forecast=tuple((ahead, 100 * wet_basis(each)) for ahead, each in (watch.forecast.curve if watch.forecast else ())),
+            takes_batches=True,
+            batch=batch,
+            waiting_samples=tuple(self.samples.waiting(utc).values()),
+            entered_samples=tuple(self.samples.withdrawable(utc).values()),
+        )
 
     def mark_sample(self, utc: float) -> Sample:
         tally = self.watch.count.tally
@@ -63,21 +90,39 @@ class BinSupervision:
         return Tally(sample.position, self._variances[sample.number])
 
     def empty(self) -> None:
+        self._used = True
         self.watch.empty()
         self.samples.clear()
 
-    def save(self) -> dict[str, Any]:
+    def save(self, utc: float) -> SavedProcess:
         return {
-            "watch": self.watch.save(),
-            "samples": self.samples.save(),
-            "variances": list(self._variances.items()),
-            "most_air": self._most_air,
+            "control": None,
+            "bin": {
+                "watch": self.watch.save(),
+                "samples": self.samples.save(),
+                "variances": list(self._variances.items()),
+                "most_air": self._most_air,
+            },
         }
 
-    def restore(self, saved: dict[str, Any], saved_at: float) -> None:
-        self.watch.restore(saved["watch"], saved_at)
-        self.samples.restore(saved["samples"])
-        self._variances, self._most_air = dict(saved["variances"]), saved["most_air"]
+    def restore(self, saved: SavedProcess, saved_at: float, now: float, utc: float) -> None:
+        if state := saved.get("bin"):
+            self.watch.restore(state["watch"], saved_at)
+            self.samples.restore(state["samples"])
+            self._variances, self._most_air = dict(state["variances"]), state["most_air"]
+
+    def catch_up(self, saved: SavedProcess, chosen: set[str], saved_at: float, now: float, utc: float) -> Iterator[str]:
+        target, stored = self.watch.target, BinProcess(self._site, self._name, self._roles)
+        stored.restore(saved, saved_at, now, utc)
+        if not (self._used or self.watch.load):
+            self.restore(saved, saved_at, now, utc)
+        elif stored.watch.load:
+            yield "The batch that was in the bin before the start gives way to the one loaded since."
+        self.watch.target = target if "target_moisture" in chosen else stored.watch.target
+        self.watch.reconsider()
+
+    def stand_down(self) -> None:
+        """It sets nothing."""
 
     def _blowing(self, snapshot: Snapshot, *, lit: bool) -> bool | None:
         fan, flow = snapshot.good(Role.FAN_ON), snapshot.good(Role.DRY_AIR_FLOW)

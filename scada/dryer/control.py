@@ -1,47 +1,48 @@
 """One dryer's control with all that a restart must keep: mode, grain, calibration, column and learning."""
 
 from collections.abc import Mapping
-from dataclasses import astuple, replace
-from typing import Any
+from dataclasses import replace
 
 from config.dryer import Mode
-from config.roles import Role
 from config.site import Site
+from scada.bench_samples import LARGEST_OFFSET, OpenSamples, Sample, calibrated_offset
 from scada.control.guarded import GuardedController
 from scada.control.loop import ControlLoop, Decision
 from scada.control.predictive.controller import DataSheet, PredictiveController
 from scada.control.predictive.knowledge import Knowledge
 from scada.control.proven_pace import Duty, Proof, ProvenPace
+from scada.discharge.interface import flow_limits
+from scada.discharge.kinds import discharge_of
 from scada.dryer.resumption import setup_of
-from scada.dryer.samples import LARGEST_OFFSET, OpenSamples, Sample, calibrated_offset
-from scada.plausibility.screening import Screening, doubting
-from scada.signals.moisture import MoistureSensor, SamplingPoint
+from scada.plausibility.screening import Screening
+from scada.signals.moisture import MoistureSensor
 from scada.signals.snapshot import Snapshot
+from scada.state_format import SamplingPoint, SavedControl, SavedGrain
 
-_UNLEARNED = {"knowledge": None, "proof": None}
+_NOTHING_KNOWN = SavedGrain(offsets={}, knowledge=None)
 _DOUBT_KEEPS = 6 * 3600.0  # s of outage after which a sensor may well have been seen to
 # Until the air is measured, its lift above ambient is taken to be this share of the hottest that the grain allows.
 _USUAL_LIFT, _USUAL_HOTTEST_AIR = 0.7, 135.0
 
 
 class DryerControl:
-    """The dryer needs a gate, a hold-up and a target."""
+    """The control loop of a continuous dryer, with its calibration and samples, and each grain's learning.
+
+    The dryer needs a sized discharge, a hold-up and a target.
+    """
 
     def __init__(self, site: Site, name: str, sensors: Mapping[SamplingPoint, MoistureSensor], mode: Mode) -> None:
         self._settings = dryer = site.dryers[name]
-        assert dryer.gate and dryer.holdup and dryer.target_moisture
+        assert dryer.holdup and dryer.target_moisture
         self.grains = site.known_grains
-        self._installed = setup_of(site, name)
+        self.setup = setup_of(site, name)
         self.sensors = sensors
         self.samples = OpenSamples()
-        grain = self.grains[dryer.grain]
-        gate = dryer.gate.for_grain(grain.bulk_density)
-        self._sheet = DataSheet(grain, gate, dryer.gate.firing_cap, dryer.holdup, dryer.cooling_share)
-        self._other_grains: dict[str, dict[str, Any]] = {}
+        self._sheet = DataSheet(self.grains[dryer.grain], discharge_of(site, name), dryer.holdup, dryer.cooling_share)
+        self._other_grains: dict[str, SavedGrain] = {}
         self.controller, guarded = self._guarded_controller(dryer.grain, dryer.target_moisture)
-        self.loop = ControlLoop(guarded, gate, dryer.gate.firing_cap, dryer.target_moisture, mode)
+        self.loop = ControlLoop(guarded, guarded.discharge, dryer.target_moisture, mode)
         self.snapshot: Snapshot | None = None
-        self._doubts: Mapping[Role, str] = {}
 
     @property
     def grain(self) -> str:
@@ -50,18 +51,12 @@ class DryerControl:
     def step(self, snapshot: Snapshot) -> Decision:
         self.snapshot = snapshot
         try:
-            decision = self.loop.step(snapshot)
+            return self.loop.step(snapshot)
         except Exception:
             # Whatever state made it fail would make the restarted scan fail too.
-            self._other_grains[self.grain] = self._about_grain() | _UNLEARNED
+            self._other_grains[self.grain] = _unlearned(self._about_grain())
             self._start_on(self.grain)
             raise
-        self._doubts = decision.verdict.doubts if decision.verdict else {}
-        return decision
-
-    def marked(self, snapshot: Snapshot) -> Snapshot:
-        """The snapshot of the last step, with the signals that are in doubt marked as uncertain."""
-        return doubting(snapshot, self._doubts)
 
     def change_grain(self, name: str) -> None:
         """Tracking starts afresh. What was learned and calibrated is put by for when the old grain returns."""
@@ -94,12 +89,12 @@ class DryerControl:
         self.controller.recalibrate(point, points)
         self.loop.guarded.screening.recalibrate(self.sensors[point].role, points)
 
-    def save(self, utc: float) -> dict[str, Any]:
+    def save(self, utc: float) -> SavedControl:
         return {
             "utc": utc,
             "site": self.setup,
             "mode": self.loop.mode,
-            "manual_holding_time": self.loop.manual_holding_time,
+            "manual_holding_time": self.loop.manual_setting,
             "target_moisture": self.loop.target,
             "grain": self.grain,
             "grains": self._other_grains | {self.grain: self._about_grain()},
@@ -108,15 +103,15 @@ class DryerControl:
             "jumps": self.loop.guarded.screening.standing_jumps(),
         }
 
-    def restore(self, saved: dict[str, Any], utc: float) -> None:
+    def restore(self, saved: SavedControl, utc: float) -> None:
         """Where the site file has been edited since, the edit is the later word."""
         unchanged = {key for key, value in self.setup.items() if saved["site"].get(key) == value}
-        self.loop.mode, self.loop.manual_holding_time = saved["mode"], saved["manual_holding_time"]
+        self.loop.mode, self.loop.manual_setting = saved["mode"], saved["manual_holding_time"]
         if "target_moisture" in unchanged:
             self.loop.target = saved["target_moisture"]
         self._other_grains = saved["grains"]
-        if "sizes" not in unchanged:  # what was learned is counted in strokes of the old size
-            self._other_grains = {name: about | _UNLEARNED for name, about in saved["grains"].items()}
+        if "sizes" not in unchanged:  # what was learned is counted in portions of the old size
+            self._other_grains = {name: _unlearned(about) for name, about in saved["grains"].items()}
         self._start_on(saved["grain"] if "grain" in unchanged and saved["grain"] in self.grains else self.grain)
         self.samples.restore(saved["samples"])
         if "sizes" in unchanged and self.grain == saved["grain"]:
@@ -126,43 +121,40 @@ class DryerControl:
         else:
             self.samples.clear()
 
-    @property
-    def setup(self) -> dict[str, Any]:
-        """What the site file says that a saved state depends on."""
-        sheet = self._sheet
-        sizes = [sheet.holdup, sheet.gate.stroke_mass, sheet.cooling_share]
-        chosen = {"target_moisture": self._settings.target_moisture, "grain": sheet.grain.name}
-        return chosen | {"sizes": sizes} | self._installed
-
-    def _about_grain(self) -> dict[str, Any]:
+    def _about_grain(self) -> SavedGrain:
         knowledge, proof = self.controller.learned, self.loop.guarded.pace.proof
         offsets = {point: sensor.offset for point, sensor in self.sensors.items()}
         return {
             "offsets": offsets,
             "knowledge": knowledge.save() if knowledge else None,
-            "proof": proof and [proof.flow, *astuple(proof.duty)],
+            "proof": proof and (proof.flow, proof.duty.inlet, proof.duty.target, proof.duty.lift),
         }
 
     def _start_on(self, name: str) -> None:
         self.controller, self.loop.guarded = self._guarded_controller(name, self.loop.target)
+        self.loop.discharge = self.loop.guarded.discharge
         self.loop.go_gently()
         for point, sensor in self.sensors.items():
-            sensor.offset = self._other_grains.get(name, {}).get("offsets", {}).get(point, 0.0)
+            sensor.offset = self._other_grains.get(name, _NOTHING_KNOWN)["offsets"].get(point, 0.0)
 
     def _guarded_controller(self, name: str, target: float) -> tuple[PredictiveController, GuardedController]:
-        # Column and gate are volumes, so their masses go with the bulk density.
-        sheet, grain, about = self._sheet, self.grains[name], self._other_grains.get(name, {})
+        # Column and discharge are volumes, so their masses go with the bulk density.
+        sheet, grain, about = self._sheet, self.grains[name], self._other_grains.get(name, _NOTHING_KNOWN)
         heavier = grain.bulk_density / sheet.grain.bulk_density
-        gate = replace(sheet.gate, stroke_mass=sheet.gate.stroke_mass * heavier)
-        sheet = replace(sheet, grain=grain, gate=gate, holdup=sheet.holdup * heavier)
-        knowledge = Knowledge.restored(about["knowledge"]) if about.get("knowledge") else None
-        # Before there was a guard, a parked gate could be learned as the right pace.
-        if knowledge and knowledge.anchor.holding_time >= gate.max_holding_time:
+        discharge = sheet.discharge.heavier(heavier)
+        sheet = replace(sheet, grain=grain, discharge=discharge, holdup=sheet.holdup * heavier)
+        knowledge = Knowledge.restored(about["knowledge"]) if about["knowledge"] else None
+        # Before there was a guard, a parked discharge could be learned as the right pace.
+        if knowledge and knowledge.anchor.pace >= max(map(discharge.pace, discharge.limits())):
             knowledge = None
-        controller, capped = PredictiveController(sheet, knowledge), replace(gate, max_holding_time=sheet.firing_cap)
+        controller = PredictiveController(sheet, knowledge)
         lift = min(self._settings.air_limits(grain)[1], _USUAL_HOTTEST_AIR) * _USUAL_LIFT
-        proof = Proof(about["proof"][0], Duty(*about["proof"][1:])) if about.get("proof") else None
-        limits = capped.flow(capped.max_holding_time), capped.flow(capped.min_holding_time)
-        pace = ProvenPace(sheet.holdup, Duty(target + grain.usual_removal, target, lift), limits, proof)
-        screening = Screening(sheet.holdup, gate.stroke_mass, grain.usual_removal)
-        return controller, GuardedController(controller, capped, screening, pace)
+        proof = Proof(saved[0], Duty(*saved[1:])) if (saved := about.get("proof")) else None
+        usual = Duty(target + grain.usual_removal, target, lift)
+        pace = ProvenPace(sheet.holdup, usual, flow_limits(discharge), proof)
+        screening = Screening(sheet.holdup, discharge, grain.usual_removal)
+        return controller, GuardedController(controller, discharge, screening, pace)
+
+
+def _unlearned(about: SavedGrain) -> SavedGrain:
+    return {"offsets": about["offsets"], "knowledge": None}

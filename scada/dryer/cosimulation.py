@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from config.dryer import TARGET_LIMITS
-from config.roles import ROLES, SAMPLE_ROLES
+from config.roles import ROLES, SAMPLE_ROLES, Role
 from config.site import Site
 from scada.dryer.offline import OfflineDryer
 
@@ -15,14 +15,22 @@ KEYS = {"time", "target_moisture", *ROLES, *SAMPLE_ROLES}
 
 
 class Cosimulation:
+    """Answers each line of readings with the discharge's setting, as a dryer in auto would."""
+
     def __init__(self, site: Site, name: str) -> None:
         self.dryer = OfflineDryer(site, name, "auto")
         self.control = self.dryer.control
-        gate = self.control.loop.gate
-        self.holding_time = math.sqrt(gate.min_holding_time * gate.max_holding_time)
+        discharge = self.control.loop.discharge
+        self._key = discharge.role.value
+        self._setting = math.sqrt(math.prod(discharge.limits()))
         self._time: float | None = None
         self._leapt_to: float | None = None
         self._elapsed = 0.0
+
+    @property
+    def last_setting(self) -> dict[str, float]:
+        """The last answer's setting, under its key."""
+        return {self._key: self._setting}
 
     def step(self, line: Mapping[str, Any]) -> dict[str, Any]:
         """Raises ValueError, with nothing changed, for a line that makes no sense."""
@@ -35,12 +43,12 @@ class Cosimulation:
         loop.target = target or loop.target
 
         # Unless it is told otherwise, the last answer is in force.
-        decision = self.dryer.step(self._elapsed, numbers, holding_time=self.holding_time, remote=1.0)
+        decision = self.dryer.step(self._elapsed, numbers, self.last_setting | {Role.REMOTE: 1.0}).process.decision
         advice = decision.advice
         assert advice
-        self.holding_time = decision.setpoint or advice.holding_time
+        self._setting = decision.setpoint or loop.discharge.setting(advice.flow)
         return {
-            "holding_time": self.holding_time,
+            **self.last_setting,
             "predicted_outlet_moisture": advice.predicted_outlet_moisture,
             "ready": advice.ready,
             "reason": advice.reason,

@@ -1,34 +1,37 @@
 """Whether a mode that sets the discharge may be taken up again after a restart."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from config.roles import Role
 from config.site import Site
 from scada.alarms.catalogue import built_in
 from scada.alarms.definition import Finding
 from scada.control.loop import ControlLoop
+from scada.discharge.kinds import discharge_of
+from scada.state_format import SavedControl, SavedSetup
 
 _LONGEST_ABSENCE = 48 * 3600.0  # s; a night or a wet day, but not a season
 _CLOCK_SETTLES = 3600.0  # s after a start in which a computer with no clock of its own may still learn the date
 _ANNOUNCED_FOR = 60.0
 _PLACE_KEYS = {"table", "address", "node", "type", "order", "bit", "scale", "offset", "unit"}
 _CHANGES = {
-    "sizes": "the hold-up, the cooling share or the gate's mass per stroke was changed in the site file",
-    "limits": "the gate's limits were changed in the site file",
+    "sizes": "the hold-up, the cooling share or {portion_mass} was changed in the site file",
+    "limits": "the {name}'s limits were changed in the site file",
     "wiring": "the site file now sends the set-point to another device or address",
 }
 
 
-def setup_of(site: Site, name: str) -> dict[str, Any]:
-    """The gate's limits and where the set-point goes, as JSON. A person chose the mode for these."""
-    dryer, wiring = site.dryers[name], []
-    assert dryer.gate
-    for tag in dryer.signals.get(Role.HOLDING_TIME_SETPOINT, ()):
+def setup_of(site: Site, name: str) -> SavedSetup:
+    """What the site file says that a saved state depends on. A person chose the mode for this."""
+    dryer, discharge = site.dryers[name], discharge_of(site, name)
+    wiring: list[Any] = []
+    for tag in dryer.signals.get(discharge.setpoint_role, ()):
         device, place = site.devices[tag.partition(".")[0]], site.tag(tag).model_dump(mode="json", include=_PLACE_KEYS)
         wiring = [str(device.link), getattr(device, "unit_id", None), place]
     return {
-        "limits": [dryer.gate.min_holding_time, dryer.gate.max_holding_time, dryer.gate.firing_cap],
+        "target_moisture": dryer.target_moisture,
+        "grain": dryer.grain,
+        "sizes": [dryer.holdup or 0.0, discharge.portion, dryer.cooling_share],
+        "limits": [*discharge.limits(), *(set(discharge.limits(firing=True)) - set(discharge.limits()))],
         "wiring": wiring,
     }
 
@@ -36,7 +39,7 @@ def setup_of(site: Site, name: str) -> dict[str, Any]:
 class Resumption:
     """Puts a restored loop into monitor if its saved state is too old or is another set-up's. `reason` says which."""
 
-    def __init__(self, loop: ControlLoop, saved: Mapping[str, Any], setup: Mapping[str, Any], now: float) -> None:
+    def __init__(self, loop: ControlLoop, saved: SavedControl, setup: SavedSetup, now: float) -> None:
         self.reason = ""
         self._loop = loop
         self._mode = loop.mode
@@ -44,8 +47,9 @@ class Resumption:
         self._started = self._since = now
         # What an earlier release did not save is taken to be unchanged.
         self._change = next(
-            (why for key, why in _CHANGES.items() if saved["site"].get(key, setup[key]) != setup[key]), ""
+            (why for key, why in _CHANGES.items() if saved["site"].get(key, setup.get(key)) != setup.get(key)), ""
         )
+        self._change = self._change.format(**loop.discharge.words._asdict())
 
     def check(self, now: float, utc: float) -> str:
         """Call it before each step. Returns the reason at the moment at which it changes the mode."""

@@ -1,260 +1,172 @@
-"""One dryer's logic: signals, sequence, control, energy and alarm checks, scanned together."""
+"""One dryer of a running site: its signals, its logic, its requests to the PLC, its lots and its energy account."""
 
+import copy
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, get_args
 
-from config.display import Display, UnitSystem
-from config.dryer import Mode
 from config.roles import Role
 from config.site import Site
-from drivers.reading import Block, Layout, Quality, Reading
+from drivers.reading import Block, Layout, Reading
 from scada.alarms.definition import Finding
-from scada.alarms.dryer_checks import DryerChecks, Facts
-from scada.bin_dryer.tags import UNITS as BATCH_UNITS
-from scada.bin_dryer.watch import Load
-from scada.control.loop import Decision
-from scada.control.predictive.advising import PROFILE_DEPTHS
-from scada.dryer.bin import BinSupervision
-from scada.dryer.control import DryerControl
-from scada.dryer.lots import LotBook
-from scada.dryer.resumption import Resumption
+from scada.discharge.kinds import discharge_of
+from scada.dryer.bin import BinProcess
+from scada.dryer.continuous import ContinuousProcess
+from scada.dryer.logic import DryerLogic
+from scada.dryer.process import Process, RecordedProcess
 from scada.energy.account import DOUBT_FLAGS, LIVE_UNITS, EnergyAccount
 from scada.energy.batches import Batch
 from scada.energy.slices import Setup
 from scada.events import Event
+from scada.lots import LotBook
 from scada.sequence.requests import Requests
-from scada.sequence.states import STATES, Sequence
+from scada.sequence.states import STATES
 from scada.signals.accumulated import Accumulated
 from scada.signals.binding import Signals
-from scada.signals.snapshot import Snapshot
-from scada.signals.strokes import StrokeWatch
+from scada.state_format import VERSION, SavedDryer
+from scada.status import DryerStatus, can_write
 
 _STATE_KEEPS = 1800.0  # s for which the state before a restart tells what fans without a flame mean
-_MODES: tuple[Mode, ...] = get_args(Mode)
-_PROFILE = [f"column_moisture_{tenth}" for tenth in range(len(PROFILE_DEPTHS))]
-_ESTIMATES = {"wanted_flow": "kg/s", "suggested_holding_time": "s", "predicted_outlet_moisture": "%"}
-_ESTIMATES |= dict.fromkeys(_PROFILE, "%")
-_STATES = {"mode": "", "target_moisture": "%", "ready_for_auto": "", "target_reachable": "", "stroke_mass": "kg"}
-_STATES |= {"inlet_moisture_offset": "%", "outlet_moisture_offset": "%"}
 
 
 @dataclass(frozen=True, slots=True)
 class Scan:
+    """What one scan of a dryer gives: its tags, things that have happened, findings for the alarms, and its status."""
+
     block: Block
     events: list[Event]
     findings: list[Finding]
+    status: DryerStatus
+
+
+def _process_for(site: Site, name: str, signals: Signals) -> Process:
+    dryer, discharge = site.dryers[name], discharge_of(site, name)
+    if dryer.takes_batches:
+        return BinProcess(site, name, set(signals.units))
+    if dryer.continuous and discharge.portion and dryer.holdup and dryer.target_moisture:
+        sensors = signals.conditioning.sensors
+        return ContinuousProcess(site, name, sensors, dryer.initial_mode, may_write=can_write(dryer, discharge))
+    return RecordedProcess(dryer)
 
 
 class DryerUnit:
-    """A mixed-flow dryer has `control` and a bin dryer `bin`; one that is only recorded has neither."""
+    """Scans one dryer from the site's tags. Commands change it; everything else reads its `status`."""
 
     def __init__(self, site: Site, name: str) -> None:
         self.name = name
         self.settings = dryer = site.dryers[name]
-        self.devices = sorted({tag.partition(".")[0] for tags in dryer.signals.values() for tag in tags})
         self._site = site
-        self._grains = site.known_grains
         self._signals = Signals(site, name)
-        self.control = None
-        if dryer.kind == "mixed-flow" and dryer.gate and dryer.holdup and dryer.target_moisture:
-            mode = dryer.initial_mode if self.can_write else "monitor"
-            self.control = DryerControl(site, name, self._signals.conditioning.sensors, mode)
-        self.bin = BinSupervision(site, name, set(self._signals.units)) if dryer.takes_batches else None
-        self._accounted: tuple[Batch, ...] | None = None
-        self._efficiency: Reading | None = None
-        self.decision = Decision(None, None)
-        self._resumption: Resumption | None = None
-        self.sequence = Sequence()
-        self.strokes = StrokeWatch(dryer.holdup)
+        self.process = _process_for(site, name, self._signals)
+        self._logic = DryerLogic(site, name, self.process)
         polls = (site.devices[tag.partition(".")[0]].poll for tag in dryer.signals.get(Role.REMOTE, ()))
-        self.requests = Requests(max(polls, default=1.0))
-        self.snapshot = Snapshot(0.0, {})
-        self._checks = DryerChecks(name, dryer)
+        self.requests = Requests(max(polls, default=1.0), discharge_of(site, name))
         self.lots = LotBook()
         self._accumulated = Accumulated(self._signals.conditioning.counters, dryer.signals, self._signals.units)
-        self.dissents: dict[str, str] = {}
-        units = self._signals.units | self._accumulated.units | (_STATES | _ESTIMATES if self.control else {})
+        self._dissents: dict[str, str] = {}
+        units = {**self._signals.units, **self._accumulated.units, **self.process.units}
         units |= {"fuel_entered": "kg"} if dryer.fuel and dryer.fuel.entered else {}
-        units |= BATCH_UNITS if self.bin else {}
-        self.energy = EnergyAccount(replace(Setup.of(site, name), batches=() if self.bin else None), list(units))
+        self._accounted: tuple[Batch, ...] | None = () if dryer.takes_batches else None
+        self.energy = EnergyAccount(replace(Setup.of(site, name), batches=self._accounted), list(units))
+        self._accounts: dict[str, Reading] = {}
         units |= LIVE_UNITS | dict.fromkeys((*DOUBT_FLAGS, "state"), "")
         self.layout = Layout("dryer", name, tuple(units), tuple(units.values()))
+        self._status: DryerStatus | None = None
+        self._utc = 0.0
 
     @property
-    def grain(self) -> str:
-        return self.control.grain if self.control else self.bin.watch.grain if self.bin else self.settings.grain
+    def status(self) -> DryerStatus:
+        """As of the last scan, or of the last command since."""
+        if self._status is None:
+            self._status = replace(
+                self._logic.status(self._utc),
+                lots=copy.copy(self.lots),
+                requests=tuple(map(copy.copy, self.requests.latest.values())),
+                dissents=self._dissents,
+                mismatch=self.energy.mismatch,
+            )
+        return self._status
 
-    @property
-    def target(self) -> float | None:
-        if self.bin:
-            return self.bin.watch.target
-        return self.control.loop.target if self.control else self.settings.target_moisture
+    def changed(self) -> None:
+        """Says that something other than a scan has changed it, so that its status is out of date."""
+        self._status = None
 
     def air_limits(self, grain: str | None = None) -> tuple[float, float]:
-        return self.settings.air_limits(self._grains[grain or self.grain])
-
-    def display(self, units: UnitSystem | None = None) -> Display:
-        return self._site.display(self.name, self.grain, units)
-
-    @property
-    def discharging(self) -> bool:
-        """Whether the gate should be stroking, as far as is known."""
-        return not self.bin and self.sequence.discharging
-
-    @property
-    def can_write(self) -> bool:
-        return {Role.HOLDING_TIME_SETPOINT, Role.REMOTE} <= self.settings.signals.keys()
-
-    @property
-    def setpoint(self) -> float | None:
-        """The holding time to write, if any. A change to monitor counts at once, not from the next scan."""
-        return self.decision.setpoint if self.control and self.control.loop.mode != "monitor" else None
-
-    @property
-    def in_control(self) -> bool:
-        """Whether this system is setting the discharge."""
-        return self.setpoint is not None
+        return self.settings.air_limits(self._site.known_grains[grain or self.process.grain])
 
     def scan(self, read: Callable[[str], Reading], now: float, utc: float) -> Scan:
-        snapshot, before = self._signals.snapshot(read, now, utc), self.decision
-        demotion = self._resumption.check(now, utc) if self._resumption else ""
-        if self.control:
-            self.decision = self.control.step(snapshot)
-            snapshot = self.control.marked(snapshot)
-        self.snapshot = snapshot
+        results = self._logic.step(self._signals.snapshot(read, now, utc), self._accounts, utc)
+        events = [*self._new_dissents(utc), *results.events, *self._settled_requests(utc)]
+        self._status, self._utc = None, utc
+        status = self.status
         readings = {
-            **snapshot.readings,
+            **status.snapshot.readings,
             "fuel_entered": Reading(self.lots.fuel_entered, utc),
-            **self._accumulated.readings(snapshot, utc),
+            **self._accumulated.readings(status.snapshot, utc),
+            **results.readings,
         }
-        earlier, self.dissents = self.dissents, self._signals.dissents()
-        events = [
-            Event(
-                utc,
-                self.name,
-                "quality",
-                f"{role}: {self.dissents.get(role, 'its tags agree again')}.",
-                role in self.dissents,
-            )
-            for role in earlier | self.dissents
-            if earlier.get(role) != self.dissents.get(role)
-        ]
-        if self.control:
-            readings |= self._control_readings(self.control, snapshot, utc)
-            events += [Event(utc, self.name, "control", *news) for news in self._news(self.control, before)]
-        if demotion:
-            events.append(Event(utc, self.name, "control", f"The mode is monitor: {demotion}.", warning=True))
-        events += self._follow_plc(snapshot, utc)
-        findings = self._checks.findings(self._facts(snapshot))
-        if self._resumption:
-            findings.append(self._resumption.finding(self.name, now))
-        if self.bin:
-            readings |= self.bin.step(snapshot, self.sequence, self._efficiency, utc)
-            findings += self.bin.findings(snapshot, self.display())
-            if self._accounted is not self.lots.batches:
-                self._accounted = self.lots.batches
-                self.energy.take_batches(self._accounted, now - utc)
-        readings |= self.energy.update(now, readings, utc)
-        self._efficiency = readings["burner_efficiency_sensible"]
-        readings["state"] = self._state_reading(utc)
+        self.follow_grain()
+        if self._accounted is not None and self._accounted is not self.lots.batches:
+            self._accounted = self.lots.batches
+            self.energy.take_batches(self._accounted, now - utc)
+        self._accounts = self.energy.update(now, readings, utc)
+        readings |= self._accounts | {"state": _state_reading(status, utc)}
         block = Block.of(self.layout, utc, (readings[tag] for tag in self.layout.tags))
-        return Scan(block, events, findings)
+        return Scan(block, events, self._logic.checks.findings(status) + results.findings, status)
 
-    def load_batch(self, load: Load) -> None:
-        assert self.bin
-        if load.grain != self.grain:
-            self.energy.change_grain(Setup.of(self._site, self.name, load.grain))
-        self.bin.watch.fill(load)
+    def follow_grain(self) -> None:
+        """Tells the energy account if the process has another grain now."""
+        if self.energy.setup.grain != self.process.grain:
+            self.energy.change_grain(Setup.of(self._site, self.name, self.process.grain))
 
-    def change_grain(self, name: str) -> None:
-        if self.control and name != self.grain:
-            self.control.change_grain(name)
-            self.energy.change_grain(Setup.of(self._site, self.name, name))
-
-    def save(self, now: float, utc: float) -> dict[str, Any]:
-        """What a restart needs, as JSON."""
-        control = self.control and self.control.save(utc)
+    def save(self, now: float, utc: float) -> SavedDryer:
         return {
+            "version": VERSION,
             "utc": utc,
             "counters": self._accumulated.save(now),
-            "control": control,
-            "bin": self.bin and self.bin.save(),
-            "checks": self._checks.save(now),
-            "state": self.sequence.state,
+            "checks": self._logic.checks.save(now),
+            "state": self._logic.sequence.state,
+            **self.process.save(utc),
         }
 
-    def restore(self, saved: dict[str, Any], now: float, utc: float) -> None:
-        # A clock that has gone back says nothing of the time between, so a day is allowed for.
-        saved_at = now - (utc - saved["utc"] if utc >= saved["utc"] else 86_400)
+    def restore(self, saved: SavedDryer, now: float, utc: float) -> None:
+        saved_at = _saved_at(saved, now, utc)
         self._accumulated.restore(saved["counters"], saved_at)
         if "checks" in saved:
-            self._checks.restore(saved["checks"], saved_at)
-        if now - saved_at < _STATE_KEEPS and saved.get("state") in STATES:
-            self.sequence.state = saved["state"]
-        if self.bin and saved.get("bin"):
-            self.bin.restore(saved["bin"], saved_at)
-            self.energy.change_grain(Setup.of(self._site, self.name, self.grain))
-        if self.control and saved["control"]:
-            self.control.restore(saved["control"], utc)
-            self.energy.change_grain(Setup.of(self._site, self.name, self.grain))
-            if not self.can_write:
-                self.control.loop.change_mode("monitor")
-            self._resumption = Resumption(self.control.loop, saved["control"], self.control.setup, now)
+            self._logic.checks.restore(saved["checks"], saved_at)
+        if now - saved_at < _STATE_KEEPS:
+            self._logic.sequence.state = saved.get("state")
+        self.process.restore(saved, saved_at, now, utc)
+        self.follow_grain()
+        self.changed()
 
-    def _follow_plc(self, snapshot: Snapshot, utc: float) -> Iterator[Event]:
-        sequence, before = self.sequence, self.sequence.state
-        sequence.step(snapshot)
-        self.strokes.update(snapshot, discharging=self.discharging)
-        if before and sequence.state and sequence.state != before:
-            message = f"The dryer is {sequence.state}{': ' if sequence.cause else ''}{sequence.cause}."
-            yield Event(utc, self.name, "state", message, sequence.state == "tripped", "", before, sequence.state)
-        for request in self.requests.step(snapshot, sequence):
+    def catch_up(self, saved: SavedDryer, chosen: set[str], now: float, utc: float) -> list[str]:
+        """Joins state that was read late, and says what gave way. The settings `chosen` meanwhile stay.
+
+        Totals go on as they are: a leap back up to the saved ones would be counted as grain and fuel.
+        """
+        news = list(self.process.catch_up(saved, chosen, _saved_at(saved, now, utc), now, utc))
+        self.follow_grain()
+        self.changed()
+        return news
+
+    def _new_dissents(self, utc: float) -> Iterator[Event]:
+        earlier, self._dissents = self._dissents, self._signals.dissents()
+        for role in earlier | self._dissents:
+            if earlier.get(role) != (dissent := self._dissents.get(role)):
+                yield Event(utc, self.name, "quality", f"{role}: {dissent or 'its tags agree again'}.", bool(dissent))
+
+    def _settled_requests(self, utc: float) -> Iterator[Event]:
+        for request in self.requests.step(self._logic.snapshot, self._logic.sequence.status):
             missed = request.outcome != "taken"
             yield Event(utc, self.name, "command", request.message, missed, request.who, "waiting", request.outcome)
 
-    def _state_reading(self, utc: float) -> Reading:
-        if self.sequence.known and self.sequence.state:
-            return Reading(float(STATES.index(self.sequence.state)), utc)
-        return Reading.bad(utc, "no signal shows whether the dryer is running")
 
-    def _facts(self, snapshot: Snapshot) -> Facts:
-        return Facts(
-            snapshot,
-            self.sequence,
-            self.strokes,
-            self.decision,
-            self._grains[self.grain],
-            self.display(),
-            self.target if self.settings.kind == "mixed-flow" else None,
-            self.energy.setup.stroke_mass,
-            mismatch=self.energy.mismatch,
-        )
+def _saved_at(saved: SavedDryer, now: float, utc: float) -> float:
+    """On the monotonic clock. A clock that has gone back says nothing of the time between, so a day is allowed for."""
+    return now - (utc - saved["utc"] if utc >= saved["utc"] else 86_400)
 
-    def _news(self, control: DryerControl, before: Decision) -> Iterator[tuple[str, bool]]:
-        obstacle, advice = self.decision.obstacle, self.decision.advice
-        if obstacle != before.obstacle and (obstacle or control.loop.mode != "monitor"):
-            yield obstacle or "The PLC is taking the holding time again.", bool(obstacle)
-        if advice and advice.reachable != (before.advice is None or before.advice.reachable):
-            yield ("The target is within reach again.", False) if advice.reachable else (advice.reason, True)
 
-    def _control_readings(self, control: DryerControl, snapshot: Snapshot, utc: float) -> dict[str, Reading]:
-        advice = self.decision.advice
-        states = (
-            _MODES.index(control.loop.mode),
-            control.loop.target,
-            bool(advice and advice.ready),
-            advice is None or advice.reachable,
-            control.controller.travel.stroke_mass,
-            *(sensor.offset for sensor in control.sensors.values()),
-        )
-        readings = {tag: Reading(float(value), utc) for tag, value in zip(_STATES, states, strict=True)}
-        if advice is None or snapshot.holding_time is None:
-            return readings | dict.fromkeys(_ESTIMATES, Reading.bad(utc, "the holding time in force is not known"))
-        doubt = (Quality.GOOD, "")
-        if not advice.ready:
-            doubt = Quality.UNCERTAIN, "the model has not been confirmed by a column of grain"
-        elif Role.OUTLET_MOISTURE in snapshot.readings and snapshot.good(Role.OUTLET_MOISTURE) is None:
-            doubt = Quality.UNCERTAIN, "there is no good outlet moisture to check the model against"
-        estimates = (advice.flow, advice.holding_time, advice.predicted_outlet_moisture, *advice.profile)
-        return readings | {tag: Reading(value, utc, *doubt) for tag, value in zip(_ESTIMATES, estimates, strict=True)}
+def _state_reading(status: DryerStatus, utc: float) -> Reading:
+    if state := status.sequence.seen:
+        return Reading(float(STATES.index(state)), utc)
+    return Reading.bad(utc, "no signal shows whether the dryer is running")

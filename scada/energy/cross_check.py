@@ -74,9 +74,9 @@ def _suspect(sums: Sums, others: list[str], allowed: float, efficiency: float | 
     also = "" if efficiency else ", or the air flow meter"
     values, ratio = sums.slices.values, sums[others[0]] / grain
     if "weighed_mass" not in values:
-        return f"the gate's mass per stroke or a moisture sensor{also}"
-    both = sums.rows & np.isfinite(values["stroked_mass"])
+        return f"{sums.slices.setup.discharge.words.portion_mass} or a moisture sensor{also}"
+    both = sums.rows & np.isfinite(values["counted_mass"])
     if not both.any():
         return f"the scale or a moisture sensor{also}"
-    by_strokes = float(values["stroked_mass"][both].sum() / max(values["weighed_mass"][both].sum(), 1e-9))
-    return f"{'the scale' if _apart(by_strokes, ratio) < _apart(1, ratio) / 2 else 'the moisture sensors'}{also}"
+    by_count = float(values["counted_mass"][both].sum() / max(values["weighed_mass"][both].sum(), 1e-9))
+    return f"{'the scale' if _apart(by_count, ratio) < _apart(1, ratio) / 2 else 'the moisture sensors'}{also}"

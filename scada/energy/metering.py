@@ -16,14 +16,14 @@ _DEAD_AFTER = 1200.0  # s for which a meter stands although another signal says 
 _COARSE = 900.0  # s between two counts
 
 
-def count_grain(values: Values, recording: Recording, edges: Array, stroke_mass: float | None) -> None:
-    if Role.DISCHARGE_COUNT in recording and stroke_mass:
+def count_grain(values: Values, recording: Recording, edges: Array, portion: float) -> None:
+    if Role.DISCHARGE_COUNT in recording and portion:
         counted, bridged = rises(recording[Role.DISCHARGE_COUNT], edges)
-        values["stroked_mass"] = values["mass"] = counted * stroke_mass
-        values["all_mass"] = bridged * stroke_mass
+        values["counted_mass"] = values["mass"] = counted * portion
+        values["all_mass"] = bridged * portion
     if Role.DISCHARGED_MASS in recording:
         weighed, bridged = rises(recording[Role.DISCHARGED_MASS], edges)
-        dead = lasting((bridged == 0) & (values["stroked_mass"] > 0), edges, 3 * _DEAD_AFTER)
+        dead = lasting((bridged == 0) & (values["counted_mass"] > 0), edges, 3 * _DEAD_AFTER)
         values["weighed_mass"] = values["mass"] = np.where(dead, np.nan, weighed)
         values["all_mass"] = np.where(dead, np.nan, bridged)
 

@@ -10,6 +10,8 @@ from config.dryer import DryerSettings
 from config.roles import Role
 from config.site import Site
 from models.arrays import Array
+from scada.discharge.interface import Discharge
+from scada.discharge.kinds import discharge_of
 from scada.energy import metering
 from scada.energy.batches import Batch, spread
 from scada.energy.pairing import evaporated, paired_inlet, water_lost
@@ -20,7 +22,7 @@ from scada.signals.derived import Derivation, derivations
 
 @dataclass(frozen=True, slots=True)
 class Setup:
-    """What the accounts need to know of a dryer. `stroke_mass` is its data sheet's.
+    """What the accounts need to know of a dryer.
 
     `batches` are the ended ones of a bin, where they stand in for a meter of the grain.
     """
@@ -28,7 +30,7 @@ class Setup:
     dryer: DryerSettings
     grain: str
     altitude: float
-    stroke_mass: float | None
+    discharge: Discharge
     batches: tuple[Batch, ...] | None = None
 
     @classmethod
@@ -37,13 +39,12 @@ class Setup:
         dryer = site.dryers[name]
         usual = site.known_grains[dryer.grain]
         heavier = site.known_grains.get(grain or "", usual).bulk_density / usual.bulk_density
-        stroke_mass = dryer.gate.stroke_mass(usual.bulk_density) * heavier if dryer.gate else None
         sized = dryer.model_copy(update={"holdup": dryer.holdup and dryer.holdup * heavier})
-        return cls(sized, grain or dryer.grain, site.site.altitude, stroke_mass)
+        return cls(sized, grain or dryer.grain, site.site.altitude, discharge_of(site, name, grain))
 
 
 class Columns(dict[str, Array]):
-    """One that is not there reads as NaN throughout, and so does all that is worked out from it."""
+    """Arrays by name. One that is not there reads as NaN throughout, and so does all that is worked out from it."""
 
     def __init__(self, length: int, given: Mapping[str, Array] | None = None) -> None:
         super().__init__(given or {})
@@ -55,7 +56,9 @@ class Columns(dict[str, Array]):
 
 @dataclass(frozen=True, slots=True)
 class Slices:
-    """`values` holds each role's mean, and the amounts `mass`, `fuel` and `electricity`.
+    """A recording cut into slices of time.
+
+    `values` holds each role's mean, and the amounts `mass`, `fuel` and `electricity`.
 
     With `all_` before it, a value has its gaps bridged: that serves for totals, and never for indexes.
     """
@@ -95,10 +98,10 @@ def cut(recording: Recording, edges: Array, setup: Setup) -> Slices:
         values["target_moisture"] = np.nan_to_num(values["target_moisture"], nan=dryer.target_moisture)
     if dryer.fuel and dryer.fuel.moisture is not None and Role.FUEL_MOISTURE not in values:
         values[Role.FUEL_MOISTURE] = np.full(len(seconds), dryer.fuel.moisture)
-    metering.count_grain(values, recording, edges, setup.stroke_mass)
+    metering.count_grain(values, recording, edges, setup.discharge.portion)
     metering.count_fuel(values, recording, edges)
     metering.count_electricity(values, recording, edges)
-    _pair(values, edges, dryer.holdup if dryer.kind == "mixed-flow" else None, recording)
+    _pair(values, edges, dryer.holdup if dryer.continuous else None, recording)
     if "early" in values and dryer.holdup:
         values["in_transit"] = _in_transit(values, seconds, dryer.holdup, dryer.cooling_share)
     phase = phases(values, edges, dryer.holdup)

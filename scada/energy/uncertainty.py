@@ -34,7 +34,7 @@ _SCALED = {
 def unknown_cooling_air(slices: Slices) -> float:
     """The most that may join the exhaust unmetered, as a share of the burner's air."""
     dryer = slices.setup.dryer
-    unstated = dryer.kind == "mixed-flow" and dryer.energy.cooling_air is None
+    unstated = dryer.continuous and dryer.energy.cooling_air is None
     return dryer.cooling_share / (1 - dryer.cooling_share) if unstated else 0.0
 
 

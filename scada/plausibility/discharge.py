@@ -1,4 +1,4 @@
-"""Whether the stroke counter, the scale and the timer tell the same story of the grain that leaves."""
+"""Whether the counter, the scale and the setting in force tell the same story of the grain that leaves."""
 
 import math
 from collections import deque
@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from config.roles import Role
+from scada.discharge.interface import Discharge
 from scada.signals.snapshot import Snapshot, Total
 from scada.signals.travel import Travel
 
-COUNTER, SCALE, TIMER = Role.DISCHARGE_COUNT, Role.DISCHARGED_MASS, Role.HOLDING_TIME
+COUNTER, SCALE = Role.DISCHARGE_COUNT, Role.DISCHARGED_MASS
 _MARK_PERIOD = 30.0
-_WINDOW_TIME, _WINDOW_STROKES = 900.0, 10.0  # a comparison spans at least both
-_MISMATCH, _SLACK = 0.25, 1.5  # a share of the larger figure, and strokes
-_DATA_SHEET_MISMATCH, _WEIGHED_ENOUGH = 0.6, 30  # the share until so many strokes have shown their true mass
+_WINDOW_TIME, _WINDOW_PORTIONS = 900.0, 10.0  # a comparison spans at least both
+_MISMATCH, _SLACK = 0.25, 1.5  # a share of the larger figure, and portions
+_DATA_SHEET_MISMATCH, _WEIGHED_ENOUGH = 0.6, 30  # the share until so many portions have shown their true mass
 _LONGEST_UNWITNESSED_STALL = 1200.0  # s
 
 
@@ -24,12 +25,13 @@ class _Mark(NamedTuple):
 
 
 class DischargeWitnesses:
-    """Compares strokes counted, weighed and due by the timer. Fewer than are due may be a pause, and is no lie.
+    """Compares portions counted, weighed and due by the setting. Fewer than are due may be a pause, and is no lie.
 
-    `still_for` is the seconds since either meter moved, and `moving` whether that is as recent as the timer asks.
+    `still_for` is the seconds since either meter moved, and `moving` whether that is as recent as the setting asks.
     """
 
-    def __init__(self, holdup: float) -> None:
+    def __init__(self, holdup: float, discharge: Discharge) -> None:
+        self._discharge = discharge
         self.still_for = 0.0
         self.moving = True
         self.seen_to_move = False
@@ -37,15 +39,15 @@ class DischargeWitnesses:
         self._last: dict[Role, Total] = {}
         self._tips: deque[float] = deque([0.03 * holdup], maxlen=3)  # kg that a batch scale reports at a time
         self._timed = 0.0
-        self._holding_time = math.inf
+        self._pace = math.inf
         self._longest = 0.0
         self._found: list[tuple[Role, str]] = []
 
     def suspicions(self, snapshot: Snapshot, seconds: float, travel: Travel) -> Iterator[tuple[Role, str]]:
         totals = {role: snapshot.totals[role] for role in (COUNTER, SCALE) if role in snapshot.totals}
-        self._holding_time = snapshot.holding_time or self._holding_time
-        self._timed += seconds / self._holding_time
-        self._watch_movement(totals, seconds, travel.stroke_mass)
+        self._pace = snapshot.pace_of(self._discharge) or self._pace
+        self._timed += seconds / self._pace
+        self._watch_movement(totals, seconds, travel.portion)
         if not self._marks or snapshot.time - self._marks[-1].time >= _MARK_PERIOD:
             self._marks.append(_Mark(snapshot.time, self._timed, totals))
             while len(self._marks) > 2 and self._spans_a_window(self._marks[1]):
@@ -57,27 +59,27 @@ class DischargeWitnesses:
                 yield role, "its total has gone back or leapt ahead"
 
     def lone_meter_stalled(self) -> Role | None:
-        """The only meter, if it has stood for long. Nothing tells a jammed gate from a dead meter then."""
+        """The only meter, if it has stood for long. Nothing tells a jammed discharge from a dead meter then."""
         alone = len(self._last) == 1 and self.still_for > _LONGEST_UNWITNESSED_STALL and not self.moving
         return next(iter(self._last)) if alone else None
 
-    def _watch_movement(self, totals: dict[Role, Total], seconds: float, stroke_mass: float) -> None:
+    def _watch_movement(self, totals: dict[Role, Total], seconds: float, portion: float) -> None:
         rises = {role: total.since(self._last.get(role)) for role, total in totals.items()}
         self._last |= totals
         if tipped := rises.get(SCALE):
             self._tips.append(tipped)
         moved = not totals or any(rise != 0 for rise in rises.values())
         self.still_for = 0.0 if moved else self.still_for + seconds
-        # A PLC may take a shorter holding time only at its next stroke.
-        self._longest = self._holding_time if moved else max(self._longest, self._holding_time)
+        # A PLC may take a faster setting only with its next portion.
+        self._longest = self._pace if moved else max(self._longest, self._pace)
         by_scale = SCALE in totals and (COUNTER not in totals or len(self._tips) > 1)
-        strokes = 2 + 2 * min(self._tips) / stroke_mass * by_scale
+        portions = 2 + 2 * min(self._tips) / portion * by_scale
         self.seen_to_move |= any(rises.values())
-        self.moving = self.still_for < 60 + strokes * min(self._longest, 600.0)
+        self.moving = self.still_for < 60 + portions * min(self._longest, 600.0)
 
     def _spans_a_window(self, mark: _Mark) -> bool:
         now = self._marks[-1]
-        long_enough = now.time - mark.time >= _WINDOW_TIME and now.timed - mark.timed >= _WINDOW_STROKES
+        long_enough = now.time - mark.time >= _WINDOW_TIME and now.timed - mark.timed >= _WINDOW_PORTIONS
         return long_enough or now.time - mark.time >= 10 * _WINDOW_TIME
 
     def _compare(self, first: _Mark, last: _Mark, travel: Travel) -> Iterator[tuple[Role, str]]:
@@ -86,20 +88,25 @@ class DischargeWitnesses:
             if last.totals[role].run > first.totals[role].run + 1:
                 yield role, "its total keeps going back or leaping ahead"
         timed, counted, kilograms = last.timed - first.timed, rises.get(COUNTER), rises.get(SCALE)
+        of_due = f"of the grain that the {self._discharge.words.setting} allows for"
+
+        def share_of(portions: float | None) -> str:
+            return f"{100 * (portions or 0) / max(timed, 1):.0f} %"
+
         too_many = timed and counted is not None and counted - timed > _MISMATCH * counted + _SLACK
         if kilograms is None:
             if too_many:
-                yield COUNTER, f"it counted {counted:.0f} strokes while the timer allowed for {timed:.0f}"
+                yield COUNTER, f"it shows {share_of(counted)} {of_due}"
             return
-        weighed, slack = kilograms / travel.stroke_mass, _SLACK + min(self._tips) / travel.stroke_mass
-        share = _MISMATCH if travel.weighed_strokes >= _WEIGHED_ENOUGH else _DATA_SHEET_MISMATCH
+        weighed, slack = kilograms / travel.portion, _SLACK + min(self._tips) / travel.portion
+        share = _MISMATCH if travel.weighed_portions >= _WEIGHED_ENOUGH else _DATA_SHEET_MISMATCH
         if counted is None:
             if timed and weighed - timed > share * weighed + slack:
-                yield SCALE, f"it weighed {weighed:.0f} strokes' worth while the timer allowed for {timed:.0f}"
+                yield SCALE, f"it shows {share_of(weighed)} {of_due}"
             return
-        story = f"the timer allowed for {timed:.0f} strokes, {counted:.0f} were counted and {weighed:.0f} weighed"
+        story = f"the counter shows {share_of(counted)} and the scale {share_of(weighed)} {of_due}"
         if too_many:
-            yield COUNTER if abs(weighed - timed) < abs(weighed - counted) else TIMER, story
+            yield COUNTER if abs(weighed - timed) < abs(weighed - counted) else self._discharge.role, story
         elif abs(counted - weighed) > share * max(counted, weighed) + slack:
             off = {COUNTER: counted, SCALE: weighed}
             yield max(off, key=lambda role: abs(math.log((off[role] + 0.5) / (timed + 0.5)))), story

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 
 from config.roles import Role
 from drivers.reading import Quality
-from scada.plausibility.discharge import COUNTER, SCALE, TIMER, DischargeWitnesses
+from scada.discharge.interface import Discharge
+from scada.plausibility.discharge import COUNTER, SCALE, DischargeWitnesses
 from scada.plausibility.heat import AIR, HeatWitnesses
 from scada.plausibility.moisture import MoistureWitnesses
 from scada.plausibility.trace import Jump
@@ -15,7 +16,6 @@ from scada.signals.travel import Travel
 
 _PATIENCE = 720.0  # s for which a signal is suspect before a person is called; a part-empty chute passes sooner
 _PROBATION = 300.0  # s for which a doubted signal must be sound before it is believed again
-_METERS = (COUNTER, SCALE, TIMER)  # they are compared over a quarter of an hour already, and get less patience
 _LONGEST_STEP = 600.0
 _BENCH_AGREEMENT = 1.0  # points
 _NEWS_LASTS = 3600.0
@@ -65,19 +65,21 @@ class _Suspicion:
 class Screening:
     """Holds back a signal as soon as it is suspect, and doubts it aloud if that lasts. It needs no model of drying."""
 
-    def __init__(self, holdup: float, stroke_mass: float, usual_removal: float) -> None:
+    def __init__(self, holdup: float, discharge: Discharge, usual_removal: float) -> None:
         self._holdup = holdup
         self._usual_removal = usual_removal
-        self._moisture, self._heat, self._discharge = MoistureWitnesses(), HeatWitnesses(), DischargeWitnesses(holdup)
+        self._moisture, self._heat, self._grain = MoistureWitnesses(), HeatWitnesses(), DischargeWitnesses(holdup, discharge)
         self._traces = self._moisture.traces | self._heat.traces
-        self._travel = Travel(stroke_mass)
+        self._travel = Travel(discharge.portion)
+        self._discharge = discharge
+        self._meters = (COUNTER, SCALE, discharge.role)  # compared over a quarter of an hour already, so less patience
         self._suspicions: dict[Role, _Suspicion] = {}
         self._acquitted: dict[str, Jump | None] = {}
         self._contradiction = _Suspicion()
         self._time: float | None = None
         self._position = 0.0
         self._heated_for = self._unheated_for = math.inf
-        self._holding_time: float | None = None
+        self._pace: float | None = None
 
     def review(self, snapshot: Snapshot, target: float) -> Verdict:
         seconds = 0.0 if self._time is None else min(snapshot.time - self._time, _LONGEST_STEP)
@@ -85,18 +87,18 @@ class Screening:
         suspects = self._suspects(snapshot, seconds, target)
         heat = self._heat.present
         # Without heat, grain is taken to stand unless it has been seen to leave.
-        moving = self._discharge.moving and (heat or self._discharge.seen_to_move)
+        moving = self._grain.moving and (heat or self._grain.seen_to_move)
         self._unheated_for = 0.0 if heat else self._unheated_for + seconds
         self._heated_for = 0.0 if self._unheated_for > _COOLS_DOWN else self._heated_for + seconds * heat
         for role in suspects.keys() | self._suspicions.keys():
             # Chutes are empty and air is still in an idle dryer, so only the heat is judged then.
             counts = heat and (moving or role in {AIR, Role.BURNER_ON})
-            suspicion = self._suspicions.setdefault(role, _Suspicion(_PATIENCE / (3 if role in _METERS else 1)))
+            suspicion = self._suspicions.setdefault(role, _Suspicion(_PATIENCE / (3 if role in self._meters else 1)))
             suspicion.update(suspects.get(role, ""), seconds, counts=counts)
         self._contradiction.update(self._heat.contradiction, seconds, counts=True)
         doubts = {role: each.reason for role, each in self._suspicions.items() if each.confirmed}
         withheld = suspects | doubts
-        if meter := heat and self._discharge.lone_meter_stalled():
+        if meter := heat and self._grain.lone_meter_stalled():
             withheld[meter] = "it has stood still for long"
         believed = doubting(snapshot, withheld)
         believed = replace(believed, totals={k: total for k, total in snapshot.totals.items() if k not in withheld})
@@ -133,18 +135,18 @@ class Screening:
     def forget_bench_result(self, role: Role) -> None:
         self._traces[role].jump = self._acquitted.pop(role, None) or self._traces[role].jump
 
-    def standing_jumps(self) -> dict[Role, tuple[float, float]]:
+    def standing_jumps(self) -> dict[str, tuple[float, float]]:
         """Each doubted signal's value before and after its jump. A restart could not see that again."""
         confirmed = (role for role, each in self._suspicions.items() if each.confirmed and role in self._traces)
         return {role: (jump.before, jump.after) for role in confirmed if (jump := self._traces[role].jump)}
 
-    def resume_jumps(self, jumps: Mapping[Role, tuple[float, float]]) -> None:
+    def resume_jumps(self, jumps: Mapping[str, tuple[float, float]]) -> None:
         for role, (before, after) in jumps.items():
-            self._traces[role].jump = Jump(None, before, after)
+            self._traces[Role(role)].jump = Jump(None, before, after)
 
     def _suspects(self, snapshot: Snapshot, seconds: float, target: float) -> dict[Role, str]:
-        suspects = dict(self._discharge.suspicions(snapshot, seconds, self._travel))
-        suspects |= self._heat.suspicions(snapshot, seconds, moving=self._discharge.moving)
+        suspects = dict(self._grain.suspicions(snapshot, seconds, self._travel))
+        suspects |= self._heat.suspicions(snapshot, seconds, moving=self._grain.moving)
         inlet, outlet = (
             snapshot.usable(role) if role in snapshot.stuck else snapshot.good(role) for role in self._moisture.traces
         )
@@ -152,7 +154,7 @@ class Screening:
         for role, trace in self._traces.items():
             if snapshot.usable(role) is not None and trace.noisy:
                 suspects[role] = "its readings scatter far more than they did"
-            elif snapshot.usable(role) is not None and trace.frozen and self._discharge.moving:
+            elif snapshot.usable(role) is not None and trace.frozen and self._grain.moving:
                 suspects[role] = "it seems stuck, as its value has stopped moving"
         for role in _MISSED_WHEN_LOST:
             if role in snapshot.readings and snapshot.readings[role].quality is Quality.BAD:
@@ -160,17 +162,17 @@ class Screening:
         return suspects
 
     def _follow_column(self, believed: Snapshot, seconds: float, *, stood: bool) -> float:
-        self._holding_time = believed.holding_time or self._holding_time
-        if self._holding_time is None:
+        self._pace = believed.pace_of(self._discharge) or self._pace
+        if self._pace is None:
             return 0.0
         metered = believed.totals.keys() & {COUNTER, SCALE}
-        strokes = self._travel.advance(believed, seconds if metered or self._heat.present else 0.0, self._holding_time)
-        column = self._holdup / self._travel.stroke_mass
-        self._position += strokes / column
+        portions = self._travel.advance(believed, seconds if metered or self._heat.present else 0.0, self._pace)
+        column = self._holdup / self._travel.portion
+        self._position += portions / column
         if stood:
-            share = seconds / (column * self._holding_time)
+            share = seconds / (column * self._pace)
             self._moisture.note_standstill(self._position, 2 * self._usual_removal * share)
-        return strokes / column
+        return portions / column
 
 
 def doubting(snapshot: Snapshot, reasons: Mapping[Role, str]) -> Snapshot:

@@ -7,6 +7,7 @@ from typing import Literal
 from config.roles import ROLES, Role
 from config.site import Site
 from scada.control.loop import Decision
+from scada.discharge.kinds import discharge_of
 from scada.dryer.offline import OfflineDryer
 from scada.log_import.reading import Log
 from scada.replay.outcome import Moment, OutletSample, Replay, Sounding
@@ -20,9 +21,8 @@ _FLAGS = {name for name, role in ROLES.items() if role.kind == "flag"}
 
 def replay(site: Site, name: str, log: Log, progress: Callable[[float], None] = lambda _: None) -> Replay:
     """The dryer needs a gate, a hold-up and a target. `progress` is told the share that is done."""
-    dryer, notes = site.dryers[name], list(log.notes)
-    assert dryer.gate
-    signals = signals_of(log, dryer.gate.stroke_mass(site.known_grains[dryer.grain].bulk_density), notes)
+    notes = list(log.notes)
+    signals = signals_of(log, discharge_of(site, name).portion, notes)
     timeline = Timeline(signals, log.spans)
     found = Replay(site, name, log, signals, float(timeline.times[0]), float(timeline.times[-1]), timeline.gaps, notes)
     player = _Player(found)
@@ -76,7 +76,7 @@ class _Player:
         self._unbooked += scan.time - last.time
         flags = {role: value for role, value in last.values.items() if role in _FLAGS}
         changed = any(scan.values[role] != value for role, value in flags.items())
-        if changed and scan.time - last.time > _LONG_WAIT and not self._dryer.sequence.discharging:
+        if changed and scan.time - last.time > _LONG_WAIT and not self._dryer.status.sequence.discharging:
             # Else a dryer that has just been lit would be charged with the whole wait, as a gate that stood still.
             self._step(scan.time - 1, scan.values | flags)
 
@@ -89,7 +89,7 @@ class _Player:
         self._dryer.control.restore(saved, started)
 
     def _step(self, time: float, values: dict[str, float | None]) -> Decision:
-        decision = self._dryer.step(time, values)
+        decision = self._dryer.step(time, values).process.decision
         active = {alarm.definition.key: alarm for alarm in self._dryer.alarms}
         for key in self._standing.keys() - active.keys():
             self._end(key, time, "cleared")
@@ -110,10 +110,10 @@ class _Player:
                 Moment(
                     time=time,
                     seconds=seconds,
-                    drying=advice.firing and self._dryer.sequence.discharging,
+                    drying=advice.firing and self._dryer.status.sequence.discharging,
                     in_force=in_force,
-                    advised=advice.holding_time,
-                    flow=advice.flow,
+                    advised=self._dryer.status.discharge.setting(advice.flow),
+                    flow=advice.true_flow,
                     predicted=advice.predicted_outlet_moisture,
                     target=self._dryer.control.loop.target,
                     ready=advice.ready,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
 from config.site import SiteSection
-from scada.dryer.lots import Lot
+from scada.lots import Lot
 
 
 @dataclass(frozen=True, slots=True)

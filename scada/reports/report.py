@@ -9,7 +9,6 @@ import numpy as np
 from config.roles import Role
 from config.site import Site
 from models.arrays import Array
-from scada.dryer.lots import Lot
 from scada.energy.batches import Batch
 from scada.energy.cross_check import cross_check
 from scada.energy.evaluation import Books, Result
@@ -20,6 +19,7 @@ from scada.energy.slices import Setup, Slices, cut
 from scada.energy.uncertainty import with_uncertainty
 from scada.events import Event
 from scada.log_import.reading import ColumnSummary
+from scada.lots import Lot
 from scada.reports import periods
 from scada.reports.periods import Period
 

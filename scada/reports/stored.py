@@ -1,12 +1,12 @@
 """A report from a site's own history."""
 
 from config.site import Site
-from scada.dryer.lots import LotBook
 from scada.energy.recording import Recording
 from scada.history.origin import is_simulated
 from scada.history.recording import stored_recording
 from scada.history.search import Search
 from scada.history.store import Store
+from scada.lots import LotBook
 from scada.reports.periods import Period
 from scada.reports.report import Report, make_report
 

@@ -1,18 +1,19 @@
 """What people have asked of the PLC, and whether it took it. A request is sent once, and never waits for a link."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, cast
 
 from config.alarms import State
 from config.roles import Role
-from scada.sequence.states import Sequence
+from scada.discharge.interface import Discharge
+from scada.sequence.states import SequenceStatus
 from scada.signals.snapshot import Snapshot
 
 What = Literal["start", "stop", "drying_air_setpoint", "holding_time"]
 Outcome = Literal["waiting", "taken", "not-taken"]
 
-# The holding time has no entry, because the control loop carries it.
+# The discharge's setting has no entry, because the control loop carries it.
 ROLE: dict[What, Role] = {
     "start": Role.START_REQUEST,
     "stop": Role.STOP_REQUEST,
@@ -20,6 +21,10 @@ ROLE: dict[What, Role] = {
 }
 ALLOWED_IN: dict[What, set[State]] = {"start": {"stopped"}, "stop": {"starting", "drying", "paused"}}
 _SHOWN_BY: dict[What, set[State]] = {"start": ALLOWED_IN["stop"], "stop": {"cooling", "stopped"}}
+_NO_START = {
+    "tripped": "a trip can be reset only at the panel",
+    "cooling": "the cool-down must finish first",
+}
 _PATIENCE = 15.0
 _LEAST_SCANS = 30  # a fast clock does not make the network faster
 _SETTLING = 3.0  # s that a set-point must stand, because a PLC that refuses one puts its own back
@@ -27,7 +32,7 @@ _SETTLING = 3.0  # s that a set-point must stand, because a PLC that refuses one
 
 @dataclass(slots=True)
 class Request:
-    """`asked` names it for people. `patience` is in seconds."""
+    """One thing that a person has asked of the PLC. `asked` names it for people. `patience` is in seconds."""
 
     number: int
     what: What
@@ -48,7 +53,8 @@ class Request:
 class Requests:
     """The latest request of each kind. `withdraw` holds the roles whose request bit is to be cleared."""
 
-    def __init__(self, poll: float) -> None:
+    def __init__(self, poll: float, discharge: Discharge) -> None:
+        self._discharge = discharge
         self.latest: dict[What, Request] = {}
         self.withdraw: set[str] = set()
         self._poll = poll
@@ -65,10 +71,17 @@ class Requests:
         self.latest[what] = request
         return request
 
+    def ask_setting(self, value: float, asked: str, who: str, utc: float, *, longer: float) -> Request:
+        """For the discharge's manual setting."""
+        return self.ask(cast(What, self._discharge.role.value), value, asked, who, utc, longer=longer)
+
+    def drop_setting(self) -> None:
+        self.latest = {what: request for what, request in self.latest.items() if what in ROLE}
+
     def unsent(self) -> list[Request]:
         return [each for each in self._waiting() if each.what in ROLE and not (each.sent or each.failure)]
 
-    def step(self, snapshot: Snapshot, sequence: Sequence) -> Iterator[Request]:
+    def step(self, snapshot: Snapshot, sequence: SequenceStatus) -> Iterator[Request]:
         """Yields those that have just been settled."""
         for role in [role for role in self._unseen if snapshot.good(role) is not None]:
             self._unseen.remove(role)
@@ -78,12 +91,12 @@ class Requests:
             request.since = snapshot.time if request.since is None else request.since
             request.scans += 1
             waited = snapshot.time - request.since
-            if request.what == "holding_time" and snapshot.good(Role.REMOTE) == 0:
+            if request.what not in ROLE and snapshot.good(Role.REMOTE) == 0:
                 request.failure = "it is switched to local. In manual, it gets this one as soon as it is in remote"
             if self._is_shown(request, snapshot, sequence, waited):
                 request.outcome, request.message = "taken", f"The PLC took {request.asked}."
             elif request.failure or (waited > request.patience and request.scans > _LEAST_SCANS):
-                why = request.failure or _why_not(request, snapshot, sequence)
+                why = request.failure or self._why_not(request, snapshot, sequence)
                 request.outcome, request.message = "not-taken", f"The PLC was not seen to take {request.asked}: {why}."
             else:
                 continue
@@ -94,24 +107,37 @@ class Requests:
     def _waiting(self) -> list[Request]:
         return [each for each in self.latest.values() if each.outcome == "waiting"]
 
-    def _is_shown(self, request: Request, snapshot: Snapshot, sequence: Sequence, waited: float) -> bool:
+    def _is_shown(self, request: Request, snapshot: Snapshot, sequence: SequenceStatus, waited: float) -> bool:
         if request.what in _SHOWN_BY:
             return request.sent and sequence.known and sequence.state in _SHOWN_BY[request.what]
-        # The read-back of a set-point shows only that it arrived; the holding time in force shows that it is used.
-        in_force = request.what == "holding_time" and "holding_time" in snapshot.readings
+        # The read-back of a set-point shows only that it arrived; the setting in force shows that it is used.
+        in_force = request.what not in ROLE and self._discharge.role in snapshot.readings
         settled = in_force or (waited > _SETTLING + 2 * self._poll and request.scans > _LEAST_SCANS / 3)
-        held = _held(request, snapshot)
-        arrived = request.sent or (request.what == "holding_time" and not request.failure)
+        held = self._held(request, snapshot)
+        arrived = request.sent or (request.what not in ROLE and not request.failure)
         return arrived and settled and held is not None and abs(held - request.value) <= request.tolerance
 
+    def _held(self, request: Request, snapshot: Snapshot) -> float | None:
+        return snapshot.good(ROLE[request.what]) if request.what in ROLE else snapshot.setting_of(self._discharge)
 
-def _held(request: Request, snapshot: Snapshot) -> float | None:
-    return snapshot.holding_time if request.what == "holding_time" else snapshot.good(ROLE[request.what])
+    def _why_not(self, request: Request, snapshot: Snapshot, sequence: SequenceStatus) -> str:
+        if snapshot.good(Role.REMOTE) == 0:
+            return "it is switched to local"
+        if request.what in _SHOWN_BY:
+            return f"the dryer is still {sequence.state}" if sequence.known else "its state cannot be read"
+        return "it cannot be read" if self._held(request, snapshot) is None else "it has kept another value"
 
 
-def _why_not(request: Request, snapshot: Snapshot, sequence: Sequence) -> str:
-    if snapshot.good(Role.REMOTE) == 0:
-        return "it is switched to local"
-    if request.what in _SHOWN_BY:
-        return f"the dryer is still {sequence.state}" if sequence.known else "its state cannot be read"
-    return "it cannot be read" if _held(request, snapshot) is None else "it has kept another value"
+def why_not(what: What, bound: Collection[str], sequence: SequenceStatus, snapshot: Snapshot) -> str:
+    """Why the PLC cannot be asked for this just now; empty if it can. A stop is refused only where it is pointless."""
+    needs = [ROLE[what]] if what == "stop" else [ROLE[what], Role.REMOTE]
+    if missing := [role for role in needs if role not in bound]:
+        return f"the site file binds no {' or '.join(missing)} signal"
+    state = sequence.seen
+    if what in ALLOWED_IN and state and state not in ALLOWED_IN[what]:
+        return (what == "start" and _NO_START.get(state)) or f"the dryer is {state} already"
+    if what != "stop" and not (remote := snapshot.good(Role.REMOTE)):
+        return "the PLC cannot be read" if remote is None else "the PLC is switched to local"
+    return "the dryer's state cannot be read" if what == "start" and state is None else ""
+
+

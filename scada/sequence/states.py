@@ -1,7 +1,7 @@
 """The dryer's state, as a table that follows the PLC. Nothing here decides what the dryer does."""
 
 import math
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from config.alarms import State
 from config.roles import Role
@@ -39,11 +39,28 @@ _WARM_AIR = 45.0  # degC that no weather gives
 _FLAME_LIFT = 8.0  # K above ambient
 
 
-class Sequence:
-    """`state` is the last one seen, and `known` says whether it can be seen now. `cause` is of a pause or trip.
+class SequenceStatus(NamedTuple):
+    """Where a dryer is between start and stop."""
 
-    `presumed` is the state to suppress alarms by: the last one, unless the air says that it is out of date.
-    """
+    state: State | None = None  # the last one seen
+    known: bool = False  # whether it can be seen now
+    presumed: State | None = None  # to suppress alarms by: the last one, unless the air says that it is out of date
+    cause: str = ""  # of a pause or a trip
+    has_fired: bool = False
+    unlit_for: float = 0.0
+
+    @property
+    def seen(self) -> State | None:
+        return self.state if self.known else None
+
+    @property
+    def discharging(self) -> bool:
+        """Whether grain should be leaving a continuous dryer, as far as is known."""
+        return (self.state == "starting" and not self.unlit_for) or self.state in {"drying", None}
+
+
+class Sequence:
+    """Follows the PLC's signals from state to state."""
 
     def __init__(self) -> None:
         self.state: State | None = None
@@ -56,9 +73,8 @@ class Sequence:
         self._unlit_at: float | None = None
 
     @property
-    def discharging(self) -> bool:
-        """Whether a continuous dryer's gate should be stroking, as far as is known."""
-        return (self.state == "starting" and not self.unlit_for) or self.state in {"drying", None}
+    def status(self) -> SequenceStatus:
+        return SequenceStatus(self.state, self.known, self.presumed, self.cause, self.has_fired, self.unlit_for)
 
     def step(self, snapshot: Snapshot) -> None:
         flags = {role: snapshot.good(role) for role in _FLAGS if role in snapshot.readings}

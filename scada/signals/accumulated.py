@@ -1,15 +1,18 @@
 """Each counter as a total that never falls, not even across a restart."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from drivers.reading import Reading
 from scada.signals.counters import Counters
 from scada.signals.snapshot import Snapshot
+from scada.state_format import SavedCounter
 
 
 class Accumulated:
-    """`sources` gives each counted role's tag: a total is not carried over to another meter."""
+    """The totals of a dryer's counters since the site began.
+
+    `sources` gives each counted role's tag, because a total is not carried over to another meter.
+    """
 
     def __init__(self, counters: Counters, sources: Mapping[str, list[str]], units: Mapping[str, str]) -> None:
         self._counters = {role: counter for role, counter in counters.by_role.items() if role in sources}
@@ -24,10 +27,10 @@ class Accumulated:
             readings[f"{role}_accumulated"] = source._replace(value=total.value) if total else missing
         return readings
 
-    def save(self, now: float) -> dict[str, Any]:
+    def save(self, now: float) -> dict[str, SavedCounter | None]:
         return {self._keys[role]: counter.save(now) for role, counter in self._counters.items()}
 
-    def restore(self, saved: Mapping[str, Any], saved_at: float) -> None:
+    def restore(self, saved: Mapping[str, SavedCounter | None], saved_at: float) -> None:
         for role, counter in self._counters.items():
             if state := saved.get(self._keys[role]):
                 counter.restore(state, saved_at)

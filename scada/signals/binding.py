@@ -5,6 +5,7 @@ from collections.abc import Callable
 from config.roles import ROLES
 from config.site import Site
 from drivers.reading import Reading
+from scada.discharge.kinds import discharge_of
 from scada.signals.conditioning import Conditioning
 from scada.signals.derived import derivations
 from scada.signals.snapshot import Snapshot
@@ -12,6 +13,8 @@ from scada.signals.voting import Vote
 
 
 class Signals:
+    """Reads one dryer's roles from their tags, with votes among redundant ones and what can be worked out."""
+
     def __init__(self, site: Site, name: str) -> None:
         dryer = site.dryers[name]
         self._bound = dryer.signals
@@ -20,7 +23,7 @@ class Signals:
         first_tags = {role: site.tag(tags[0]) for role, tags in self._bound.items()}
         self.conditioning = Conditioning(
             dryer,
-            site.known_grains[dryer.grain].bulk_density,
+            discharge_of(site, name),
             {role: tag.wrap for role, tag in first_tags.items()},
         )
         self.units = {role: tag.from_raw.unit for role, tag in first_tags.items()} | {

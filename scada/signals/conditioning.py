@@ -5,30 +5,35 @@ from collections.abc import Mapping
 from config.dryer import DryerSettings
 from config.roles import Role
 from drivers.reading import Reading
+from scada.discharge.interface import Discharge
 from scada.signals.counters import Counters
-from scada.signals.moisture import MoistureSensor, SamplingPoint
+from scada.signals.moisture import MoistureSensor
 from scada.signals.snapshot import Snapshot, Total
+from scada.state_format import SamplingPoint
 
 _MOVEMENT = (Role.DISCHARGE_COUNT, Role.DISCHARGED_MASS)
 
 
 class Conditioning:
-    def __init__(self, dryer: DryerSettings, grain_density: float, wraps: Mapping[str, float | None]) -> None:
+    """Mends a dryer's counters and corrects its moistures, and so makes a snapshot of its readings."""
+
+    def __init__(self, dryer: DryerSettings, discharge: Discharge, wraps: Mapping[str, float | None]) -> None:
         self.sensors: dict[SamplingPoint, MoistureSensor] = {
             "inlet": MoistureSensor("inlet", dryer.inlet_sensor),
             "outlet": MoistureSensor("outlet", dryer.outlet_sensor),
         }
-        self.counters = Counters(dryer, grain_density, wraps)
+        self.counters = Counters(dryer, discharge, wraps)
         self._moved: list[Total] = []
 
     def snapshot(self, time: float, readings: dict[str, Reading]) -> Snapshot:
         totals = self.counters.update(time, readings)
         moved = [totals[role] for role in _MOVEMENT if role in totals]
-        stroked, self._moved = moved != self._moved or not moved, moved
+        moved_on, self._moved = moved != self._moved or not moved, moved
         stuck: dict[str, float] = {}
         for sensor in self.sensors.values():
             if sensor.role in readings:
-                readings[sensor.role] = sensor.correct(readings, time, stroked=stroked)
+                readings[sensor.role] = sensor.correct(readings, time, moved_on=moved_on)
                 if sensor.stuck_for:
                     stuck[sensor.role] = sensor.stuck_for
-        return Snapshot(time, readings, totals, stuck)
+        uncompensated = frozenset(sensor.role for sensor in self.sensors.values() if sensor.uncompensated)
+        return Snapshot(time, readings, totals, stuck, uncompensated=uncompensated)

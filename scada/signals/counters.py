@@ -6,17 +6,22 @@ from dataclasses import dataclass
 from config.dryer import DryerSettings
 from config.roles import Role
 from drivers.reading import Reading
+from scada.discharge.interface import Discharge, flow_limits
 from scada.signals.snapshot import Total
+from scada.state_format import SavedCounter
 
 _PATIENCE = 30.0  # s for which an unbelievable value must last before it counts as a new start
-_LONGEST_STROKE = 600.0  # s; a counter that shows 0 for longer was reset, and did not wrap to it
+_LONGEST_COUNT = 600.0  # s; a counter that shows 0 for longer was reset, and did not wrap to it
 _LARGEST_BURNER = 30_000.0  # kW
 _LARGEST_DRIVES = 2_000.0  # kW
 
 
 @dataclass
 class Counter:
-    """Believes a rise of `lump` plus `rate` a second. `wrap` is the counter's span, if it has one."""
+    """Turns a meter's running total into a total that survives wraps and resets.
+
+    It believes a rise of `lump` plus `rate` a second. `wrap` is the counter's span, if it has one.
+    """
 
     rate: float
     lump: float
@@ -40,7 +45,7 @@ class Counter:
             if self._doubted_since is None:
                 self._doubted_since = time
             self._doubts += 1
-            self._rested_at_zero |= value == 0 and time - self._doubted_since > _LONGEST_STROKE
+            self._rested_at_zero |= value == 0 and time - self._doubted_since > _LONGEST_COUNT
             # A counter that stays at 0 may be dead. One that was reset shows it by counting.
             if value == 0 or self._doubts < 3 or time - self._doubted_since < _PATIENCE:
                 return None
@@ -51,10 +56,10 @@ class Counter:
         self._total += rise
         return Total(self._total, self._run)
 
-    def save(self, now: float) -> list[float] | None:
-        return None if self._last is None else [now - self._last[0], self._last[1], self._total]
+    def save(self, now: float) -> SavedCounter | None:
+        return None if self._last is None else (now - self._last[0], self._last[1], self._total)
 
-    def restore(self, saved: list[float], saved_at: float) -> None:
+    def restore(self, saved: SavedCounter, saved_at: float) -> None:
         """What the meter counted meanwhile is added with its next reading."""
         self._last, self._total = (saved_at - saved[0], saved[1]), saved[2]
 
@@ -62,17 +67,16 @@ class Counter:
 class Counters:
     """A dryer's counters, each believed as far as the dryer's size allows."""
 
-    def __init__(self, dryer: DryerSettings, grain_density: float, wraps: Mapping[str, float | None]) -> None:
-        gate = dryer.gate.for_grain(grain_density) if dryer.gate else None
-        # Twice the gate's limit, because the PLC's local setting is not bound by it.
-        strokes = 2 / gate.min_holding_time if gate else 1.0
-        mass = 2 * strokes * gate.stroke_mass if gate else 100.0
+    def __init__(self, dryer: DryerSettings, discharge: Discharge, wraps: Mapping[str, float | None]) -> None:
+        # Twice the discharge's limit, because the PLC's local setting is not bound by it.
+        portions = 2 * flow_limits(discharge)[1] / discharge.portion if discharge.portion else 1.0
+        mass = 2 * portions * discharge.portion or 100.0
         heat_per_fuel = dryer.fuel.heating_value.kilojoules if dryer.fuel else 10_000.0
         limits = {
-            Role.DISCHARGE_COUNT: (strokes, 2.0),
+            Role.DISCHARGE_COUNT: (portions, 2.0),
             Role.DISCHARGED_MASS: (
                 mass,
-                max(0.1 * (dryer.holdup or 50_000), 3 * gate.stroke_mass if gate else 0),
+                max(0.1 * (dryer.holdup or 50_000), 3 * discharge.portion),
             ),
             Role.FUEL_TOTAL: (_LARGEST_BURNER / heat_per_fuel, 30 * _LARGEST_BURNER / heat_per_fuel),
             Role.ELECTRIC_ENERGY: (_LARGEST_DRIVES, 30 * _LARGEST_DRIVES),

@@ -15,6 +15,8 @@ _BULB_TOLERANCE = 0.3  # K by which a wet bulb may read above the dry one in sat
 
 @dataclass(frozen=True)
 class Derivation:
+    """A signal that is worked out from others by a formula."""
+
     role: str
     sources: tuple[str, ...]
     formula: Callable[..., float]

@@ -3,23 +3,24 @@
 from collections import deque
 from collections.abc import Mapping
 from statistics import median
-from typing import Literal
 
 from config.dryer import MoistureSensorSettings
 from config.roles import Role
 from drivers.reading import Quality, Reading
 from scada.signals.stuck import StuckWatch
-
-SamplingPoint = Literal["inlet", "outlet"]
+from scada.state_format import SamplingPoint
 
 _SAMPLING_TIME = 30.0  # s that it takes to fill a bucket
 
 
 class MoistureSensor:
+    """Corrects one in-line sensor's readings. Its `offset` comes from bench samples."""
+
     def __init__(self, point: SamplingPoint, settings: MoistureSensorSettings | None) -> None:
         self.role = Role(f"{point}_moisture")
         self.offset = 0.0
         self.stuck_for: float | None = None
+        self.uncompensated = False
         self._temperature_role = f"{point}_grain_temperature"
         self._settings = settings
         self._watch = StuckWatch()
@@ -30,13 +31,13 @@ class MoistureSensor:
         """What it has read over the last half minute, before the offset; None unless it is sound."""
         return median(value for _, value in self._recent) if self._recent else None
 
-    def correct(self, readings: Mapping[str, Reading], time: float, *, stroked: bool) -> Reading:
+    def correct(self, readings: Mapping[str, Reading], time: float, *, moved_on: bool) -> Reading:
         reading = readings[self.role]
-        self.stuck_for = None
+        self.stuck_for, self.uncompensated = None, False
         if reading.value is not None:
             if reading.quality is Quality.GOOD:
                 # Grain that stands in front of the sensor reads the same with good reason.
-                self.stuck_for = self._watch.still_for(time, reading.value, should_move=stroked)
+                self.stuck_for = self._watch.still_for(time, reading.value, should_move=moved_on)
             if self.stuck_for:
                 reading = reading.no_better_than(
                     Quality.UNCERTAIN, "the sensor seems stuck: its value has stopped moving"
@@ -54,6 +55,7 @@ class MoistureSensor:
         if self._settings is None or reading.value is None:
             return reading
         if temperature is None or temperature.value is None or temperature.quality is not Quality.GOOD:
+            self.uncompensated = reading.quality is Quality.GOOD
             return reading.no_better_than(Quality.UNCERTAIN, f"not compensated: {self._temperature_role} is not good")
         warmth = temperature.value - self._settings.reference_temperature
         return reading._replace(value=reading.value + self._settings.temperature_coefficient * warmth)

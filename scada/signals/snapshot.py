@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from config.roles import Role
 from drivers.reading import Quality, Reading
+from scada.discharge.interface import Discharge
 
 
 class Total(NamedTuple):
@@ -20,7 +21,9 @@ class Total(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Snapshot:
-    """`time` is monotonic. `totals` holds the counters that can be trusted just now.
+    """A dryer's readings by role, at one moment.
+
+    `time` is monotonic. `totals` holds the counters that can be trusted just now.
 
     `stuck` gives, for a sensor found stuck, the seconds for which it was already so. `doubts` gives, for a signal
     that is uncertain because it cannot be true, the reason.
@@ -31,6 +34,7 @@ class Snapshot:
     totals: Mapping[str, Total] = field(default_factory=dict)
     stuck: Mapping[str, float] = field(default_factory=dict)
     doubts: Mapping[Role, str] = field(default_factory=dict)
+    uncompensated: frozenset[str] = frozenset()  # moistures that are uncertain only for want of their temperature
 
     def good(self, role: Role) -> float | None:
         reading = self.readings.get(role)
@@ -39,8 +43,12 @@ class Snapshot:
     def usable(self, role: Role) -> float | None:
         return self.readings[role].usable if role in self.readings else None
 
-    @property
-    def holding_time(self) -> float | None:
-        """The one in force. Where the PLC does not report it, its set-point stands in."""
-        seconds = self.good(Role.HOLDING_TIME if Role.HOLDING_TIME in self.readings else Role.HOLDING_TIME_SETPOINT)
-        return seconds if seconds and seconds > 0 else None
+    def setting_of(self, discharge: Discharge) -> float | None:
+        """The one in force, such as the holding time. Where the PLC does not report it, its set-point stands in."""
+        setting = self.good(discharge.role if discharge.role in self.readings else discharge.setpoint_role)
+        return setting if setting and setting > 0 else None
+
+    def pace_of(self, discharge: Discharge) -> float | None:
+        """The seconds that one portion takes at the setting in force."""
+        setting = self.setting_of(discharge)
+        return setting and discharge.pace(setting)

@@ -5,8 +5,9 @@ _LEAST_CHANCES = 5
 
 
 class StuckWatch:
-    """A sound sensor's noise turns it up and down. One that falls still for 12 times its usual turn is stuck.
+    """Notices a sensor whose value has stopped moving.
 
+    A sound sensor's noise turns it up and down. One that falls still for 12 times its usual turn is stuck.
     A sensor with a coarse or heavily filtered output turns seldom, and is given that much longer.
     """
 

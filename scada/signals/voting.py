@@ -18,7 +18,7 @@ def believable(role: RoleSpec, reading: Reading) -> Reading:
 
 
 class Vote:
-    """`dissent` tells which redundant tags are not being used, and why. It is empty while all agree."""
+    """The vote among the tags of one role. `dissent` tells which are not being used and why, if any."""
 
     def __init__(self, role: RoleSpec) -> None:
         self.dissent = ""

@@ -15,7 +15,7 @@ _HEARTBEAT_STEPS = (1, 3)  # at random, so that two copies cannot count alike; o
 _BEATS_REMEMBERED = 8  # a gateway may answer from a copy that is a few seconds old
 _SIGHTINGS_PER_TURN = 4
 _SETTLING_TIME = 20.0  # real seconds for which a PLC may keep a value of its own after it has had cause to
-_SAME_SECONDS, _SAME_SHARE = 1.0, 0.05  # a PLC may round a holding time
+_SAME_SECONDS, _SAME_SHARE = 1.0, 0.05  # a PLC may round a set-point
 
 
 class Sightings:
@@ -100,7 +100,7 @@ class SetpointWatch:
         self._found = self._displaced_at = None
 
     def state_changed(self) -> None:
-        """Other limits may apply from now, such as the firing cap, or only from the next stroke."""
+        """Other limits may apply from now, such as the firing cap, or only from the next portion."""
         self._excused_until = self._clock.monotonic() + self._clock.allowance(_SETTLING_TIME) + (self._found or 0)
         self._displaced_at = None
 

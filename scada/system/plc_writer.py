@@ -1,4 +1,4 @@
-"""Carrying each scan's heartbeat, control flag, holding time and requests to a dryer's PLC."""
+"""Carrying each scan's heartbeat, control flag, set-point and requests to a dryer's PLC."""
 
 import asyncio
 import math
@@ -9,6 +9,7 @@ from config.roles import Role
 from drivers.clock import Clock
 from drivers.device import Device, WriteError
 from drivers.reading import Quality
+from scada.discharge.interface import limited
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
 from scada.sequence.requests import ROLE, Request
@@ -32,6 +33,7 @@ class PlcWriter:
     ) -> None:
         self.faults: dict[str, str] = {}
         self._dryer = dryer
+        self._discharge = dryer.status.discharge
         self._devices = devices
         self._tags = tags
         self._clock = clock
@@ -41,7 +43,7 @@ class PlcWriter:
         self._setpoint_watch = SetpointWatch(clock)
         self._watched_poll: object = None
         self._state: tuple[str | None, float | None] = (None, None)
-        self._strokes = 0.0
+        self._portions = 0.0
         self._flag: bool | None = None
         self._polled_before_flag: object = None
         self._written: float | None = None
@@ -53,7 +55,7 @@ class PlcWriter:
         """What shows that something else is writing to the PLC, or nothing."""
         if self._heartbeat.sightings.standing:
             return "the heartbeat keeps taking values that this program did not write"
-        return "the holding time keeps being overwritten" if self._setpoint_watch.sightings.standing else ""
+        return f"the {self._discharge.words.setting} keeps being overwritten" if self._setpoint_watch.sightings.standing else ""
 
     def scanned(self) -> None:
         self._scanned.set()
@@ -70,7 +72,7 @@ class PlcWriter:
                 await self._beat()
 
     async def send(self) -> None:
-        in_control = self._dryer.in_control and self._is_remote()
+        in_control = self._dryer.status.setpoint is not None and self._is_remote()
         self._watch_setpoint(in_control=in_control)
         # The flag goes first, as it tells the PLC what the heartbeat and the set-point are worth.
         await self._send_flag(in_control=in_control)
@@ -81,10 +83,10 @@ class PlcWriter:
         for role in sorted(requests.withdraw):  # the PLC should have cleared it, but a start must never lie in wait
             if await self._write(role, 0, read_back=False):
                 requests.withdraw.discard(role)
-        wanted = self._dryer.setpoint if in_control else None
+        wanted = self._dryer.status.setpoint if in_control else None
         if wanted is None:
             self._written = None
-            self.faults.pop(Role.HOLDING_TIME_SETPOINT, None)
+            self.faults.pop(self._discharge.setpoint_role, None)
         elif self._clock.monotonic() >= self._retry_at:
             await self._send_setpoint(wanted)
 
@@ -119,17 +121,17 @@ class PlcWriter:
             self._heartbeat.bit_arrived()
 
     def _watch_setpoint(self, *, in_control: bool) -> None:
-        if not self._dryer.can_write:
+        if not self._dryer.status.can_write:
             return
-        watch, found = self._setpoint_watch, self._held(Role.HOLDING_TIME_SETPOINT)
-        state, self._state = self._state, (self._dryer.sequence.state, self._dryer.snapshot.good(Role.BURNER_ON))
+        watch, found = self._setpoint_watch, self._held(self._discharge.setpoint_role)
+        state, self._state = self._state, (self._dryer.status.sequence.state, self._dryer.status.snapshot.good(Role.BURNER_ON))
         if state not in (self._state, (None, None)):
             watch.state_changed()
-        strokes, self._strokes = self._strokes, self._held(Role.DISCHARGE_COUNT) or 0.0
-        restarted = self._strokes < strokes
+        portions, self._portions = self._portions, self._held(Role.DISCHARGE_COUNT) or 0.0
+        restarted = self._portions < portions
         if restarted or found is None or not in_control or not self._is_heard():
             watch.start_afresh()
-        polled = self._tags.latest(self._place(Role.HOLDING_TIME_SETPOINT)[0].layout.name)
+        polled = self._tags.latest(self._place(self._discharge.setpoint_role)[0].layout.name)
         if polled is not self._watched_poll and found is not None:
             self._watched_poll = polled
             watch.polled(found)
@@ -158,16 +160,16 @@ class PlcWriter:
                 request.failure = str(error)
 
     async def _send_setpoint(self, wanted: float) -> None:
-        device, tag = self._place(Role.HOLDING_TIME_SETPOINT)
+        device, tag = self._place(self._discharge.setpoint_role)
         wanted = self._on_a_step(wanted, device, tag)
         polled = self._tags.latest(device.layout.name)
-        held = self._held(Role.HOLDING_TIME_SETPOINT)
+        held = self._held(self._discharge.setpoint_role)
         overwritten = polled is not self._polled_before_write and held is not None and abs(held - wanted) > 0.01
         if wanted == self._written and not overwritten:
-            self.faults.pop(Role.HOLDING_TIME_SETPOINT, None)
+            self.faults.pop(self._discharge.setpoint_role, None)
             return
         self._setpoint_watch.wrote(wanted)
-        if await self._write(Role.HOLDING_TIME_SETPOINT, wanted, read_back=True, only_if=self._still_allowed):
+        if await self._write(self._discharge.setpoint_role, wanted, read_back=True, only_if=self._still_allowed):
             self._written, self._polled_before_write = wanted, self._tags.latest(device.layout.name)
         elif self._still_allowed():
             # It may have taken effect all the same: the next polls tell, and it is not repeated blindly.
@@ -175,7 +177,7 @@ class PlcWriter:
 
     def _still_allowed(self) -> bool:
         """A poll or a command may have come since the scan."""
-        return self._dryer.setpoint is not None and self._is_remote()
+        return self._dryer.status.setpoint is not None and self._is_remote()
 
     def _is_remote(self) -> bool:
         readings = [
@@ -184,15 +186,14 @@ class PlcWriter:
         says = [bool(reading.value) for reading in readings if reading.quality is Quality.GOOD]
         return 2 * sum(says) > len(says)
 
-    def _on_a_step(self, seconds: float, device: Device, tag: str) -> float:
-        """The nearest value that the tag can hold, without leaving the gate's limits."""
-        assert self._dryer.control
-        step, loop = device.resolution(tag), self._dryer.control.loop
+    def _on_a_step(self, setting: float, device: Device, tag: str) -> float:
+        """The nearest value that the tag can hold, without leaving the discharge's limits."""
+        step, discharge = device.resolution(tag), self._discharge
         if not step:
-            return seconds
-        longest = loop.firing_cap if seconds <= loop.firing_cap else loop.gate.max_holding_time
-        lowest, highest = math.ceil(loop.gate.min_holding_time / step - 1e-9), math.floor(longest / step + 1e-9)
-        return round(min(max(round(seconds / step), lowest), highest) * step, 9)
+            return setting
+        low, high = discharge.limits(firing=limited(discharge, setting, firing=True) == setting)
+        lowest, highest = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
+        return round(min(max(round(setting / step), lowest), highest) * step, 9)
 
     def _held(self, role: str) -> float | None:
         """What the latest poll found in the role's tag, if it has one."""

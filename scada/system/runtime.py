@@ -12,14 +12,17 @@ from config.problems import UserError
 from config.site import Site
 from drivers.clock import Clock
 from drivers.protocols import make_drivers
+from scada.alarms.view import AlarmView, alarm_view
 from scada.commands.dispatcher import CommandDispatcher
 from scada.dryer.site_limits import site_limits
 from scada.dryer.unit import DryerUnit
+from scada.energy.recording import Recording, Series
 from scada.events import Event
 from scada.history.folder import hold_folder
 from scada.history.origin import Origin, folder_for
 from scada.history.recording import stored_recording
 from scada.history.store import Store
+from scada.status import DryerStatus
 from scada.system import alarm_watch
 from scada.system.device_origin import DeviceOrigin
 from scada.system.health import SCAN_OVERDUE, Health
@@ -146,6 +149,21 @@ class Runtime:
             await writer.send()
         self._watch.look()
 
+    @property
+    def statuses(self) -> dict[str, DryerStatus]:
+        return {name: dryer.status for name, dryer in self.dryers.items()}
+
+    def alarm_views(self, *, everything: bool = False) -> list[AlarmView]:
+        """Those that stand or are shelved, the most pressing first; or every one that is watched."""
+        alarms = self.alarms.alarms.values() if everything else self.alarms.standing()
+        return [alarm_view(alarm, self.clock.monotonic(), self.clock.utc()) for alarm in alarms]
+
+    def live_recording(self, name: str) -> tuple[float, float, Recording]:
+        """The start and end of a dryer's live energy window, and a copy of its signals, all in UTC."""
+        energy, now = self.dryers[name].energy, self.clock.monotonic()
+        shift, (start, end) = self.clock.utc() - now, energy.window(now)
+        return start + shift, end + shift, {role: Series(each.times + shift, each.values) for role, each in energy.recording.items()}
+
     def record(self, event: Event) -> None:
         self.journal.event(event)
 
@@ -161,7 +179,7 @@ class Runtime:
 
     def _resume_books(self, dryer: DryerUnit) -> None:
         utc = self.clock.utc()
-        dryer.lots.note_grain(dryer.grain, utc)
+        dryer.lots.note_grain(dryer.process.grain, utc)
         with suppress(sqlite3.Error, UserError), self.reading_store() as store:  # the recorder reports a bad store
             gone_back = (store.last_time() or 0) > utc + 60  # then the stamps do not lead up to now
             earlier = {} if gone_back else stored_recording(store, dryer.name, utc - dryer.energy.past, utc)
@@ -170,9 +188,10 @@ class Runtime:
             if entered and len(entered.values) and not dryer.lots.fuel_entered:  # the lots may have been damaged
                 dryer.lots.fuel_entered = float(entered.values[-1])
         self._save_lots(dryer)
+        dryer.changed()
 
     def _save_lots(self, dryer: DryerUnit) -> None:
-        dryer.lots.note_grain(dryer.grain, self.clock.utc())
+        dryer.lots.note_grain(dryer.process.grain, self.clock.utc())
         self.recorder.set_state(f"lots {dryer.name}", dryer.lots.save())
 
     async def _keep_scanning(self, name: str, turn: float) -> None:
@@ -191,7 +210,7 @@ class Runtime:
         self.journal.block(block)
         for event in scan.events:
             self.journal.event(event)
-        self._watch.scanned(self.dryers[name], scan.findings)
+        self._watch.scanned(scan.status, scan.findings)
         self.health.scanned_at[name] = now
         if now - self._saved_at[name] >= _SAVE_PERIOD:
             self._save(name)

@@ -1,20 +1,19 @@
 """Taking up the dryers' saved state: at the start, or later if the store could not be read then."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from typing import Any, get_args
+from typing import Any
 
-from config.dryer import Mode
 from config.site import Site
 from drivers.clock import Clock
 from scada.alarms.board import AlarmBoard
 from scada.auth.callers import Caller
 from scada.commands.dispatcher import CommandDispatcher
 from scada.commands.orders import Settings
-from scada.dryer.lots import LotBook
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
+from scada.lots import LotBook
+from scada.state_format import SavedDryer, SavedLots, checked
 from scada.system.journal import Journal
 from scada.system.late_state import join_lots, join_state
 
@@ -22,7 +21,7 @@ KINDS = ("dryer", "lots")
 
 
 class NotingDispatcher(CommandDispatcher):
-    """The command gate, which also notes which of each dryer's settings people have chosen since the start."""
+    """The command dispatcher, which also notes which of each dryer's settings people have chosen since the start."""
 
     def __init__(
         self, dryers: Mapping[str, DryerUnit], board: AlarmBoard, clock: Clock, record: Callable[[Event], None]
@@ -52,9 +51,10 @@ class SavedState:
             dryer = DryerUnit(self._site, name)
             # Only a dryer that is known to be new may start in the site file's initial mode.
             doubt = self._tell_of_former_names(name, saved) or saved.get(f"dryer {name}", {}) != {}
-            if dryer.control and (doubt or self._recorder.state_unread or self._recorder.state_was_lost):
-                dryer.control.loop.change_mode("monitor")
+            if doubt or self._recorder.state_unread or self._recorder.state_was_lost:
+                dryer.process.stand_down()
         dryer.lots = self._lots(name, saved)
+        dryer.changed()
         return dryer
 
     def catch_up(self, dryer: DryerUnit, saved: Mapping[str, Any], chosen: set[str]) -> None:
@@ -63,11 +63,11 @@ class SavedState:
         news: list[str] = []
         if stored := self._restored(name, saved):
             self._recorder.keep_aside(key)  # some of it may give way to what people did meanwhile
-            news += join_state(dryer, stored, saved[key], chosen, self._clock.monotonic(), self._clock.utc())
-            if stored.control and stored.control.loop.mode != "monitor" and "mode" not in chosen:
+            news += join_state(dryer, stored, checked(SavedDryer, saved[key]), chosen, self._clock.monotonic(), self._clock.utc())
+            if (mode := stored.status.process.mode) not in {None, "monitor"} and "mode" not in chosen:
                 self._calls_for_mode[name] = (
                     f"The saved state of {name} could not be read at the start. It is back, "
-                    f"but {name} stays in monitor until someone chooses {stored.control.loop.mode} again."
+                    f"but {name} stays in monitor until someone chooses {mode} again."
                 )
                 self._recorder.report_damage(self._calls_for_mode[name])
         else:
@@ -88,12 +88,11 @@ class SavedState:
         if state == {}:
             return None
         try:
-            dryer.restore(state, self._clock.monotonic(), self._clock.utc())
-            _check_dryer(dryer)
+            dryer.restore(checked(SavedDryer, state), self._clock.monotonic(), self._clock.utc())
         except Exception as error:  # damaged data can fail in any way
             self._recorder.reject(f"dryer {name}", f"The saved state of {name}", error, "It starts anew, in monitor.")
             return None
-        if (state.get("control") and not dryer.control) or (state.get("bin") and not dryer.bin):
+        if any(state.get(part) and not kept for part, kept in dryer.process.save(self._clock.utc()).items()):
             self._recorder.keep_aside(f"dryer {name}")
             self._journal.system(
                 f"The site file no longer gives {name} the control that its saved state is for. A copy is kept."
@@ -104,8 +103,7 @@ class SavedState:
         if (key := f"lots {name}") not in saved:
             return LotBook()
         try:
-            book = LotBook({**saved[key]})
-            _check_numbers(book.fuel_entered, *(x for lot in book.lots for x in (lot.number, lot.start, lot.end or 0)))
+            book = LotBook(checked(SavedLots, saved[key]))
         except Exception as error:  # damaged data can fail in any way
             self._recorder.reject(key, f"The list of lots of {name}", error, "The log still has their times.")
             return LotBook()
@@ -121,19 +119,3 @@ class SavedState:
                 f"{', '.join(former)} are kept, and come back if the site file has that name again."
             )
         return bool(former)
-
-
-def _check_dryer(dryer: DryerUnit) -> None:
-    """A value of the wrong kind would be taken up without complaint, and then stop every scan."""
-    if control := dryer.control:
-        if control.loop.mode not in get_args(Mode):
-            raise ValueError(f"there is no mode {control.loop.mode!r}")
-        offsets = (sensor.offset for sensor in control.sensors.values())
-        _check_numbers(control.loop.target, control.loop.manual_holding_time or 0, *offsets)
-    if dryer.bin:
-        _check_numbers(dryer.bin.watch.target)
-
-
-def _check_numbers(*numbers: float) -> None:
-    if not all(map(math.isfinite, numbers)):
-        raise ValueError("a number is not finite")

@@ -7,18 +7,18 @@ from typing_extensions import TypedDict
 from config.alarms import State
 from config.dryer import TARGET_LIMITS, Mode
 from drivers.reading import stamp
-from models.grain import wet_basis
-from scada.bin_dryer.tags import sentence
-from scada.bin_dryer.watch import BatchWatch, Stage
-from scada.commands.checks import why_not
-from scada.dryer.lots import Lot
-from scada.dryer.samples import BenchResult, Sample
-from scada.dryer.unit import DryerUnit
+from scada.bench_samples import BenchResult, Sample
+from scada.bin_dryer.watch import Stage
+from scada.discharge.gate import TimedGate
+from scada.lots import Lot
 from scada.sequence.requests import ROLE, Outcome, Request, What
-from scada.signals.moisture import SamplingPoint
+from scada.state_format import SamplingPoint
+from scada.status import BatchStatus, DryerStatus
 
 
 class SampleView(TypedDict):
+    """A bench sample that was marked."""
+
     number: int
     point: SamplingPoint | Literal["batch"]
     time: str
@@ -31,11 +31,15 @@ class ResultView(SampleView):
 
 
 class ForecastView(TypedDict):
+    """The moisture that is expected some seconds ahead."""
+
     ahead_s: float
     outlet_moisture_percent: float
 
 
 class RequestView(TypedDict):
+    """Something that was asked of the PLC, and whether it took it."""
+
     number: int
     what: What
     outcome: Outcome
@@ -48,7 +52,7 @@ LotView = TypedDict("LotView", {"number": int, "name": str, "from": str, "to": s
 
 
 class BatchView(TypedDict):
-    """The heat should end at `stop_at_percent`: cooling takes out the rest."""
+    """The batch in a bin. The heat should end at `stop_at_percent`: cooling takes out the rest."""
 
     lot: int
     loaded: str
@@ -61,7 +65,10 @@ class BatchView(TypedDict):
 
 
 class DryerView(TypedDict):
-    """`state` is null while it cannot be seen. `unavailable` says why the PLC cannot be asked for something."""
+    """One dryer: its settings, its state and its advice.
+
+    `state` is null while it cannot be seen. `unavailable` says why the PLC cannot be asked for something.
+    """
 
     kind: Literal["mixed-flow", "bin"]
     devices: list[str]
@@ -98,12 +105,12 @@ class DryerView(TypedDict):
     standard_moistures_percent: tuple[float, float] | None
 
 
-def sample_view(dryer: DryerUnit, sample: Sample) -> SampleView:
-    return SampleView(number=sample.number, point="batch" if dryer.bin else sample.point, time=stamp(sample.utc))
+def sample_view(status: DryerStatus, sample: Sample) -> SampleView:
+    return SampleView(number=sample.number, point="batch" if status.process.takes_batches else sample.point, time=stamp(sample.utc))
 
 
-def _result_view(dryer: DryerUnit, result: BenchResult) -> ResultView:
-    return {**sample_view(dryer, result.sample), "moisture_percent": result.moisture}
+def _result_view(status: DryerStatus, result: BenchResult) -> ResultView:
+    return {**sample_view(status, result.sample), "moisture_percent": result.moisture}
 
 
 def lot_view(lot: Lot) -> LotView:
@@ -126,74 +133,65 @@ def request_view(request: Request) -> RequestView:
     )
 
 
-def _next_stroke(dryer: DryerUnit) -> float | None:
+def _next_stroke(status: DryerStatus) -> float | None:
     """Below 0 when it is overdue. It is known only once a stroke has been counted."""
-    strokes, holding_time = dryer.strokes, dryer.snapshot.holding_time
-    if (
-        not (strokes.counted and strokes.seen_one and holding_time and (dryer.discharging or strokes.unbidden))
-        or strokes.waited is None
-    ):
-        return None
-    return holding_time - strokes.waited
+    movement, pace = status.movement, status.snapshot.pace_of(status.discharge)
+    known = isinstance(status.discharge, TimedGate) and movement.counted and movement.seen_one and _discharging(status)
+    return pace - movement.waited if known and pace and movement.waited is not None else None
 
 
-def _batch_view(watch: BatchWatch) -> BatchView | None:
-    if not (load := watch.load) or watch.moisture is None or watch.error is None:
-        return None
+def _discharging(status: DryerStatus) -> bool:
+    return (status.sequence.discharging and not status.process.takes_batches) or status.movement.unbidden
+
+
+def _batch_view(batch: BatchStatus) -> BatchView:
     return BatchView(
-        lot=load.lot,
-        loaded=stamp(load.start),
-        loaded_mass_kg=load.mass,
-        loaded_moisture_percent=load.moisture,
-        moisture_percent=watch.moisture,
-        uncertainty_percent=watch.error,
-        stop_at_percent=100 * wet_basis(watch.stop_at),
-        stage=watch.stage,
+        lot=batch.load.lot,
+        loaded=stamp(batch.load.start),
+        loaded_mass_kg=batch.load.mass,
+        loaded_moisture_percent=batch.load.moisture,
+        moisture_percent=batch.moisture,
+        uncertainty_percent=batch.error,
+        stop_at_percent=batch.stop_at,
+        stage=batch.stage,
     )
 
 
-def dryer_view(dryer: DryerUnit, utc: float) -> DryerView:
-    control, advice, settings, sequence = dryer.control, dryer.decision.advice, dryer.settings, dryer.sequence
-    loop = control.loop if control else None
-    waiting = "Waiting for the holding time in force." if loop else "This dryer is recorded, not controlled."
-    forecast = list(advice.forecast) if advice else []
-    if watch := dryer.bin.watch if dryer.bin else None:
-        waiting = sentence(watch)
-        forecast = [(ahead, 100 * wet_basis(each)) for ahead, each in (watch.forecast.curve if watch.forecast else ())]
-    samples = taker.samples.waiting(utc).values() if (taker := control or dryer.bin) else ()
-    results = taker.samples.withdrawable(utc).values() if taker else ()
+def dryer_view(status: DryerStatus) -> DryerView:
+    process, settings, sequence, advice = status.process, status.settings, status.sequence, status.process.decision.advice
+    gate = status.discharge if process.mode and isinstance(status.discharge, TimedGate) else None
     return DryerView(
         kind=settings.kind,
-        devices=dryer.devices,
-        grain=dryer.grain,
-        grains=list(chooser.grains) if (chooser := control or watch) else [],
-        state=sequence.state if sequence.known else None,
+        devices=status.devices,
+        grain=process.grain,
+        grains=list(process.grains),
+        state=sequence.seen,
         state_cause=sequence.cause if sequence.known else "",
-        mode=loop.mode if loop else None,
-        modes=[] if not loop else ["monitor", "manual", "auto"] if dryer.can_write else ["monitor"],
-        target_moisture_percent=dryer.target,
+        mode=process.mode,
+        modes=[] if not process.mode else ["monitor", "manual", "auto"] if status.can_write else ["monitor"],
+        target_moisture_percent=process.target,
         target_limits_percent=TARGET_LIMITS,
         moisture_band_percent=settings.alarms.moisture_band,
-        reason=advice.reason if advice else waiting,
-        obstacle=dryer.decision.obstacle,
+        reason=process.reason,
+        obstacle=process.decision.obstacle,
         ready_for_auto=bool(advice and advice.ready),
         profile_percent=list(advice.profile) if advice else [],
         cooling_share=settings.cooling_share,
-        forecast=[ForecastView(ahead_s=s, outlet_moisture_percent=m) for s, m in forecast],
-        discharging=dryer.discharging or dryer.strokes.unbidden,
-        next_stroke_s=_next_stroke(dryer),
-        lot=lot_view(lot) if (lot := dryer.lots.current) else None,
-        waiting_samples=[sample_view(dryer, each) for each in samples],
-        entered_samples=[_result_view(dryer, each) for each in results],
-        takes_batches=watch is not None,
-        batch=_batch_view(watch) if watch else None,
+        forecast=[ForecastView(ahead_s=s, outlet_moisture_percent=m) for s, m in process.forecast],
+        discharging=_discharging(status),
+        next_stroke_s=_next_stroke(status),
+        lot=lot_view(lot) if (lot := status.lots.current) else None,
+        waiting_samples=[sample_view(status, each) for each in process.waiting_samples],
+        entered_samples=[_result_view(status, each) for each in process.entered_samples],
+        takes_batches=process.takes_batches,
+        batch=_batch_view(process.batch) if process.batch else None,
         holdup_kg=settings.holdup,
-        requests=[request_view(each) for each in dryer.requests.latest.values()],
-        unavailable={what: reason for what in ROLE if (reason := why_not(dryer, what))},
-        min_holding_time_s=loop.gate.min_holding_time if loop else None,
-        max_holding_time_s=loop.gate.max_holding_time if loop else None,
-        max_firing_holding_time_s=loop.firing_cap if loop else None,
-        drying_air_limits_degc=dryer.air_limits(),
+        requests=[request_view(each) for each in status.requests],
+        unavailable={what: reason for what in ROLE if (reason := status.why_not(what))},
+        min_holding_time_s=gate.limits()[0] if gate else None,
+        max_holding_time_s=gate.limits()[1] if gate else None,
+        max_firing_holding_time_s=gate.firing_cap if gate else None,
+        drying_air_limits_degc=settings.air_limits(status.grain),
         energy_window_s=settings.energy.window,
-        standard_moistures_percent=settings.energy.standard_moistures(dryer.grain),
+        standard_moistures_percent=settings.energy.standard_moistures(process.grain),
     )

@@ -9,8 +9,7 @@ from fastapi import APIRouter, HTTPException, Query, Response
 from pydantic import BaseModel, Field
 
 from config.display import UnitSystem
-from scada.dryer.unit import DryerUnit
-from scada.energy.recording import Recording, Series
+from scada.energy.recording import Recording
 from scada.history.store import Store
 from scada.reports import periods
 from scada.reports.data import as_csv, as_json
@@ -19,6 +18,7 @@ from scada.reports.periods import Period
 from scada.reports.rendering import HTML_POLICY, as_html
 from scada.reports.report import Report
 from scada.reports.stored import stored_report
+from scada.status import DryerStatus
 from scada.web.dryer_views import LotView, lot_view
 from scada.web.readers import Readers
 from scada.web.system import System
@@ -27,7 +27,7 @@ _TYPES = {"json": "application/json", "document": "application/json", "csv": "te
 
 
 class ReportQuery(BaseModel):
-    """With no lot, day or season, it is the live window."""
+    """Which report is wanted, and in what form. With no lot, day or season, it is the live window."""
 
     lot: int | None = Field(None, ge=0, lt=2**53)
     day: Literal["today"] | Annotated[date, Field(ge=date(1971, 1, 1), le=date(2100, 1, 1))] | None = None
@@ -36,8 +36,8 @@ class ReportQuery(BaseModel):
     units: UnitSystem | None = Field(None, description="Of `html` and `document`")
 
 
-def _period(system: System, dryer: DryerUnit, query: ReportQuery) -> tuple[Period, Recording | None]:
-    site, utc, now = system.site.site, system.clock.utc(), system.clock.monotonic()
+def _period(system: System, dryer: DryerStatus, query: ReportQuery) -> tuple[Period, Recording | None]:
+    site, utc = system.site.site, system.clock.utc()
     if sum(each is not None for each in (query.lot, query.day, query.season)) > 1:
         raise HTTPException(422, "give only one of lot, day and season")
     if query.lot is not None:
@@ -48,9 +48,8 @@ def _period(system: System, dryer: DryerUnit, query: ReportQuery) -> tuple[Perio
         return periods.day(periods.day_of(utc, site) if query.day == "today" else query.day, site), None
     if query.season is not None:
         return periods.season(periods.season_of(utc, site) if query.season == "this" else query.season, site), None
-    start, end = dryer.energy.window(now)
-    live = {role: Series(each.times + (utc - now), each.values) for role, each in dryer.energy.recording.items()}
-    return Period(f"The last {dryer.settings.energy.window / 3600:.3g} hours", start + utc - now, end + utc - now), live
+    start, end, live = system.live_recording(dryer.name)
+    return Period(f"The last {dryer.settings.energy.window / 3600:.3g} hours", start, end), live
 
 
 def _body(report: Report, query: ReportQuery) -> bytes:
@@ -67,10 +66,10 @@ def _body(report: Report, query: ReportQuery) -> bytes:
 def energy_routes(system: System, readers: Readers, *, simulated: bool) -> APIRouter:
     router = APIRouter()
 
-    def named(name: str) -> DryerUnit:
-        if name not in system.dryers:
+    def named(name: str) -> DryerStatus:
+        if name not in system.site.dryers:
             raise HTTPException(404, f"there is no dryer {name[:64]!r}")
-        return system.dryers[name]
+        return system.statuses[name]
 
     @router.get("/dryers/{name}/lots")
     async def list_lots(name: str) -> list[LotView]:

@@ -51,14 +51,17 @@ _SHOWN = [
 
 
 class Live:
-    """A frame is made once, however many consoles are open. A slow one misses frames, and nothing piles up."""
+    """Serves the live stream.
+
+    A frame is made once, however many consoles are open. A slow one misses frames, and nothing piles up.
+    """
 
     def __init__(self, system: System, access: Access, *, simulated: bool) -> None:
         self.closing = asyncio.Event()
         self._system = system
         self._access = access
         self._simulated = simulated
-        self._tags = [tag for dryer in system.dryers for name in _SHOWN if (tag := f"{dryer}.{name}") in system.tags]
+        self._tags = [tag for dryer in system.site.dryers for name in _SHOWN if (tag := f"{dryer}.{name}") in system.tags]
         self._frame = (-_PERIOD, b"")
         self._open: Counter[bool] = Counter()
 
@@ -97,7 +100,7 @@ class Live:
             now, tags = system.clock.monotonic(), system.tags
             frame = {
                 "site": views.site_view(system, simulated=self._simulated),
-                "alarms": views.alarm_views(system.alarms.standing(), system.clock),
+                "alarms": system.alarm_views(),
                 "tags": {tag: tag_view(tags.reading(tag, now), tags.unit(tag)) for tag in self._tags},
             }
             self._frame = time.monotonic(), f"data: {json.dumps(frame, separators=(',', ':'))}\n\n".encode()

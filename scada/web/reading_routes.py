@@ -14,7 +14,7 @@ from scada.web.system import System, shown_as
 
 
 class ShownView(TypedDict):
-    """shown = value x factor + shift."""
+    """How a tag is shown to people: shown = value x factor + shift."""
 
     label: str
     factor: float
@@ -40,8 +40,7 @@ def reading_routes(system: System, *, simulated: bool) -> APIRouter:
     @router.get("/alarms")
     async def get_alarms(everything: Annotated[bool, Query(alias="all")] = False) -> list[AlarmView]:
         """Those that stand or are shelved, the most pressing first; with `all`, every one that is watched."""
-        alarms = system.alarms.alarms.values() if everything else system.alarms.standing()
-        return views.alarm_views(alarms, clock)
+        return system.alarm_views(everything=everything)
 
     @router.get("/diagnostics")
     async def get_diagnostics() -> Diagnostics:

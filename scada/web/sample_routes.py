@@ -37,7 +37,7 @@ class EnteredView(EffectView):
 
 def sample_routes(system: System, access: Access) -> APIRouter:
     router = APIRouter()
-    operator, gate = Depends(access.at_least("operator")), system.commands
+    operator, commands = Depends(access.at_least("operator")), system.commands
     one_at_a_time = asyncio.Lock()  # many threads together would starve the scan
 
     async def effect_view(trial: Trial) -> EffectView:
@@ -54,20 +54,20 @@ def sample_routes(system: System, access: Access) -> APIRouter:
     @router.post("/dryers/{name}/samples")
     async def mark_sample(name: str, mark: SampleMark, who: Annotated[Caller, operator]) -> dryer_views.SampleView:
         """Marks the moment at which a bench sample is taken."""
-        sample = gate.mark_sample(who, name, mark.point)
-        return dryer_views.sample_view(system.dryers[name], sample)
+        sample = commands.mark_sample(who, name, mark.point)
+        return dryer_views.sample_view(system.statuses[name], sample)
 
     @router.post("/dryers/{name}/samples/{number}/preview", dependencies=[operator])
     async def preview_result(name: str, number: int, result: SampleResult) -> EffectView:
         """Says what a result would do, and enters nothing."""
-        return await effect_view(gate.preview_result(name, number, result.moisture))
+        return await effect_view(commands.preview_result(name, number, result.moisture))
 
     @router.put("/dryers/{name}/samples/{number}")
     async def enter_result(
         name: str, number: int, result: SampleResult, who: Annotated[Caller, operator]
     ) -> EnteredView:
         """Enters a marked sample's result, however large its effect, and says what it did."""
-        view = await effect_view(gate.enter_result(who, name, number, result.moisture, result.note))
+        view = await effect_view(commands.enter_result(who, name, number, result.moisture, result.note))
         return {**view, "withdraw": f"DELETE /api/v1/dryers/{quote(name)}/samples/{number}"}
 
     @router.delete("/dryers/{name}/samples/{number}")
@@ -75,6 +75,6 @@ def sample_routes(system: System, access: Access) -> APIRouter:
         name: str, number: int, who: Annotated[Caller, operator], order: Withdrawal | None = None
     ) -> dict[str, str]:
         """Undoes a result of the last 12 hours. The sample then waits for the right one."""
-        return {"message": gate.withdraw_result(who, name, number, order.note if order else "")}
+        return {"message": commands.withdraw_result(who, name, number, order.note if order else "")}
 
     return router

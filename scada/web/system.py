@@ -7,16 +7,19 @@ from typing import Protocol
 from config.display import Display, Shown, UnitSystem
 from config.site import Site
 from drivers.clock import Clock
-from scada.alarms.board import AlarmBoard
+from scada.alarms.view import AlarmView
 from scada.commands.dispatcher import CommandDispatcher
-from scada.dryer.unit import DryerUnit
+from scada.energy.recording import Recording
 from scada.events import Event
 from scada.history.store import Store
+from scada.status import DryerStatus
 from scada.tags import TagTable
 from scada.web.diagnostics import Diagnostics
 
 
-class Health(Protocol):
+class HealthReport(Protocol):
+    """How the system itself is doing."""
+
     @property
     def scanning(self) -> bool: ...
     def faults(self) -> list[str]: ...
@@ -24,22 +27,25 @@ class Health(Protocol):
 
 
 class System(Protocol):
+    """The running system as the web sees it. Dryers are read by their status, and changed only by commands."""
+
     site: Site
     clock: Clock
     tags: TagTable
     commands: CommandDispatcher
-    alarms: AlarmBoard
 
     @property
-    def dryers(self) -> Mapping[str, DryerUnit]: ...
+    def statuses(self) -> Mapping[str, DryerStatus]: ...
     @property
-    def health(self) -> Health: ...
+    def health(self) -> HealthReport: ...
+    def alarm_views(self, *, everything: bool = False) -> list[AlarmView]: ...
+    def live_recording(self, name: str) -> tuple[float, float, Recording]: ...
     def record(self, event: Event) -> None: ...
     def reading_store(self) -> AbstractContextManager[Store]: ...
 
 
 def shown_as(system: System, tag: str, units: UnitSystem | None) -> Shown:
     source, _, name = tag.partition(".")
-    if source in system.dryers:
-        return system.dryers[source].display(units).of_dryer_tag(name, system.tags.unit(tag))
+    if source in system.site.dryers:
+        return system.site.display(source, system.statuses[source].grain.name, units).of_dryer_tag(name, system.tags.unit(tag))
     return Display(units or system.site.site.units).of(system.tags.unit(tag))

@@ -15,7 +15,10 @@ from scada.web.system import System
 
 
 class SiteView(TypedDict):
-    """`units` and `time_zone` are what people are shown. The interface itself is always in SI and UTC."""
+    """The site and its dryers.
+
+    `units` and `time_zone` are what people are shown. The interface itself is always in SI and UTC.
+    """
 
     name: str
     time: str
@@ -29,6 +32,8 @@ class SiteView(TypedDict):
 
 
 class EventView(EventFields):
+    """A stored event, with its number in the order of storing."""
+
     seq: int
 
 
@@ -43,7 +48,7 @@ def site_view(system: System, *, simulated: bool) -> SiteView:
         speed=system.clock.speed,
         scanning=system.health.scanning,
         faults=system.health.faults(),
-        dryers={name: dryer_view(dryer, utc) for name, dryer in system.dryers.items()},
+        dryers={name: dryer_view(status) for name, status in system.statuses.items()},
     )
 
 

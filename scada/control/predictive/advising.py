@@ -7,44 +7,48 @@ import numpy as np
 from config.roles import Role
 from models.arrays import Array
 from models.grain import wet_basis
-from scada.control.interface import Advice
+from scada.control.interface import PROFILE_TENTHS, Advice
 from scada.control.predictive import parcels
 from scada.control.predictive.estimator import ModelFit
 from scada.control.predictive.explanation import Situation, explain
 from scada.control.predictive.heat import Heat
 from scada.control.predictive.history import PreparedRecord
 from scada.control.predictive.planner import Plan
+from scada.discharge.interface import Discharge
 from scada.signals.snapshot import Snapshot
 
-PROFILE_DEPTHS = np.linspace(0, 1, 11)
+_DEPTHS = np.linspace(0, 1, len(PROFILE_TENTHS))
 _LARGEST_MISFIT = 1.5  # points
 
 
 @dataclass(frozen=True, slots=True)
 class Circumstances:
+    """What the controller knows at a decision, besides its model."""
+
     snapshot: Snapshot
     heat: Heat
     target: float
-    limits: tuple[float, float]
+    discharge: Discharge
+    weighed_share: float
     stalled: bool
     cold_start: bool
     experienced: bool
 
 
 def advice_for(
-    now: Circumstances, history: PreparedRecord, fit: ModelFit, chosen: Plan, flow: float, holding_time: float
+    now: Circumstances, history: PreparedRecord, fit: ModelFit, chosen: Plan, pace: float
 ) -> Advice:
     model, passage = fit.model, fit.passage
     here = passage.edges[-1:]
     outlet_db = model.predict(passage, here).moisture_db.mean(axis=0) + fit.error_at(here)
-    profile_db = model.predict(passage, np.repeat(here, len(PROFILE_DEPTHS)), PROFILE_DEPTHS).moisture_db[0]
-    profile = _percent(profile_db + PROFILE_DEPTHS * (outlet_db - profile_db[-1]))
+    profile_db = model.predict(passage, np.repeat(here, len(_DEPTHS)), _DEPTHS).moisture_db[0]
+    profile = _percent(profile_db + _DEPTHS * (outlet_db - profile_db[-1]))
     forecast = _percent(chosen.outlet_db)
 
     depth = (here - history.middles) / model.length
     inside = history.rows[depth < 1]
     # Medians, so that a night's standstill is not taken for the way in which the dryer has been running.
-    usual_pace = np.median(inside[:, parcels.SECONDS] / inside[:, parcels.STROKES])
+    usual_pace = np.median(inside[:, parcels.SECONDS] / inside[:, parcels.PORTIONS])
     usual_drive = np.exp(np.median(inside[:, parcels.LOG_DRIVE]))
     upper, lower = (
         _percent(passage.inlet_db[np.argsort(np.abs(depth - middle))[:8]]).mean() for middle in (0.55, 0.95)
@@ -56,9 +60,9 @@ def advice_for(
         target=now.target,
         outlet=float(profile[-1]),
         outlet_later=float(forecast[len(forecast) * 5 // 8 :].mean()),
-        holding_time=holding_time,
-        limits=now.limits,
-        change=float(holding_time / max(usual_pace, 1.0) - 1),
+        flow=now.discharge.portion / pace,
+        discharge=now.discharge,
+        change=float(pace / max(usual_pace, 1.0) - 1),
         inlet_change=float(upper - lower),
         drive_change=float(now.heat.supplied / usual_drive - 1),
         outlet_read=now.snapshot.good(Role.OUTLET_MOISTURE) is not None,
@@ -68,9 +72,9 @@ def advice_for(
     checked = bool(np.any(fit.observed_at > here - model.length))
     passage_ahead = slice(0, len(forecast) // 2 if now.heat.firing else 0, 2)
     return Advice(
-        flow,
-        holding_time,
+        situation.flow,
         explain(situation),
+        weighed_share=now.weighed_share,
         firing=now.heat.firing,
         ready=now.experienced and checked and fit.misfit < _LARGEST_MISFIT,
         reachable=situation.reachable,

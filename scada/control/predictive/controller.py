@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from config.roles import Role
-from models.gate import Gate
 from models.grain import Grain, dry_basis, wet_basis
-from scada.control.interface import Advice, Room
+from scada.control.guard import Bounds
+from scada.control.interface import Advice
 from scada.control.predictive import parcels
 from scada.control.predictive.advising import Circumstances, advice_for
 from scada.control.predictive.estimator import ModelFit, estimate
@@ -19,9 +19,10 @@ from scada.control.predictive.knowledge import Knowledge
 from scada.control.predictive.model import Anchor, DryerModel
 from scada.control.predictive.parcels import ParcelRecord
 from scada.control.predictive.planner import plan
-from scada.signals.moisture import SamplingPoint
+from scada.discharge.interface import Discharge, flow_limits
 from scada.signals.snapshot import Snapshot
 from scada.signals.travel import Travel
+from scada.state_format import SamplingPoint, SavedColumn
 
 _DECISION_PERIOD = 300.0
 _SHORTEST_DECISION_PERIOD = 60.0
@@ -32,9 +33,10 @@ _COLUMNS = {"inlet": parcels.INLET, "outlet": parcels.OUTLET}
 
 @dataclass(frozen=True, slots=True)
 class DataSheet:
+    """All that the controller is told of its dryer."""
+
     grain: Grain
-    gate: Gate
-    firing_cap: float
+    discharge: Discharge
     holdup: float
     cooling_share: float
 
@@ -53,17 +55,22 @@ class _Outage(NamedTuple):
     """`seconds` is None if the computer's clock has gone back, and so cannot tell."""
 
     seconds: float | None
-    saved: dict[str, Any]
+    saved: SavedColumn
 
 
 class PredictiveController:
+    """A `Controller` that learns a model of the column, and plans the pace for the grain in it.
+
+    It counts grain in the discharge's portions, and a pace is the seconds that one takes.
+    """
+
     def __init__(self, sheet: DataSheet, knowledge: Knowledge | None = None) -> None:
         """`knowledge` is what an earlier run learned about this grain."""
         self.sheet = sheet
         self.knowledge = knowledge
         self.decisions = 0
-        self.travel = Travel(sheet.gate.stroke_mass)
-        self._column = sheet.holdup / sheet.gate.stroke_mass
+        self.travel = Travel(sheet.discharge.portion)
+        self._column = sheet.holdup / sheet.discharge.portion
         self._record = ParcelRecord(self._column)
         self._heat = Heat(knowledge.anchor.drive if knowledge else USUAL_DRIVE)
         self._hottest = 0.0
@@ -71,7 +78,7 @@ class PredictiveController:
         self._warmth = 1.0
         self._age = self._fired = 0.0
         self._time: float | None = None
-        self._holding_time: float | None = None
+        self._pace: float | None = None
         self._advice: Advice | None = None
         self._decided = _Moment(-math.inf, 0, 0.0, 0.0, 0.0)
         self._outage: _Outage | None = None
@@ -86,16 +93,16 @@ class PredictiveController:
         """What is worth keeping: not an anchor that is still following a burner's warm-up."""
         return self.knowledge if self._inherited or self._fired >= _WARM_UP else None
 
-    def advise(self, snapshot: Snapshot, target: float, room: Room) -> Advice | None:
+    def advise(self, snapshot: Snapshot, target: float, bounds: Bounds) -> Advice | None:
         self._first_seen = snapshot.time if self._first_seen is None else self._first_seen
-        self._holding_time = snapshot.holding_time or self._holding_time
-        if self._holding_time is None:
+        self._pace = snapshot.pace_of(self.sheet.discharge) or self._pace
+        if self._pace is None:
             return None
-        self._observe(snapshot, self._holding_time)
+        self._observe(snapshot, self._pace)
         if self.knowledge is None or self._age <= _FIRST_LOOK or self._fired < _WARM_UP:
-            self._find_anchor(target, room.expected)
+            self._find_anchor(target, self._pace_for(bounds.expected))
         if self._decision_is_due(snapshot.time, target):
-            self._advice = self._decide(snapshot, target, self._holding_time, room)
+            self._advice = self._decide(snapshot, target, self._pace, bounds)
         return self._advice
 
     def recalibrate(self, point: SamplingPoint, points: float) -> None:
@@ -110,26 +117,26 @@ class PredictiveController:
         self._record.add_bench_result(_COLUMNS[point], position, moisture)
         self._decide_soon()
 
-    def save(self, snapshot: Snapshot | None) -> dict[str, Any]:
+    def save(self, snapshot: Snapshot | None) -> SavedColumn:
         """The column, as JSON. `knowledge` is saved apart from it, because it outlives a change of grain."""
         if self._outage:
             return self._outage.saved
         return {
             "record": self._record.save(),
-            "stroke_mass": [self.travel.stroke_mass, self.travel.weighed_strokes],
-            "start": [self._warmth, self._age, self._fired],
+            "stroke_mass": (self.travel.portion, self.travel.weighed_portions),
+            "start": (self._warmth, self._age, self._fired),
             "drive": self._heat.drive,
-            Role.DISCHARGE_COUNT: snapshot.good(Role.DISCHARGE_COUNT) if snapshot else None,
+            "discharge_count": snapshot.good(Role.DISCHARGE_COUNT) if snapshot else None,
         }
 
-    def restore(self, saved: dict[str, Any], seconds_ago: float) -> None:
-        self.travel.stroke_mass, self.travel.weighed_strokes = saved["stroke_mass"]
+    def restore(self, saved: SavedColumn, seconds_ago: float) -> None:
+        self.travel.portion, self.travel.weighed_portions = saved["stroke_mass"]
         if saved["start"][1] > 0:
             self._record.restore(saved["record"])
             self._warmth, self._age, self._fired = saved["start"]
             self._outage = _Outage(seconds_ago if seconds_ago >= 0 else None, saved)
 
-    def _observe(self, snapshot: Snapshot, holding_time: float) -> None:
+    def _observe(self, snapshot: Snapshot, pace: float) -> None:
         seconds = 0.0 if self._time is None else snapshot.time - self._time
         self._time, heat = snapshot.time, self._heat
         was_measured = heat.measured
@@ -137,14 +144,14 @@ class PredictiveController:
         if heat.measured and not was_measured and self._fired > 0 and not self._inherited:
             self._restate_heat(heat.supplied / USUAL_DRIVE)
         if self._outage:
-            self._bridge_outage(snapshot, holding_time, self._outage)
-        strokes = self.travel.advance(snapshot, seconds, holding_time)
+            self._bridge_outage(snapshot, pace, self._outage)
+        portions = self.travel.advance(snapshot, seconds, pace)
         readings = (
             snapshot.good(Role.INLET_MOISTURE),
             snapshot.good(Role.OUTLET_MOISTURE),
             heat.exhaust_cooling(snapshot),
         )
-        self._record.elapse(seconds, strokes, heat.drive, heat.ambient)
+        self._record.elapse(seconds, portions, heat.drive, heat.ambient)
         self._record.sample(seconds, *readings)
         for point, column in _COLUMNS.items():
             if (stuck := snapshot.stuck.get(f"{point}_moisture")) and self._record.latest(column) is not None:
@@ -162,33 +169,33 @@ class PredictiveController:
         if self.knowledge:
             self.knowledge.anchor = replace(self.knowledge.anchor, drive=self.knowledge.anchor.drive * factor)
 
-    def _bridge_outage(self, snapshot: Snapshot, holding_time: float, outage: _Outage) -> None:
-        """The PLC went on without us. Its stroke counter tells how far, unless it has been reset."""
+    def _bridge_outage(self, snapshot: Snapshot, pace: float, outage: _Outage) -> None:
+        """The PLC went on without us. Its portion counter tells how far, unless it has been reset."""
         self._outage, saved = None, outage.saved
         seconds = (outage.seconds or 0.0) + snapshot.time - (self._first_seen or 0.0)
         longest = 86_400 if outage.seconds is None else seconds
         drive = max(saved["drive"], self._heat.drive)
-        strokes = seconds / holding_time if self._heat.firing else 0.0
+        portions = seconds / pace if self._heat.firing else 0.0
         count, earlier = snapshot.good(Role.DISCHARGE_COUNT), saved["discharge_count"]
         if (
             count is not None
             and earlier is not None
-            and 0 <= count - earlier <= 2 + 2 * longest / self.sheet.gate.min_holding_time
+            and 0 <= count - earlier <= 2 + 2 * longest / self._pace_for(flow_limits(self.sheet.discharge)[1])
         ):
-            strokes = count - earlier
-        if strokes > 1.5 * self._column or seconds > 86_400:  # none of the grain that was tracked is left
+            portions = count - earlier
+        if portions > 1.5 * self._column or seconds > 86_400:  # none of the grain that was tracked is left
             self._record, self._age, self._fired = ParcelRecord(self._column), 0.0, 0.0
             return
-        # Where few strokes fell in a long time, the dryer stood cold for the rest of it.
+        # Where few portions fell in a long time, the dryer stood cold for the rest of it.
         running = (
             seconds
-            if outage.seconds is not None and seconds < 3 * (strokes + 1) * holding_time
-            else strokes * holding_time
+            if outage.seconds is not None and seconds < 3 * (portions + 1) * pace
+            else portions * pace
         )
-        self._record.elapse(running, strokes, drive, self._heat.ambient)
+        self._record.elapse(running, portions, drive, self._heat.ambient)
 
-    def _find_anchor(self, target: float, holding_time: float) -> None:
-        """With nothing learned, the holding time that the guard expects is taken to be about right."""
+    def _find_anchor(self, target: float, pace: float) -> None:
+        """With nothing learned, the pace that the guard expects is taken to be about right."""
         inlet, outlet = self._record.latest(parcels.INLET), self._record.latest(parcels.OUTLET)
         if self._age <= _FIRST_LOOK:
             removal = max((inlet or target + 0.7 * self.sheet.grain.usual_removal) - target, 2.5)
@@ -200,7 +207,7 @@ class PredictiveController:
         earlier = self.knowledge.anchor if self.knowledge else None
         inlet = max(inlet or target + self.sheet.grain.usual_removal, target + 2)
         anchor = Anchor(
-            self.sheet.gate.limit(holding_time),
+            pace,
             self._hottest or USUAL_DRIVE,
             self._heat.ambient,
             dry_basis(inlet / 100),
@@ -208,9 +215,12 @@ class PredictiveController:
         )
         if earlier:
             anchor = replace(
-                anchor if self._age <= _FIRST_LOOK else earlier, holding_time=anchor.holding_time, drive=anchor.drive
+                anchor if self._age <= _FIRST_LOOK else earlier, pace=anchor.pace, drive=anchor.drive
             )
         self.knowledge = replace(self.knowledge, anchor=anchor) if self.knowledge else Knowledge(anchor)
+
+    def _pace_for(self, flow: float) -> float:
+        return self.sheet.discharge.portion / flow
 
     def _decide_soon(self) -> None:
         self._decided = self._decided._replace(time=-math.inf)
@@ -224,26 +234,25 @@ class PredictiveController:
         )
         return now - time >= (_SHORTEST_DECISION_PERIOD if news else _DECISION_PERIOD)
 
-    def _decide(self, snapshot: Snapshot, target: float, in_force: float, room: Room) -> Advice:
-        heat, gate = self._heat, self.sheet.gate
+    def _decide(self, snapshot: Snapshot, target: float, in_force: float, bounds: Bounds) -> Advice:
+        heat, discharge = self._heat, self.sheet.discharge
         history, fit = self._fit(in_force)
         inlet = self._record.latest(parcels.INLET) if snapshot.good(Role.INLET_MOISTURE) is not None else None
         # With the column at a standstill the guard leaves no room, but a plan needs some.
-        limits = min(room.shortest, room.longest / 1.02), room.longest
+        slowest = self._pace_for(bounds.least)
+        limits = min(self._pace_for(bounds.most), slowest / 1.02), slowest
         start = min(max(in_force, limits[0]), limits[1])
         if self._advice:  # after a spell with the burner off, the slow gate of that spell is no place to start from
-            start = self._advice.holding_time if self._advice.firing else fit.model.anchor.holding_time
+            start = self._pace_for(self._advice.flow) if self._advice.firing else fit.model.anchor.pace
         chosen = plan(
             fit,
             target_db=dry_basis(target / 100),
             inlet_now_db=dry_basis(inlet / 100) if inlet else None,
             drive=heat.supplied if heat.firing else fit.model.anchor.drive,
-            holding_time=start,
+            pace=start,
             limits=limits,
         )
-        # The plan is a flow of strokes; the gate's equation, with the stroke's learned mass, makes it a holding time.
-        gate = replace(gate, stroke_mass=self.travel.stroke_mass)
-        flow = gate.flow(float(chosen.holding_times[0]) if heat.firing else room.longest)
+        pace = float(chosen.paces_ahead[0]) if heat.firing else slowest
         self.decisions += 1
         self._decided = _Moment(snapshot.time, self._record.closed, target, heat.supplied, self.position)
         assert self.knowledge
@@ -251,19 +260,20 @@ class PredictiveController:
             snapshot=snapshot,
             heat=heat,
             target=target,
-            limits=(gate.min_holding_time, self.sheet.firing_cap),
-            stalled=self.travel.since_stroke > 3 * in_force + 300,
+            discharge=discharge,
+            weighed_share=self.travel.portion / discharge.portion,
+            stalled=self.travel.still_for > 3 * in_force + 300,
             cold_start=self._warmth == 0 and self.position < fit.model.length,
             experienced=self.knowledge.columns_seen >= 1,
         )
-        return advice_for(state, history, fit, chosen, flow, gate.holding_time(flow))
+        return advice_for(state, history, fit, chosen, pace)
 
     def _fit(self, in_force: float) -> tuple[PreparedRecord, ModelFit]:
         knowledge, record, sheet = self.knowledge, self._record, self.sheet
         assert knowledge
-        column = sheet.holdup / self.travel.stroke_mass
-        rows = record.table(min(self.travel.since_stroke / in_force, 1.0))
-        weighed, inlet_read = self.travel.weighed_strokes > 0, bool(np.isfinite(rows[:, parcels.INLET]).mean() > 0.3)
+        column = sheet.holdup / self.travel.portion
+        rows = record.table(min(self.travel.still_for / in_force, 1.0))
+        weighed, inlet_read = self.travel.weighed_portions > 0, bool(np.isfinite(rows[:, parcels.INLET]).mean() > 0.3)
         prior = knowledge.prior(sheet.grain, column, sheet.cooling_share, weighed=weighed, inlet_read=inlet_read)
         history = prepare(rows, record.start, record.size, column, knowledge.anchor, self._warmth)
         model = DryerModel(

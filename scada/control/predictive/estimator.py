@@ -29,6 +29,8 @@ _LARGEST_STEP = 0.7  # of a prior deviation, so that no fit overshoots on a poor
 
 
 class Prior(NamedTuple):
+    """What is believed of each parameter before the readings are looked at."""
+
     mean: Array
     deviation: Array
     lowest: Array
@@ -37,6 +39,8 @@ class Prior(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class ModelFit:
+    """The model as fitted to the record, with what it still misses."""
+
     model: DryerModel
     passage: Passage
     exhaust: ExhaustResponse
@@ -143,7 +147,7 @@ def _outlet_readings(history: PreparedRecord, model: DryerModel) -> tuple[Array,
     moisture = np.where(by_bench, rows[:, parcels.BENCH], rows[:, parcels.OUTLET])
     used = np.flatnonzero(~np.isnan(moisture) & history.explainable)
     seen = dry_basis(moisture[used] / 100)
-    share = np.clip(rows[used, parcels.STROKES] / history.parcel_size, 0.1, 1)
+    share = np.clip(rows[used, parcels.PORTIONS] / history.parcel_size, 0.1, 1)
     noise = point * np.where(by_bench[used], _BENCH_NOISE, _SENSOR_NOISE / np.sqrt(share))
     if len(seen) >= 3:  # a parcel unlike its neighbours is more likely a spell of bad readings
         middle = np.median(np.lib.stride_tricks.sliding_window_view(seen, 3), axis=1)

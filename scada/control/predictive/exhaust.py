@@ -17,7 +17,10 @@ _NUDGES = ((1.7, 1), (1 / 1.7, 1), (1.15, 1), (1 / 1.15, 1), (1, 1.25), (1, 0.8)
 
 
 class ExhaustResponse(NamedTuple):
-    """ln(cooling) per unit of dry-basis moisture, and a factor on the usual noise. Both are learned."""
+    """How the exhaust answers to wetter grain.
+
+    `gain` is ln(cooling) per unit of dry-basis moisture, and `noise` a factor on the usual. Both are learned.
+    """
 
     gain: float = 1.5
     noise: float = 1.0
@@ -35,7 +38,10 @@ class ExhaustResponse(NamedTuple):
 
 
 class ExhaustEvidence(NamedTuple):
-    """`cooling` is about gain x `moisture_db`, the drying zone's mean. Both are changes from their own means."""
+    """The exhaust as a reading of the column.
+
+    `cooling` is about gain x `moisture_db`, the drying zone's mean. Both are changes from their own means.
+    """
 
     cooling: Array
     moisture_db: Array
@@ -76,7 +82,7 @@ def _usable_parcels(history: PreparedRecord, column: float) -> Indexes:
 def _noise(history: PreparedRecord, used: Indexes, column: float) -> Array:
     """Besides noise: an unknown level, and unknown answers to the drive, the weather and the flow of cold grain."""
     rows, at = history.rows, history.middles[used]
-    log_pace = np.log(rows[:, parcels.SECONDS] / rows[:, parcels.STROKES] + 1)
+    log_pace = np.log(rows[:, parcels.SECONDS] / rows[:, parcels.PORTIONS] + 1)
     log_pace[-1] = log_pace[-2]  # the open parcel may have only just begun
 
     def recent(span: int) -> Array:

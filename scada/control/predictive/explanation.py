@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 
+from scada.discharge.interface import Discharge, flow_limits
+
 _OFF_TARGET = 0.5
 
 
 @dataclass(frozen=True, slots=True)
 class Situation:
-    """Moistures are in % wet basis, and changes are fractions."""
+    """What the sentence is chosen from. Moistures are in % wet basis, and changes are fractions."""
 
     firing: bool
     stalled: bool
@@ -15,9 +17,9 @@ class Situation:
     target: float
     outlet: float
     outlet_later: float  # after a whole passage
-    holding_time: float
-    limits: tuple[float, float]
-    change: float  # of the holding time, against the usual one of the last passage
+    flow: float
+    discharge: Discharge
+    change: float  # of the pace, against the usual one of the last passage
     inlet_change: float  # points, of the upper half of the column against the lower
     drive_change: float
     outlet_read: bool
@@ -26,22 +28,25 @@ class Situation:
 
     @property
     def reachable(self) -> bool:
-        too_wet = self.holding_time >= 0.94 * self.limits[1] and self.outlet_later > self.target + _OFF_TARGET
-        too_dry = self.holding_time <= 1.06 * self.limits[0] and self.outlet_later < self.target - _OFF_TARGET
+        least, most = flow_limits(self.discharge)
+        too_wet = self.flow <= least / 0.94 and self.outlet_later > self.target + _OFF_TARGET
+        too_dry = self.flow >= most / 1.06 and self.outlet_later < self.target - _OFF_TARGET
         return not self.firing or not (too_wet or too_dry)
 
 
 def explain(now: Situation) -> str:
+    words = now.discharge.words
     if not now.firing:
-        return "The burner is off, so the gate is slowed as far as would be harmless if it were lit again."
+        return f"The burner is off, so the {words.name} is slowed as far as would be harmless if it were lit again."
     if now.stalled:
-        return "The gate is not stroking while the burner fires, so the grain in the column is over-drying."
+        return f"{words.standing} while the burner fires, so the grain in the column is over-drying."
     if not now.reachable:
         end, cure = (
-            ("longest", "hotter air or a second pass") if now.outlet_later > now.target else ("shortest", "cooler air")
+            (words.slowest, "hotter air or a second pass") if now.outlet_later > now.target else (words.fastest, "cooler air")
         )
         return (
-            f"The target cannot be reached: at the {end} holding time, {now.holding_time:.0f} s, grain will still "
+            f"The target cannot be reached: at the {end} {words.setting}, {now.discharge.setting(now.flow):.0f} "
+            f"{words.unit}, grain will still "
             f"leave at {now.outlet_later:.1f} %, so it needs {cure}."
         )
     if now.cold_start and now.outlet > now.target + 1:

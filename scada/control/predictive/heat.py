@@ -16,7 +16,10 @@ _LONGEST_BLINK = 30.0
 
 
 class Heat:
-    """A lost signal keeps its last value. With no thermometer, the burner is taken to supply `assumed`."""
+    """Follows the heat that the grain gets.
+
+    A lost signal keeps its last value. With no thermometer, the burner is taken to supply `assumed`.
+    """
 
     def __init__(self, assumed: float) -> None:
         self.firing = True
@@ -53,8 +56,8 @@ class Heat:
             self.firing = measured > self.ambient + _LEAST_LIFT
         if flame is not None:
             self.firing = bool(flame)
-        # A burner that cannot be seen may have been lit, and the cap on the holding time must then hold.
-        blind = flame is None and measured is None and snapshot.holding_time is not None
+        # A burner that cannot be seen may have been lit, and the cap on the pace must then hold.
+        blind = flame is None and measured is None and snapshot.pace is not None
         self._blind_for = self._blind_for + seconds if blind else 0.0
         self.firing |= self._blind_for > _LONGEST_BLINK
         if measured is not None and self.firing and measured > self.ambient + _LEAST_LIFT:

@@ -19,7 +19,10 @@ _FIELDS, _FIELD_LENGTH = 2.0, 8.0
 
 @dataclass(frozen=True, slots=True)
 class PreparedRecord:
-    """`rows` has a row for each parcel of `passage`. Negative positions lie before the record began."""
+    """The record as the model takes it.
+
+    `rows` has a row for each parcel of `passage`. Negative positions lie before the record began.
+    """
 
     passage: Passage
     rows: Array
@@ -45,13 +48,13 @@ def prepare(rows: Array, start: float, size: float, column: float, anchor: Ancho
     """`warmth` is 1 if the dryer was running steadily before the record, and 0 if it was cold."""
     invented = math.ceil(_PAST_COLUMNS * column / size / 2) if start == 0 else 0
     past = np.full((invented, rows.shape[1]), np.nan)
-    past[:, parcels.STROKES] = 2 * size
-    past[:, parcels.SECONDS] = 2 * size * anchor.holding_time
+    past[:, parcels.PORTIONS] = 2 * size
+    past[:, parcels.SECONDS] = 2 * size * anchor.pace
     past[:, parcels.HEAT] = warmth * past[:, parcels.SECONDS] * anchor.drive
     past[:, parcels.LOG_DRIVE] = math.log(anchor.drive)
     past[:, parcels.AMBIENT] = anchor.ambient
     rows = np.vstack([past, rows])
-    edges = start - 2 * size * invented + np.concatenate(([0.0], np.cumsum(rows[:, parcels.STROKES])))
+    edges = start - 2 * size * invented + np.concatenate(([0.0], np.cumsum(rows[:, parcels.PORTIONS])))
     middles = (edges[1:] + edges[:-1]) / 2
     inlet_db, unread, covariance = _fill_inlet(dry_basis(rows[:, parcels.INLET] / 100), middles / column, anchor)
     passage = Passage(edges, rows[:, parcels.HEAT], rows[:, parcels.LOG_DRIVE], rows[:, parcels.AMBIENT], inlet_db)

@@ -1,8 +1,7 @@
 """What the controller believes about one grain in this dryer, before and after it has learned."""
 
 import math
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from scada.control.predictive import model
 from scada.control.predictive.estimator import Prior
 from scada.control.predictive.exhaust import ExhaustResponse
 from scada.control.predictive.model import Anchor
+from scada.state_format import SavedKnowledge
 
 _BULKY = 0.96  # wet grain takes more room, so the column holds a little less than its data sheet says
 _MEMORY = 6.0  # columns over which what has been learned becomes the prior
@@ -19,7 +19,7 @@ _MEMORY = 6.0  # columns over which what has been learned becomes the prior
 
 @dataclass
 class Knowledge:
-    """`parameters` are the present fit, and `drift` how far the prior has followed it from the data sheet."""
+    """What has been learned of one grain: the present fit, and how far the prior has drifted after it."""
 
     anchor: Anchor
     parameters: Array | None = None
@@ -28,7 +28,7 @@ class Knowledge:
     columns_seen: float = 0.0
 
     def prior(self, grain: Grain, column: float, cooling_share: float, *, weighed: bool, inlet_read: bool) -> Prior:
-        """`column` is the hold-up in strokes."""
+        """`column` is the hold-up in portions."""
         driest = float(grain.isotherm.moisture_db(np.array(60.0), np.array(0.1)))
         removal = self.anchor.inlet_db - self.anchor.outlet_db
         thin_layer = math.log1p(removal / max(self.anchor.outlet_db - driest, 0.04))
@@ -60,20 +60,22 @@ class Knowledge:
             self.columns_seen += columns
             self.drift = self.drift + (self.parameters - prior.mean) * min(columns / _MEMORY, 1.0)
 
-    def save(self) -> dict[str, Any]:
+    def save(self) -> SavedKnowledge:
+        anchor = self.anchor
         return {
-            "anchor": asdict(self.anchor),
+            "anchor": {"holding_time": anchor.pace, "drive": anchor.drive, "ambient": anchor.ambient, "inlet_db": anchor.inlet_db, "outlet_db": anchor.outlet_db},
             "parameters": None if self.parameters is None else self.parameters.tolist(),
             "drift": np.asarray(self.drift).tolist(),
-            "exhaust": list(self.exhaust),
+            "exhaust": self.exhaust,
             "columns_seen": self.columns_seen,
         }
 
     @classmethod
-    def restored(cls, saved: dict[str, Any]) -> "Knowledge":
+    def restored(cls, saved: SavedKnowledge) -> "Knowledge":
         parameters = None if saved["parameters"] is None else np.array(saved["parameters"])
+        anchor = saved["anchor"]
         return cls(
-            Anchor(**saved["anchor"]),
+            Anchor(anchor["holding_time"], anchor["drive"], anchor["ambient"], anchor["inlet_db"], anchor["outlet_db"]),
             parameters,
             np.array(saved["drift"]),
             ExhaustResponse(*saved["exhaust"]),

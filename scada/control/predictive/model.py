@@ -24,7 +24,7 @@ _LANES = _LANE_SPACING * np.arange(-2.0, 3.0)[:, None]
 class Anchor:
     """The running state that the parameters are measured from: with RATE at 0, it dries inlet to outlet."""
 
-    holding_time: float
+    pace: float
     drive: float
     ambient: float
     inlet_db: float
@@ -42,7 +42,7 @@ class Passage(NamedTuple):
 
 
 class Prediction(NamedTuple):
-    """Arrays are lanes x places."""
+    """The moisture that the model expects, with its sensitivities. Arrays are lanes x places."""
 
     moisture_db: Array
     entered: Array
@@ -53,6 +53,8 @@ class Prediction(NamedTuple):
 
 
 class DryerModel:
+    """Predicts a parcel's moisture from what came in and the heat that it received."""
+
     def __init__(self, anchor: Anchor, parameters: Array, parcel_size: float) -> None:
         self.anchor = anchor
         self.parameters = parameters
@@ -92,7 +94,7 @@ class DryerModel:
         inlet = (np.interp(last, edges, water) - np.interp(first, edges, water)) / (last - first)
 
         # Page's law. The equilibrium is wherever it must be for DECAY to take the anchor's inlet to its outlet.
-        usual = (self.drying_share - parameters[TOP]) * length * anchor.holding_time
+        usual = (self.drying_share - parameters[TOP]) * length * anchor.pace
         power, share = parameters[TIME_POWER], received * (math.exp(parameters[RATE]) / usual) + _HEAD_START
         decay = parameters[DECAY] * (share**power - _HEAD_START**power)
         left = np.exp(-decay)
@@ -107,7 +109,7 @@ class DryerModel:
 
 
 def overlaps(first: Array, last: Array, edges: Array, weights: Array, chosen: Indexes | slice = slice(None)) -> Array:
-    """Places x parcels: the strokes of each parcel that lie between `first` and `last`, summed over weighted lanes."""
+    """Places x parcels: the portions of each parcel that lie between `first` and `last`, summed over weighted lanes."""
     # Each end counts the parcels before it whole and its own in part; the first end counts against the last.
     ends, signed = np.clip(np.concatenate([last, first]), edges[0], edges[-1]), np.concatenate([weights, -weights])
     places, count = first.shape[1], len(edges) - 1

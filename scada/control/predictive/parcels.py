@@ -1,18 +1,18 @@
 """The record of the column, parcel by parcel.
 
 While one parcel leaves at the gate another enters at the top, so one row tells of both, and of the heat that every
-parcel between them received meanwhile. Positions are strokes since the record began.
+parcel between them received meanwhile. Positions are portions since the record began.
 """
 
 import math
 from collections import deque
 from dataclasses import dataclass, field
 from statistics import fmean, median
-from typing import Any
 
 import numpy as np
 
 from models.arrays import Array
+from scada.state_format import SavedRecord
 
 PARCELS_PER_COLUMN = 32
 _COLUMNS_KEPT = 5
@@ -20,13 +20,13 @@ _SAMPLE_PERIOD = 5.0
 _MOST_SAMPLES = 400
 
 # A row's columns. Moistures are in % wet basis, and NaN where nothing was read.
-STROKES, SECONDS, HEAT, LOG_DRIVE, AMBIENT, INLET, OUTLET, EXHAUST, BENCH = range(9)
+PORTIONS, SECONDS, HEAT, LOG_DRIVE, AMBIENT, INLET, OUTLET, EXHAUST, BENCH = range(9)
 _SAMPLED = (INLET, OUTLET, EXHAUST)
 
 
 @dataclass
 class _OpenParcel:
-    strokes: float = 0.0
+    portions: float = 0.0
     seconds: float = 0.0
     heat: float = 0.0
     log_drive: float = 0.0
@@ -35,10 +35,10 @@ class _OpenParcel:
     bench_inlet: float = math.nan
     samples: dict[int, deque[float]] = field(default_factory=lambda: {c: deque(maxlen=_MOST_SAMPLES) for c in _SAMPLED})
 
-    def row(self, least_strokes: float = 0.0) -> list[float]:
+    def row(self, least_portions: float = 0.0) -> list[float]:
         inlet, outlet, exhaust = (_middle_mean(self.samples[column]) for column in _SAMPLED)
         return [
-            max(self.strokes, least_strokes),
+            max(self.portions, least_portions),
             self.seconds,
             self.heat,
             self.log_drive / self.heat if self.heat else 0.0,
@@ -51,11 +51,13 @@ class _OpenParcel:
 
 
 class ParcelRecord:
-    def __init__(self, column_strokes: float) -> None:
-        self.size = float(max(1, round(column_strokes / PARCELS_PER_COLUMN)))
+    """The last five columns of grain, as a row of readings for each parcel."""
+
+    def __init__(self, column_portions: float) -> None:
+        self.size = float(max(1, round(column_portions / PARCELS_PER_COLUMN)))
         self.start = 0.0
         self.closed = 0
-        self._most_rows = math.ceil(_COLUMNS_KEPT * column_strokes / self.size)
+        self._most_rows = math.ceil(_COLUMNS_KEPT * column_portions / self.size)
         self._rows = np.empty((0, BENCH + 1))
         self._open = _OpenParcel()
         self._since_sample = math.inf
@@ -63,7 +65,7 @@ class ParcelRecord:
 
     @property
     def position(self) -> float:
-        return self.start + float(self._rows[:, STROKES].sum()) + self._open.strokes
+        return self.start + float(self._rows[:, PORTIONS].sum()) + self._open.portions
 
     def sample(self, seconds: float, inlet: float | None, outlet: float | None, exhaust: float | None) -> None:
         """Readings pass a running median, so that a spike never becomes a young parcel's only sample."""
@@ -80,23 +82,23 @@ class ParcelRecord:
         """What a sensor has read in the last few samples."""
         return median(self._latest[column]) if self._latest[column] else None
 
-    def elapse(self, seconds: float, strokes: float, drive: float, ambient: float) -> None:
+    def elapse(self, seconds: float, portions: float, drive: float, ambient: float) -> None:
         """Time passes and the column sinks. A long stretch is spread evenly over the parcels that it fills."""
-        strokes = min(strokes, self.size * self._most_rows)
-        parts = max(1, math.ceil(strokes / self.size))
+        portions = min(portions, self.size * self._most_rows)
+        parts = max(1, math.ceil(portions / self.size))
         for _ in range(parts):
             parcel = self._open
-            parcel.strokes += strokes / parts
+            parcel.portions += portions / parts
             parcel.seconds += seconds / parts
             parcel.heat += drive * seconds / parts
             parcel.log_drive += drive * math.log(drive) * seconds / parts
             parcel.ambient = ambient
-            if parcel.strokes >= self.size - 1e-9:
+            if parcel.portions >= self.size - 1e-9:
                 self._close()
 
-    def table(self, part_stroke: float) -> Array:
-        """All rows, the last being the open parcel, whose next stroke is `part_stroke` of the way there."""
-        return np.vstack([self._rows, self._open.row(self._open.strokes + max(part_stroke, 0.02))])
+    def table(self, part_portion: float) -> Array:
+        """All rows, the last being the open parcel, whose next portion is `part_portion` of the way there."""
+        return np.vstack([self._rows, self._open.row(self._open.portions + max(part_portion, 0.02))])
 
     def recalibrate(self, column: int, points: float) -> None:
         """Corrects what a sensor read in the past too, so that a calibration is not taken for a change in the grain."""
@@ -120,24 +122,24 @@ class ParcelRecord:
 
     def add_bench_result(self, column: int, position: float, moisture: float) -> None:
         """For the INLET or the OUTLET, where no sensor read the sampled grain."""
-        row = int(np.searchsorted(self.start + np.cumsum(self._rows[:, STROKES]), position, side="right"))
+        row = int(np.searchsorted(self.start + np.cumsum(self._rows[:, PORTIONS]), position, side="right"))
         if row == len(self._rows):
             setattr(self._open, "bench" if column == OUTLET else "bench_inlet", moisture)
         elif position >= self.start:
             self._rows[row, BENCH if column == OUTLET else INLET] = moisture
 
-    def save(self) -> dict[str, Any]:
+    def save(self) -> SavedRecord:
         rows = self.table(0.0)
         return {"start": self.start, "rows": np.where(np.isnan(rows), None, rows).tolist()}  # type: ignore[call-overload]
 
-    def restore(self, saved: dict[str, Any]) -> None:
+    def restore(self, saved: SavedRecord) -> None:
         self.start, self._rows = saved["start"], np.array(saved["rows"], dtype=float)
 
     def _close(self) -> None:
         self._rows = np.vstack([self._rows, self._open.row()])
         self._open, self.closed = _OpenParcel(ambient=self._open.ambient), self.closed + 1
         if (excess := len(self._rows) - self._most_rows) > 0:
-            self.start += float(self._rows[:excess, STROKES].sum())
+            self.start += float(self._rows[:excess, PORTIONS].sum())
             self._rows = self._rows[excess:]
 
 

@@ -1,7 +1,7 @@
 """Choosing the pace of the column for the next two passages.
 
-The unknowns are seconds per stroke for stretches of grain. A parcel's heat is a sum of those, and every place on the
-axis of strokes is the same mass, so the mass-weighted error is a bounded least-squares problem.
+The unknowns are seconds per portion for stretches of grain. A parcel's heat is a sum of those, and every place on the
+axis of portions is the same mass, so the mass-weighted error is a bounded least-squares problem.
 """
 
 import math
@@ -20,15 +20,15 @@ _PLACES = (np.arange(64) + 0.5) / 32
 _MOVE_COST = 0.45  # points that a move of 100 % weighs as much as
 _BLIND_MOVE_COST = 0.8  # with no inlet sensor each new guess would otherwise shake the gate
 _CAUTION = 3.0  # moves cost this much more at first, while the column holds grain that was never seen
-_SWING_COST = 0.15  # points that running 100 % off the steady holding time weighs as much as
+_SWING_COST = 0.15  # points that running 100 % off the steady pace weighs as much as
 _LOAD_PERSISTENCE = 0.8  # columns
 
 
 @dataclass(frozen=True, slots=True)
 class Plan:
-    """Seconds per stroke for each stretch, and the outlet moisture that follows at `seconds_ahead`."""
+    """Seconds per portion for each stretch, and the outlet moisture that follows at `seconds_ahead`."""
 
-    holding_times: Array
+    paces_ahead: Array
     seconds_ahead: Array
     outlet_db: Array
 
@@ -39,10 +39,10 @@ def plan(
     target_db: float,
     inlet_now_db: float | None,
     drive: float,
-    holding_time: float,
+    pace: float,
     limits: tuple[float, float],
 ) -> Plan:
-    """`holding_time` is where the first move starts from."""
+    """`pace` is where the first move starts from."""
     model, past = estimate.model, estimate.passage
     now, sizes = past.edges[-1], _STRETCHES * model.length
     edges = now + np.concatenate(([0.0], np.cumsum(sizes)))
@@ -51,13 +51,13 @@ def plan(
     inlet = _coming_inlet(past, edges, model.length, inlet_now_db)
     error = estimate.error_at(places)
 
-    def passage(holding_times: Array) -> Passage:
-        coming = (edges[1:], holding_times * sizes * drive, log_drive, ambient, inlet)
+    def passage(paces_ahead: Array) -> Passage:
+        coming = (edges[1:], paces_ahead * sizes * drive, log_drive, ambient, inlet)
         return Passage(*(np.concatenate(pair) for pair in zip(past, coming, strict=True)))
 
     exposure = float(model.exposure(np.array(drive), log_drive[0], ambient[0]))
     point = point_db(target_db)
-    steady = _steady_holding_time(estimate, passage(np.full(len(sizes), holding_time)), places, target_db, exposure)
+    steady = _steady_pace(estimate, passage(np.full(len(sizes), pace)), places, target_db, exposure)
     steady = min(max(steady, limits[0]), limits[1])
     move_cost = _MOVE_COST if inlet_now_db else _BLIND_MOVE_COST
     move_cost *= 1 + _CAUTION * max(1 - now / model.length, 0)
@@ -70,7 +70,7 @@ def plan(
         lanes = prediction.per_exposure * (exposure * steady / len(prediction.per_exposure))
         response = overlaps(prediction.heated_from, prediction.heated_to, edges, lanes)
         wanted = [(target_db - outlet + response @ paces) / point, np.zeros(len(sizes)), swings.sum(axis=1)]
-        wanted[1][0] = moves[0, 0] * holding_time / steady
+        wanted[1][0] = moves[0, 0] * pace / steady
         system = np.vstack([response / point, moves, swings])
         better = lsq_linear(system, np.concatenate(wanted), np.array(limits) / steady, method="bvls", max_iter=30).x
         outlet, paces = outlet + response @ (better - paces), better
@@ -87,10 +87,10 @@ def _coming_inlet(past: Passage, edges: Array, length: float, now_db: float | No
     return coming
 
 
-def _steady_holding_time(
+def _steady_pace(
     estimate: ModelFit, passage: Passage, places: Array, target_db: float, exposure: float
 ) -> float:
-    """The one holding time that would suit the grain to come."""
+    """The one pace that would suit the grain to come."""
     model, late = estimate.model, places[-24::6]
     prediction = model.predict(passage, late)
     free = np.maximum(prediction.moisture_db - model.equilibrium_db, 1e-9)

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from scada.dryer.lots import LotBook
 from scada.dryer.unit import DryerUnit
+from scada.lots import LotBook
 from tests.support.bins import bin_site
 from tests.support.sites import site_of
 

@@ -68,7 +68,7 @@ def test_a_local_value_outside_the_limits_is_not_written_back():
 
 def test_a_plc_that_does_not_use_the_value_is_noticed():
     loop = make_loop("manual")
-    loop.manual_holding_time = 120
+    loop.manual_setting = 120
     obstacles = [loop.step(snapshot(time, remote=1, holding_time=85)).obstacle for time in (0, 1, 100, 200)]
     assert obstacles == ["", "", "", "The PLC is not using the holding time that it was given."]
 
@@ -83,5 +83,5 @@ def test_a_plc_that_has_forgotten_its_holding_time_is_given_the_last_one():
 @pytest.mark.parametrize(("heat", "written"), [(True, 400), (False, 550)])
 def test_a_person_may_pass_the_firing_cap_only_with_no_sign_of_heat(heat, written):
     loop = make_loop("manual")
-    loop.guarded.heat, loop.manual_holding_time = heat, 550
+    loop.guarded.heat, loop.manual_setting = heat, 550
     assert loop.step(snapshot(0, remote=1, holding_time=85)).setpoint == written

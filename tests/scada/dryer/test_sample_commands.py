@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from scada.dryer.samples import OpenSamples
+from scada.bench_samples import OpenSamples
 from tests.support.bench_top import bench_top
 from tests.support.bins import loaded_bin, sample, shown, truth
 from tests.support.sites import starter

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import cast
 
 from scada.energy.batches import Batch
+from scada.state_format import VERSION, SavedEndedBatch, SavedLot, SavedLots
 
 MIXED = "mixed"
 _MOST = 5000
@@ -12,6 +13,8 @@ _MOST = 5000
 
 @dataclass(frozen=True, slots=True)
 class Lot:
+    """The grain that left between two times, under a name. It is still open if it has no end."""
+
     number: int
     name: str
     start: float
@@ -19,21 +22,22 @@ class Lot:
 
 
 class LotBook:
-    """It is replaced, never changed in place, so another thread may read it."""
+    """One dryer's lots, ended batches and entered fuel. Its parts are tuples, so a shallow copy never changes."""
 
-    def __init__(self, saved: dict[str, Any] | None = None) -> None:
+    def __init__(self, saved: SavedLots | None = None) -> None:
         saved = saved or {"lots": [], "grains": [], "fuel_entered": 0.0}
         self.lots = tuple(Lot(**each) for each in saved["lots"])
         self.batches = tuple(Batch(**each) for each in saved.get("batches", ()))
         self.fuel_entered = float(saved["fuel_entered"])
         self._grains: tuple[tuple[float, str], ...] = tuple((float(time), grain) for time, grain in saved["grains"])
 
-    def save(self) -> dict[str, Any]:
+    def save(self) -> SavedLots:
         return {
-            "lots": [asdict(lot) for lot in self.lots],
-            "grains": self._grains,
+            "version": VERSION,
+            "lots": [cast(SavedLot, asdict(lot)) for lot in self.lots],
+            "grains": list(self._grains),
             "fuel_entered": self.fuel_entered,
-            "batches": [asdict(batch) for batch in self.batches],
+            "batches": [cast(SavedEndedBatch, asdict(batch)) for batch in self.batches],
         }
 
     @property

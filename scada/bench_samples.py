@@ -1,10 +1,9 @@
 """Bench samples: marked when they are taken, entered when the result is there, and withdrawn if that was a slip."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from itertools import dropwhile
-from typing import Any
 
-from scada.signals.moisture import SamplingPoint
+from scada.state_format import SamplingPoint, SavedKnowledge, SavedSample, SavedSamples
 
 _LIFETIME = 12 * 3600.0
 _MOST_OPEN = 20
@@ -17,13 +16,16 @@ LARGEST_DIFFERENCE = 5.0
 
 @dataclass(frozen=True, slots=True)
 class Sample:
-    """`sensed` is what the sensor read before its offset, or None if it gave no sound reading."""
+    """Grain taken for the bench. `sensed` is what the sensor read before its offset, if it gave a sound reading."""
 
     number: int
     point: SamplingPoint
     utc: float
     position: float
     sensed: float | None
+
+    def save(self) -> SavedSample:
+        return SavedSample(number=self.number, point=self.point, utc=self.utc, position=self.position, sensed=self.sensed)
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +36,7 @@ class BenchResult:
     moisture: float
     utc: float
     offset_before: float = 0.0
-    knowledge_before: dict[str, Any] | None = None
+    knowledge_before: SavedKnowledge | None = None
 
 
 class OpenSamples:
@@ -79,19 +81,19 @@ class OpenSamples:
         self._samples[result.sample.number] = result.sample
         self._reopened[result.sample.number] = utc
 
-    def save(self) -> dict[str, Any]:
+    def save(self) -> SavedSamples:
         return {
             "last_number": self._last_number,
-            "open": [asdict(sample) for sample in self._samples.values()],
+            "open": [sample.save() for sample in self._samples.values()],
             "reopened": list(self._reopened.items()),
-            "results": [asdict(result) for result in self.results],
+            "results": [{"sample": each.sample.save(), "moisture": each.moisture, "utc": each.utc, "offset_before": each.offset_before, "knowledge_before": each.knowledge_before} for each in self.results],
         }
 
-    def restore(self, saved: dict[str, Any]) -> None:
+    def restore(self, saved: SavedSamples) -> None:
         self._last_number = saved["last_number"]
         self._samples = {each["number"]: Sample(**each) for each in saved["open"]}
         self._reopened = dict(saved.get("reopened", ()))
-        self.results = [BenchResult(**each | {"sample": Sample(**each["sample"])}) for each in saved.get("results", ())]
+        self.results = [BenchResult(Sample(**each["sample"]), each["moisture"], each["utc"], each["offset_before"], each["knowledge_before"]) for each in saved.get("results", ())]
 
 
 def calibrated_offset(offset: float, difference: float) -> float:
