@@ -32,7 +32,10 @@ class DryerAlarmSettings(Section):
 
 
 class LimitSettings(Section):
-    """A limit on any tag. The numbers stay as written until the tag, and so its unit, is known."""
+    """The settings of an alarm that a site puts on any tag.
+
+    The numbers stay as written until the tag, and so its unit, is known.
+    """
 
     tag: str
     above: str | float | None = None
@@ -57,7 +60,10 @@ def _split(urls: object) -> object:
 
 
 class NotificationSettings(Section):
-    """`urls` are Apprise's. They hold secrets, so they may also be one string from the environment."""
+    """The settings for sending alarms to people.
+
+    `urls` are Apprise URLs. They hold secrets, so they may also be given as one string from the environment.
+    """
 
     urls: Annotated[list[SecretStr] | SecretStr, BeforeValidator(_split)]
     min_priority: Priority = "high"

@@ -44,7 +44,11 @@ _LABELS = str.maketrans({"3": "³", "2": "₂"})
 
 
 class Shown(NamedTuple):
-    """shown = inside x factor + shift. `digits` is None where nothing is known of the quantity."""
+    """A unit in which a quantity is shown, with its conversion from the inside unit.
+
+    The number shown is inside x `factor` + `shift`. `digits` is the number of decimals, or None if nothing is known of
+    the quantity.
+    """
 
     label: str
     factor: float = 1.0
@@ -55,7 +59,7 @@ class Shown(NamedTuple):
         return inside * self.factor + self.shift
 
     def figures(self, inside: float) -> str:
-        """The number alone, with at least three digits that count."""
+        """The number as text, without its unit and with at least three significant digits."""
         number = self.number(inside)
         needed = 2 - math.floor(math.log10(abs(number))) if abs(number) > 1e-3 else 0
         return f"{number:z.{max(self.digits or 0, needed)}f}"
@@ -67,14 +71,17 @@ class Shown(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Display:
-    """`bushel` is the kg in one, of the grain concerned."""
+    """Chooses the unit in which each kind of quantity is shown, in SI or US units.
+
+    `bushel` is the kg in a bushel of the grain concerned.
+    """
 
     units: UnitSystem
     bushel: float = 25.4
     liquid_fuel: bool = False
 
     def of(self, kind: str) -> Shown:
-        """`kind` is an inside unit, or one of the special kinds above."""
+        """The unit to show for `kind`, which is an inside unit or a special kind such as "grain flow"."""
         if kind not in _KINDS:
             return Shown(kind, digits=1 if kind in {"%", "s"} else None)
         unit, digits = _KINDS[kind][self.units == "us"]

@@ -22,7 +22,10 @@ _Kelvin = Annotated[float, BeforeValidator(_kelvin), between(0, 20, "K")]
 
 
 class AccuracySettings(Section):
-    """What each instrument may be off by. Moistures and humidities are in points, and meters in % of their reading."""
+    """The accuracy of each instrument, from which the energy figures' uncertainty follows.
+
+    Moistures and humidities are in points, and meters in % of their reading.
+    """
 
     inlet_moisture: _Points = 1.0
     outlet_moisture: _Points = 0.5
@@ -46,6 +49,8 @@ class AccuracySettings(Section):
 
 
 class EnergySettings(Section):
+    """The settings of a dryer's energy accounts: the live window, reference moistures, air paths and prices."""
+
     window: Annotated[Duration, between(600, 172_800, "s")] = 6 * 3600.0
     standard_outlet_moisture: Moisture | None = None
     standard_inlet_moisture: Annotated[Moisture | None, Field(validate_default=True)] = None

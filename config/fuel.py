@@ -11,12 +11,14 @@ from models import fuels
 
 
 class HeatingValue(NamedTuple):
+    """The heat in a fuel, in kJ for each m3 or kg."""
+
     kilojoules: float
     per: str  # "m3" or "kg"
 
 
 class Rate(NamedTuple):
-    """So much of something for each m3, kg or kJ."""
+    """A price or an emission factor: an amount for each m3, kg or kJ."""
 
     amount: float
     per: str
@@ -45,6 +47,8 @@ def rate(example: str, *per: str, of: str | None = None) -> Any:
 
 
 class FuelSettings(Section):
+    """The settings of a dryer's fuel: its kind, heating value and price, and how it is fired."""
+
     kind: fuels.FuelKind
     heating_value: Annotated[HeatingValue, PlainValidator(parse_heating_value)]
     gross: bool | None = None
@@ -76,7 +80,7 @@ class FuelSettings(Section):
 
     @property
     def combustion_water(self) -> float:
-        """kg for a unit of dry fuel."""
+        """The kg of water that burning a unit of dry fuel makes."""
         biomass = self.kind == "biomass"
         return fuels.BIOMASS_COMBUSTION_WATER if biomass else fuels.COMBUSTION_WATER[self.kind] * self.heat
 

@@ -31,6 +31,8 @@ class _AirResistance(Section):
 
 
 class GrainSettings(Section):
+    """The properties of one grain, as written in the shipped data or in a site file."""
+
     henderson: _Henderson | None = None
     chung_pfost: _ChungPfost | None = None
     bulk_density: Density

@@ -1,4 +1,4 @@
-"""How the simulator sets up a dryer. The running system never reads these."""
+"""The settings by which the simulator sets up a dryer. The running system never reads them."""
 
 from typing import Annotated, Literal
 
@@ -11,7 +11,10 @@ Kinetics = Literal["thompson", "two-layer"]
 
 
 class SimulationSettings(Section):
-    """What is left out is chosen to suit the grain and the hold-up."""
+    """The grain, air and random seed of a simulated dryer.
+
+    What is left out is chosen to suit the grain and the hold-up.
+    """
 
     seed: int = Field(1, ge=0)
     kinetics: Kinetics | None = None

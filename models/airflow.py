@@ -4,14 +4,17 @@ import math
 
 
 def effective_area(*, duct_area: float, coefficient: float, orifice_area: float | None = None) -> float:
-    """The m2 by which sqrt(2 dp / density) is multiplied. An orifice adds its velocity-of-approach factor."""
+    """The area in m2 that turns sqrt(2 dp / density) into a flow.
+
+    For an orifice it includes the velocity-of-approach factor.
+    """
     if orifice_area is None:
         return coefficient * duct_area
     return coefficient * orifice_area / math.sqrt(1 - (orifice_area / duct_area) ** 2)
 
 
 def volume_flow(pressure_difference: float, density: float, area: float) -> float:
-    """m3/s at the meter, taking air as incompressible: good to 1 % below 3 kPa."""
+    """The flow at the meter in m3/s. Air is taken as incompressible, which is good to 1 % below 3 kPa."""
     return area * math.sqrt(2 * pressure_difference / density)
 
 

@@ -11,6 +11,8 @@ from models.ranges import outside, require_positive
 
 @dataclass(frozen=True, slots=True)
 class BatchDesign:
+    """The size, air flow, drying time and fuel of a batch-in-bin dryer."""
+
     air_flow_m3_s: float
     floor_area_m2: float
     air_velocity_m_s: float
@@ -40,7 +42,11 @@ def size_batch_dryer(
     burner_efficiency: float,
     packing: float = 1.5,
 ) -> BatchDesign:
-    """As in the thesis, air goes by `mean_heat` and time by `greatest_heat`. `specific_heat` is per kg of water."""
+    """Sizes a dryer for one batch of the given diameter and depth.
+
+    As in the thesis, the air flow follows from `mean_heat` and the drying time from `greatest_heat`. `specific_heat` is
+    the heat used for each kg of water removed.
+    """
     require_positive(diameter=diameter, depth=depth, temperature_rise=temperature_rise, mean_heat=mean_heat)
     if outlet_moisture_wb >= inlet_moisture_wb:
         raise ValueError("the outlet moisture must be below the inlet moisture")

@@ -23,6 +23,8 @@ _SLENDERNESS = {"steel": (0.01, 100.0), "concrete": (3.0, 5.0)}
 
 @dataclass(frozen=True, slots=True)
 class Battery:
+    """A group of equal storage bins, with their size, total capacity and cost."""
+
     bins: int
     diameter_m: float
     height_m: float
@@ -39,7 +41,10 @@ def _fill(material: Material, bins: float) -> tuple[float, float]:
 def battery(
     material: Material, bins: int, diameter: float, height: float, prices: Prices = PRICES, rates: YearlyRates = RATES
 ) -> Battery:
-    """Steel is eq. 3.13 to 3.18 with an unloader in each bin, and concrete eq. 3.19 to 3.23."""
+    """Prices a given number and size of bins.
+
+    Steel follows eq. 3.13 to 3.18, with an unloader in each bin, and concrete follows eq. 3.19 to 3.23.
+    """
     bulk, slenderness, (factor, less) = diameter**2 * height, height / diameter, _fill(material, bins)
     capacity = factor * bulk - less
     if material == "steel":
@@ -69,7 +74,10 @@ def least(cost: Callable[[float], float], low: float, high: float) -> float:
 def cheapest_of(
     material: Material, bins: int, capacity: float, prices: Prices = PRICES, rates: YearlyRates = RATES
 ) -> Battery | None:
-    """For a number of bins. None if they cannot hold that much; they are the smallest made if those hold more."""
+    """The cheapest diameter and height for a given number of bins.
+
+    Returns None if that many cannot hold `capacity`, and the smallest bins made if even those hold more.
+    """
     factor, less = _fill(material, bins)
     (narrow, wide), (low, high), (squat, slim) = _DIAMETERS[material], _HEIGHTS[material], _SLENDERNESS[material]
     bulk = max((capacity + less) / factor, narrow**2 * max(low, squat * narrow))
@@ -92,7 +100,10 @@ def batteries(
     prices: Prices = PRICES,
     rates: YearlyRates = RATES,
 ) -> list[Battery]:
-    """The cheapest for each whole number of bins that can hold `capacity`, until the smallest made hold more."""
+    """The cheapest battery for each number of bins that can hold `capacity`.
+
+    The list ends where even the smallest bins made would hold more than that.
+    """
     require_positive(capacity=capacity, min_bins=min_bins)
     found: list[Battery] = []
     for bins in range(min_bins, (max_bins or max(_MOST_BINS[material], min_bins)) + 1):

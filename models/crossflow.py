@@ -45,7 +45,10 @@ def wheat_moisture_db(temperature: float, humidity: float) -> float:
 
 
 def lag(ducts: Ducts, x1: float, x3: float) -> float:
-    """delta: the air changes that go to warming the grain. The equation holds once X4 is beyond its size."""
+    """Day's delta: the number of air changes that go to warming the grain.
+
+    His equation holds once X4 exceeds the size of delta.
+    """
     _, _, _, c6, c7, _, _ = _CONSTANTS[ducts]
     return (x3 - 1) * (c6 + c7 * x1)
 
@@ -64,7 +67,10 @@ def head_ratio(ducts: Ducts, reynolds: float, diameter: float) -> float:
 
 @dataclass(frozen=True)
 class CrossFlowBin:
-    """`air_changes` is the air flow over the grain's volume, per second. The air is as it enters."""
+    """A round bin of wheat that is dried by air crossing between ducts in its wall.
+
+    `air_changes` is the air flow divided by the grain's volume, per second. The air's state is that at the inlet.
+    """
 
     ducts: Ducts
     diameter: float
@@ -92,7 +98,10 @@ class CrossFlowBin:
 
     @cached_property
     def x1(self) -> float:
-        """dM dT / Te. The air cools by dT along its wet-bulb line before it is in equilibrium with the wet grain."""
+        """Day's drying potential, dM dT / Te.
+
+        The air cools by dT along its wet-bulb line before it is in equilibrium with the wet grain.
+        """
         bulb = air.wet_bulb(self.air_temperature, self.humidity_ratio, self.pressure)
 
         def wetter_than_grain(temperature: float) -> float:
@@ -110,14 +119,14 @@ class CrossFlowBin:
         return (self.air_temperature + _KELVIN) / (self.grain_temperature + _KELVIN)
 
     def removed(self, seconds: float) -> float:
-        """Points, dry basis. Unlike the fit itself, it stops at the equilibrium."""
+        """The points of moisture removed after `seconds`, dry basis. Unlike Day's fit, it stops at the equilibrium."""
         if seconds <= 0:
             return 0.0
         points = removal(self.ducts, self.x1, self.x2(seconds), self.x3, self.air_changes * seconds)
         return min(points, 100 * (self.moisture_db - self.equilibrium_db))
 
     def time_to(self, moisture_db: float) -> float | None:
-        """Seconds; None if the equation levels off before it."""
+        """The seconds needed to reach a moisture, or None if the equation levels off before it."""
         wanted = 100 * (self.moisture_db - moisture_db)
         if wanted <= 0:
             return 0.0
@@ -138,7 +147,7 @@ class CrossFlowBin:
 
     @property
     def static_pressure(self) -> float:
-        """Pa."""
+        """The static pressure that drives the air through the grain, in Pa."""
         return head_ratio(self.ducts, self.reynolds, self.diameter) * self.diameter / 4 * _WATER_HEAD
 
     def warnings(self, seconds: float) -> Iterator[str]:

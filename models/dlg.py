@@ -14,7 +14,7 @@ _STANDARD_PRESSURE = 101_300.0
 
 @dataclass(frozen=True, slots=True)
 class Drying:
-    """Dried grain leaving at `dried_capacity` kg/s, having gone from one moisture to another."""
+    """A dryer's operating point: `dried_capacity` kg/s of grain leave, dried from one moisture to another."""
 
     dried_capacity: float
     inlet_moisture_wb: float
@@ -22,12 +22,12 @@ class Drying:
 
     @property
     def damp_capacity(self) -> float:
-        """kg/s (eq. 4; eq. 5 at standard conditions)."""
+        """The flow of damp grain into the dryer, in kg/s (eq. 4; eq. 5 at standard conditions)."""
         return self.dried_capacity * (1 - self.outlet_moisture_wb) / (1 - self.inlet_moisture_wb)
 
     @property
     def evaporation(self) -> float:
-        """kg/s (eq. 6 and 7)."""
+        """The water removed, in kg/s (eq. 6 and 7)."""
         return self.damp_capacity - self.dried_capacity
 
     def at_standard(self, inlet_moisture_wb: float = 0.35, outlet_moisture_wb: float = 0.15) -> "Drying":
@@ -57,7 +57,7 @@ def air_warmth(air_flow: float, temperature: float, relative_humidity: float, pr
 
 
 def air_warmth_of_ratio(air_flow: Values, temperature: Values, ratio: Values, pressure: Values) -> Values:
-    """The same from the humidity ratio, for numbers or arrays."""
+    """Like `air_warmth`, but from the humidity ratio, and for numbers or arrays."""
     enthalpy_excess = (1.005 + 1.86 * ratio) * (temperature - STANDARD_TEMPERATURE)
     volume = 22.4 * (1 / 29 + ratio / 18) * (temperature + 273.15) / 273 * _STANDARD_PRESSURE / pressure
     return air_flow * enthalpy_excess * (1 + ratio) / volume
@@ -72,7 +72,7 @@ def specific_heat_standard(
     grain_specific_heat: float,
     grain_temperature: float,
 ) -> float:
-    """E_cs = E_c + E_cz + E_cp in kJ/kg (eq. 10)."""
+    """The heat per kg of water at standard conditions: E_cs = E_c + E_cz + E_cp, in kJ/kg (eq. 10)."""
     return (
         operating.specific(heat_kw)
         + grain_correction(standard, grain_specific_heat, grain_temperature)

@@ -44,7 +44,7 @@ _UNITS = {"capacity": "t/h", "length": "m", "volume": "m3", "power": "kW"}
 
 @dataclass(frozen=True, slots=True)
 class Item:
-    """The price includes a conveyor's motor."""
+    """One piece of equipment, with its price and the power that it takes. A conveyor's price includes its motor."""
 
     kind: str
     price: float
@@ -75,7 +75,11 @@ def holding_bins(volume: float, prices: Prices = PRICES) -> tuple[int, float, fl
 
 
 def item(kind: Kind, prices: Prices = PRICES, rates: YearlyRates = RATES, **sizes: float) -> Item:
-    """`sizes` are those that it needs of `capacity` (kg/s), `length` (m, or height), `volume` (m3) and `power` (kW)."""
+    """Prices one piece of equipment.
+
+    `sizes` gives whichever of these its kind needs: `capacity` (kg/s), `length` (m; an elevator's height), `volume`
+    (m3) and `power` (kW).
+    """
     if sizes.keys() != _SIZES[kind].keys() or min(sizes.values()) <= 0:
         raise ValueError(f"a {kind} takes {' and '.join(_SIZES[kind])}, above 0, and no other size")
     shown = {name: 3.6 * size if name == "capacity" else size for name, size in sizes.items()}

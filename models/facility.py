@@ -23,14 +23,16 @@ _SYSTEMS = {
 
 
 def stock(received: Sequence[float], shipped: Sequence[float]) -> list[float]:
-    """What is held after each period; its greatest is the room needed. Grain that is not there cannot leave."""
+    """The grain in store after each period, whose maximum is the room needed. No more is shipped than is there."""
     flows = (into - out for into, out in zip_longest(received, shipped, fillvalue=0.0))
     return list(accumulate(flows, lambda held, flow: max(held + flow, 0.0), initial=0.0))[1:]
 
 
 @dataclass(frozen=True, slots=True)
 class DryingSystem:
-    """`yearly_cost` runs every dryer for all receiving hours, as the thesis does, although a larger one is done sooner.
+    """One arrangement of dryer, wet holding and tempering bins, with its yearly costs.
+
+    `yearly_cost` runs every dryer for all receiving hours, as the thesis does, although a larger one is done sooner.
 
     `same_grain_cost` runs each only until the season's grain is dry.
     """
@@ -54,7 +56,10 @@ def drying_systems(
     prices: Prices = PRICES,
     rates: YearlyRates = RATES,
 ) -> list[DryingSystem]:
-    """Cheapest first, for `volume` m3 a year, received in `receiving_time` s in all and dried by ten points."""
+    """The four drying systems, cheapest first.
+
+    They take `volume` m3 a year, which is received in `receiving_time` s in all and dried by ten points.
+    """
     require_positive(volume=volume, receiving_time=receiving_time)
     mean, found = volume * grain.bulk_density / receiving_time, []
     for name, (holding, tempering) in _SYSTEMS.items():

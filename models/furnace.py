@@ -18,12 +18,17 @@ _STEP = 0.2
 
 
 def efficiency(fired_kw: float) -> float:
-    """Of the thesis's furnace. Beyond the curve's ends it keeps their values."""
+    """The efficiency of the thesis's furnace at a firing rate, as a fraction.
+
+    Beyond the curve, its nearer end counts.
+    """
     return float(np.interp(fired_kw, *_CURVE))
 
 
 @dataclass(frozen=True, slots=True)
 class FurnaceState:
+    """The furnace's fuel feed, efficiency and drying air at one moment."""
+
     time_s: float
     drying_air_temperature_degc: float
     feed_kg_s: float
@@ -34,7 +39,10 @@ class FurnaceState:
 
 @dataclass(frozen=True, slots=True)
 class Sensitivity:
-    """What 20 % more of one input does. As in the thesis, that is 20 % of a temperature's Fahrenheit number."""
+    """How the drying potential and the feed change when one input is raised by 20 %.
+
+    As in the thesis, a temperature is raised by 20 % of its Fahrenheit number.
+    """
 
     raised: str
     drying_potential_change_percent: float | None
@@ -43,7 +51,11 @@ class Sensitivity:
 
 @dataclass(frozen=True, slots=True)
 class Furnace:
-    """`air_flow` is m3/s of ambient air, `heating_value` kJ per dry kg; humidity and moisture are fractions."""
+    """A biomass furnace that heats ambient air to a set-point.
+
+    `air_flow` is m3/s of ambient air, and `heating_value` is kJ per kg of dry fuel. Humidity and moisture are
+    fractions.
+    """
 
     ambient_temperature: float
     ambient_humidity: float
@@ -88,7 +100,7 @@ class Furnace:
         )
 
     def start_up(self, seconds: float = 5400.0, step: float = 120.0) -> list[FurnaceState]:
-        """From cold, with the feed following the temperature's shortfall (eq. 5.16 to 5.18)."""
+        """The states of a start from cold, in which the feed follows the temperature's shortfall (eq. 5.16 to 5.18)."""
         gain = self.dry_air_flow * air.DRY_AIR_SPECIFIC_HEAT / self.wet_heating_value / DELAY
 
         def change(_: float, feed: list[float]) -> float:
@@ -100,7 +112,10 @@ class Furnace:
         return [self.at_feed(feed, time) for time, feed in zip(found.t.tolist(), found.y[0].tolist(), strict=True)]
 
     def drying_potential(self, *, adiabatic: bool) -> float | None:
-        """kg/s at the steady state. The thesis's is not adiabatic (eq. 5.31), and is None near the boiling point."""
+        """The water that the drying air could take up at the steady state, in kg/s.
+
+        The thesis's own figure is the one that is not adiabatic (eq. 5.31), and is None near the boiling point.
+        """
         try:
             per_kg = air.drying_potential(
                 self.setpoint, self.steady().humidity_ratio, self.pressure, adiabatic=adiabatic
@@ -110,7 +125,7 @@ class Furnace:
         return self.dry_air_flow * per_kg
 
     def sensitivities(self) -> list[Sensitivity]:
-        """Table 7. An input that cannot be raised so far is left out."""
+        """The effect of raising each input by 20 % (Table 7). An input that cannot be raised so far is left out."""
         rows, potential, feed = [], self.drying_potential(adiabatic=False), self.steady().feed_kg_s
         for name in (
             "ambient_temperature",
@@ -132,7 +147,7 @@ class Furnace:
         return rows
 
     def warnings(self) -> Iterator[str]:
-        """Against the efficiency curve, and the thesis's Table 6."""
+        """Names each quantity that lies outside the efficiency curve or the ranges of the thesis's Table 6."""
         yield from outside("the heat fired", self.steady().fired_kw, _CURVE[0][0], _CURVE[0][-1], "kW")
         yield from outside("the air flow", self.air_flow, 6.135, 8.495, "m3/s")
         yield from outside("the fuel moisture", 100 * self.fuel_moisture_wb, 9, 45, "%")

@@ -28,13 +28,13 @@ def free_flow(
 
 
 def stroke_mass(flow: float, discharge_time: float, offset: float) -> float:
-    """kg per stroke: a1 t_A + a2."""
+    """The kg that one stroke passes: a1 t_A + a2, where a1 is `flow`, t_A `discharge_time` and a2 `offset`."""
     return flow * discharge_time + offset
 
 
 @dataclass(frozen=True, slots=True)
 class Gate:
-    """A gate's mass per stroke and the holding times that it may be given."""
+    """A discharge gate: the mass that one stroke passes, and the holding times that it may be given."""
 
     stroke_mass: float
     min_holding_time: float
@@ -45,7 +45,7 @@ class Gate:
         return self.stroke_mass / holding_time
 
     def holding_time(self, flow: float) -> float:
-        """t_S for a wanted flow in kg/s (eq. 8 turned round), kept within the limits."""
+        """The holding time t_S that gives a flow in kg/s (eq. 8 turned round), kept within the limits."""
         return self.limit(self.stroke_mass / flow) if flow > 0 else self.max_holding_time
 
     def limit(self, holding_time: float) -> float:
@@ -55,7 +55,10 @@ class Gate:
 def fit_strokes(
     discharge_times: Sequence[float], masses: Sequence[float], strokes: Sequence[int]
 ) -> tuple[float, float]:
-    """a1 (kg/s) and a2 (kg) by least squares, from each time's mean stroke. With one time only, a2 is 0."""
+    """Fits the open gate's flow a1 (kg/s) and the offset a2 (kg) to weighed strokes, by least squares.
+
+    `masses` are the mean stroke at each discharge time. With only one discharge time, a2 is 0.
+    """
     if len(set(discharge_times)) == 1:
         return float(np.average(masses, weights=strokes)) / discharge_times[0], 0.0
     flow, offset = np.polyfit(discharge_times, masses, 1, w=np.sqrt(strokes)).tolist()

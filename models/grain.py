@@ -63,6 +63,8 @@ class ChungPfost:
 
 @dataclass(frozen=True, slots=True)
 class Grain:
+    """One kind of grain: its isotherm, density, resistance to air and temperature limits."""
+
     name: str
     isotherm: Henderson | ChungPfost
     bulk_density: float  # kg/m3
@@ -73,7 +75,7 @@ class Grain:
     hottest_air: tuple[tuple[Use, float], ...]  # degC
 
     def hottest_air_for(self, use: Use | None) -> float:
-        """A use with no figure of its own gets that of the next more tender one."""
+        """The hottest drying air in degC for a use. One with no limit gets that of the next more delicate use."""
         allowed = get_args(Use)[: get_args(Use).index(use or "feed") + 1]
         return max((limit for each, limit in self.hottest_air if each in allowed), default=_SEED_AIR)
 

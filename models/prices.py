@@ -8,7 +8,11 @@ Terms = tuple[float, ...]
 
 @dataclass(frozen=True, slots=True)
 class Prices:
-    """Terms multiply the quantities named beside them, after a constant. Sizes are in m, t/h and horsepower."""
+    """The prices of equipment, building materials and energy.
+
+    A tuple is a price equation: a constant, and then a factor for each quantity named beside it. Sizes are in m, t/h
+    and horsepower.
+    """
 
     gravity_pit: Terms = (761.35, 47.89)  # m3 (eq. 3.2)
     auger_pit: Terms = (1216.91, 3.12, 1.14)  # capacity, capacity x length (3.3)
@@ -35,7 +39,7 @@ class Prices:
     propane: float = 0.106  # per litre
 
     def indexed(self, index: float) -> Self:
-        """All of them multiplied by today's price level over 1986's."""
+        """These prices multiplied by `index`, which is today's price level over that of 1986."""
         given = {field.name: getattr(self, field.name) for field in fields(self)}
         raised: dict[str, Any] = {
             name: tuple(index * term for term in each) if isinstance(each, tuple) else index * each
@@ -46,7 +50,10 @@ class Prices:
 
 @dataclass(frozen=True, slots=True)
 class YearlyRates:
-    """Depreciation, interest, tax and repair, as a share of the price (Table 3.6)."""
+    """The yearly cost of owning each kind of equipment, as a share of its price.
+
+    It covers depreciation, interest, tax and repair (Table 3.6).
+    """
 
     steel: float = 0.143
     concrete: float = 0.1259

@@ -19,31 +19,34 @@ _MOLAR_MASS_RATIO = 0.621945
 
 
 class NoSaturationError(ValueError):
-    """Air at or above the boiling point can hold any amount of vapour."""
+    """Raised when saturation is asked of air near or above the boiling point, which can hold any amount of vapour."""
 
 
 def saturation_pressure(temperature: float) -> float:
-    """Eq. 5 and 6."""
+    """The pressure of saturated water vapour (eq. 5 and 6)."""
     return float(psychrolib.GetSatVapPres(temperature))
 
 
 def dew_point(temperature: float, ratio: float, pressure: float) -> float:
-    """Eq. 5, 6 and 20, solved for it. Below 0 degC it is the frost point."""
+    """The dew point, or below 0 degC the frost point (eq. 5, 6 and 20)."""
     return float(psychrolib.GetTDewPointFromHumRatio(temperature, ratio, pressure))
 
 
 def humidity_ratio(temperature: float, relative_humidity: float, pressure: float) -> float:
-    """Eq. 20 and 22."""
+    """The kg of vapour in a kg of dry air, from the relative humidity (eq. 20 and 22)."""
     return float(psychrolib.GetHumRatioFromRelHum(temperature, relative_humidity, pressure))
 
 
 def relative_humidity(temperature: float, ratio: float, pressure: float) -> float:
-    """Eq. 12 and 20."""
+    """The relative humidity, from the humidity ratio (eq. 12 and 20)."""
     return float(psychrolib.GetRelHumFromHumRatio(temperature, ratio, pressure))
 
 
 def relative_humidity_from_wet_bulb(dry_bulb: float, wet_bulb: float, pressure: float) -> float:
-    """Eq. 33 and 35. Raises ValueError for a pair of bulbs that no air can give."""
+    """The relative humidity, from a psychrometer (eq. 33 and 35).
+
+    Raises ValueError for a pair of bulbs that no air can give.
+    """
     if wet_bulb > dry_bulb:
         raise ValueError("the wet bulb reads above the dry bulb")
     ratio = psychrolib.GetHumRatioFromTWetBulb(dry_bulb, wet_bulb, pressure)
@@ -53,7 +56,7 @@ def relative_humidity_from_wet_bulb(dry_bulb: float, wet_bulb: float, pressure: 
 
 
 def wet_bulb(temperature: float, ratio: float, pressure: float) -> float:
-    """Eq. 33 and 35, solved for the wet bulb."""
+    """The wet-bulb temperature (eq. 33 and 35, solved for it)."""
     if saturation_pressure(temperature) > pressure:  # where PsychroLib's own search goes astray
         saturated = ratio + drying_potential(temperature, ratio, pressure, adiabatic=True)
         return dew_point(temperature, saturated, pressure)
@@ -61,12 +64,12 @@ def wet_bulb(temperature: float, ratio: float, pressure: float) -> float:
 
 
 def specific_volume(temperature: float, ratio: float, pressure: float) -> float:
-    """Eq. 26."""
+    """The volume of moist air (eq. 26)."""
     return float(psychrolib.GetMoistAirVolume(temperature, ratio, pressure))
 
 
 def standard_pressure(altitude_m: float) -> float:
-    """Eq. 3."""
+    """The pressure of the standard atmosphere at an altitude (eq. 3)."""
     return float(psychrolib.GetStandardAtmPressure(altitude_m))
 
 
@@ -76,12 +79,12 @@ def vapour_enthalpy(temperature: Values) -> Values:
 
 
 def enthalpy(temperature: Values, ratio: Values) -> Values:
-    """Eq. 30, for numbers or arrays."""
+    """The enthalpy of moist air (eq. 30), for numbers or arrays."""
     return DRY_AIR_SPECIFIC_HEAT * temperature + ratio * vapour_enthalpy(temperature)
 
 
 def temperature_from_enthalpy(enthalpy_kj_kg: float, ratio: float) -> float:
-    """Eq. 30, solved for the dry bulb."""
+    """The dry-bulb temperature of air with a given enthalpy (eq. 30, solved for it)."""
     return float(psychrolib.GetTDryBulbFromEnthalpyAndHumRatio(1000 * enthalpy_kj_kg, ratio))
 
 
@@ -90,23 +93,26 @@ _TABLE_LOG_PRESSURES = np.log([psychrolib.GetSatVapPres(float(t)) for t in _TABL
 
 
 def saturation_pressures(temperatures: Array) -> Array:
-    """Eq. 5 and 6 for arrays, interpolated in a table that PsychroLib fills; -60 to 200 degC."""
+    """Saturation pressures for an array (eq. 5 and 6), interpolated in a table from PsychroLib; -60 to 200 degC."""
     return np.exp(np.interp(temperatures, _TABLE_TEMPERATURES, _TABLE_LOG_PRESSURES))
 
 
 def humidity_ratios(vapour_pressures: Array, pressure: float | Array) -> Array:
-    """Eq. 20 for arrays. Vapour is capped just below the total pressure, where the ratio has a pole."""
+    """Humidity ratios for an array of vapour pressures (eq. 20).
+
+    Vapour is capped just below the total pressure, where the ratio has a pole.
+    """
     vapour = np.minimum(vapour_pressures, 0.95 * pressure)
     return _MOLAR_MASS_RATIO * vapour / (pressure - vapour)
 
 
 def ratios_from_percent(temperatures: Array, humidities: Array, pressure: float | Array) -> Array:
-    """For sensors' readings, which may stray beyond 0 to 100 %."""
+    """Humidity ratios from sensors' relative humidities in %, which may stray beyond 0 to 100."""
     return humidity_ratios(np.clip(humidities / 100, 0, 1) * saturation_pressures(temperatures), pressure)
 
 
 def vapour_pressures(ratios: Values, pressure: float) -> Values:
-    """Eq. 20 for arrays, solved for the vapour pressure."""
+    """Vapour pressures from humidity ratios (eq. 20, solved for them), for numbers or arrays."""
     return pressure * ratios / (_MOLAR_MASS_RATIO + ratios)
 
 

@@ -1,4 +1,4 @@
-"""Saying when a model is used beyond what it was fitted to, or with what cannot be."""
+"""Checks of a model's inputs: warnings for values outside its fitted range, and errors for impossible ones."""
 
 from collections.abc import Iterator
 

@@ -25,7 +25,10 @@ _SAFE_DAYS = (
 
 
 def safe_storage_days(temperature: float, moisture_wb: float) -> float:
-    """Until maize has lost 1 % of its dry matter. Interpolated, and beyond the table extrapolated, in logarithms."""
+    """The days until stored maize has lost 1 % of its dry matter.
+
+    The table's logarithms are interpolated, and extrapolated beyond its edges.
+    """
     table = RegularGridInterpolator((_DEGREES, _MOISTURES), np.log(_SAFE_DAYS), bounds_error=False, fill_value=None)
     return float(np.exp(table((temperature, moisture_wb))))
 

@@ -10,7 +10,10 @@ CONSISTENT = 0.1  # the highest ratio that is usually accepted
 
 
 def pairwise_weights(matrix: Sequence[Sequence[float]]) -> tuple[list[float], float]:
-    """The principal eigenvector, adding up to 1, and the consistency ratio. Entry i, j is how much i outweighs j."""
+    """The criteria's weights and the consistency ratio, from pairwise comparisons.
+
+    Entry i, j says how much criterion i outweighs j. The weights are the principal eigenvector, scaled to add up to 1.
+    """
     count = len(matrix)
     if not 1 <= count <= len(_RANDOM_INDEX) + 2 or any(len(row) != count for row in matrix):
         raise ValueError("the pairwise matrix must be square, with a row for each criterion and at most 15")
@@ -29,7 +32,10 @@ def pairwise_weights(matrix: Sequence[Sequence[float]]) -> tuple[list[float], fl
 
 
 def closeness(scores: Sequence[Sequence[float]], weights: Sequence[float], minimise: Sequence[bool]) -> list[float]:
-    """From 0 to 1 for each alternative, whose scores are a row. Columns are normalised by their length."""
+    """Each alternative's closeness to the ideal, from 0 to 1. `scores` has a row for each alternative.
+
+    Its columns are normalised by their length.
+    """
     if len(scores) < 2 or any(len(row) != len(weights) for row in (*scores, minimise)):
         raise ValueError("give at least two alternatives, each with a score for every criterion")
     if min(weights) < 0 or sum(weights) <= 0:

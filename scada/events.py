@@ -1,4 +1,4 @@
-"""Things that happen, as against values that are read."""
+"""Events, such as alarms, commands and lost links, which are recorded beside the readings."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -12,7 +12,10 @@ Kind = Literal["system", "link", "quality", "control", "state", "alarm", "comman
 
 @dataclass(frozen=True, slots=True)
 class Event:
-    """`name` is the device or dryer concerned, or "system". A command also has `who`, `old` and `new`."""
+    """One thing that happened, with its time and a message for people.
+
+    `name` is the device or dryer concerned, or "system". A command also has `who`, `old` and `new`.
+    """
 
     time: float
     name: str
@@ -25,6 +28,8 @@ class Event:
 
 
 class EventFields(TypedDict):
+    """An event as HTTP and MQTT send it."""
+
     time: str
     name: str
     kind: str
@@ -36,7 +41,7 @@ class EventFields(TypedDict):
 
 
 def event_fields(event: Event) -> EventFields:
-    """As HTTP and MQTT show it."""
+    """Puts an event into the form that HTTP and MQTT send."""
     return EventFields(
         time=stamp(event.time),
         name=event.name,

@@ -16,7 +16,10 @@ class _Source:
 
 
 class TagTable:
-    """Times passed in are monotonic. A tag starts bad, and goes stale when its next block is overdue."""
+    """Holds the latest reading of every tag.
+
+    Times passed in are monotonic. A tag starts bad, and goes stale when its next block is overdue.
+    """
 
     def __init__(self) -> None:
         self._sources: dict[str, _Source] = {}
@@ -62,6 +65,8 @@ def reading_of(block: Block, index: int, *, overdue: bool) -> Reading:
 
 
 class TagView(TypedDict):
+    """A tag's reading as JSON. It has a `reason` only if its quality is not good."""
+
     value: float | None
     unit: str
     quality: str

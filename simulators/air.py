@@ -7,7 +7,10 @@ from models import psychrometrics
 
 @dataclass(frozen=True, slots=True)
 class Stream:
-    """kg/s of dry air, kg/s of vapour, and kW above dry air and liquid water at 0 degC."""
+    """A flow of moist air.
+
+    `dry` is kg/s of dry air, `water` is kg/s of vapour, and `heat` is kW above dry air and liquid water at 0 degC.
+    """
 
     dry: float = 0.0
     water: float = 0.0

@@ -9,7 +9,10 @@ from simulators.air import Stream
 
 @dataclass(frozen=True)
 class BurnerDesign:
-    """Heats are net, and waters are kg per kJ fired. The default is a direct natural-gas burner."""
+    """The losses, lag and water output of a simulated burner.
+
+    Heats are net, and waters are kg per kJ fired. The default is a direct natural-gas burner.
+    """
 
     loss: float = 0.03
     lag: float = 120.0
@@ -18,6 +21,8 @@ class BurnerDesign:
 
 
 class Burner:
+    """A simulated burner that modulates its firing to hold the drying air at a set-point."""
+
     def __init__(self, design: BurnerDesign) -> None:
         self._design = design
         self.fired = 0.0  # kW

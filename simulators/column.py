@@ -17,7 +17,7 @@ _WATER_SPECIFIC_HEAT = specific_heat(1.0)
 
 @dataclass(frozen=True, slots=True)
 class Portion:
-    """Some grain: kg of dry matter, kg of water, and kJ above 0 degC."""
+    """An amount of grain: kg of dry matter, kg of water, and kJ above 0 degC."""
 
     dry: float = 0.0
     water: float = 0.0
@@ -40,9 +40,10 @@ class Portion:
 
 
 class Column:
-    """Arrays are lanes x layers, bottom first.
+    """The grain in a simulated dryer, as lanes of layers that each have a moisture and a temperature.
 
-    Volumes are counted in kg of grain at the reference moisture, as hold-up and gate data are.
+    Arrays are lanes x layers, bottom first. Volumes are counted in kg of grain at the reference moisture, as hold-up
+    and gate data are.
     """
 
     def __init__(
@@ -80,7 +81,7 @@ class Column:
         return self._portion(self.dry)
 
     def discharge(self, volume: float) -> Portion:
-        """One stroke. Each lane gives its share from the bottom, and what is above sinks."""
+        """Takes out one stroke's grain. Each lane gives its share from the bottom, and what is above sinks."""
         volumes = self.volumes()
         below = np.cumsum(volumes, axis=1) - volumes
         taken = self.dry * np.clip((volume * self._lane_shares - below) / np.maximum(volumes, 1e-12), 0, 1)

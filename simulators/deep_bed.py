@@ -17,7 +17,11 @@ _RELOADING = 1800.0  # s with the fan off, after which dry grain has been replac
 
 
 class DeepBed(Plant):
-    """`lane_speeds` are the lanes' shares of the air here. Each layer gets what the one before gave a step earlier."""
+    """A simulated bin dryer, whose grain stands still while the air crosses its layers in turn.
+
+    Here the design's `lane_speeds` are the lanes' shares of the air. Each layer gets the air that left the one before
+    it a step earlier.
+    """
 
     def __init__(self, design: PlantDesign, conditions: Conditions, air_setpoint: float, area: float | None) -> None:
         super().__init__(design, conditions, air_setpoint)

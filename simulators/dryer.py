@@ -36,6 +36,8 @@ _AIR_SHARES = {
 
 @dataclass
 class SimulatedDryer:
+    """A simulated plant with its PLC, instruments and weather, which is read and written by signal role."""
+
     plant: Plant
     plc: Plc
     instruments: Instruments
@@ -45,7 +47,7 @@ class SimulatedDryer:
 
     @property
     def batch(self) -> Portion | None:
-        """What a bin holds."""
+        """The grain in a bin dryer, or None for a continuous dryer."""
         return self.plant.column.contents() if isinstance(self.plant, DeepBed) else None
 
     def step(self, seconds: float) -> None:

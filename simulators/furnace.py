@@ -13,7 +13,10 @@ _CHOKED_SHARE, _CHOKING_LAG = 0.3, 300.0  # assumed; the lag is in seconds
 
 
 class BiomassFurnace(Burner):
-    """`fired` is what is fed, in gross kW. A choked fire burns only a part of it."""
+    """A simulated biomass furnace, whose feed slowly follows the air's temperature.
+
+    `fired` is the fuel that is fed, in gross kW. A choked fire burns only a part of it.
+    """
 
     def __init__(self, design: BurnerDesign, rating: float) -> None:
         super().__init__(design)

@@ -55,7 +55,7 @@ _SENSORS: dict[str, _Sensor] = {
 
 @dataclass(frozen=True)
 class Metering:
-    """How the site's meters are fitted."""
+    """The way in which a site's fuel and air meters are fitted, which decides what they read."""
 
     heat_per_fuel: float = 36_000.0  # kJ per unit that the meter counts
     fuel_moisture: float = 0.0  # %
@@ -64,6 +64,8 @@ class Metering:
 
 
 class Instruments:
+    """The simulated sensors and meters of a plant, each with its lag and noise."""
+
     def __init__(self, plant: Plant, metering: Metering, roles: set[str], seed: int) -> None:
         self._plant = plant
         self._metering = metering
@@ -78,7 +80,7 @@ class Instruments:
             self._sensed[role] += (true - self._sensed[role]) * -math.expm1(-seconds / _SENSORS[role].lag)
 
     def read(self, role: str) -> float:
-        """Each call has noise of its own, as redundant sensors do."""
+        """What the sensor of a role shows now. Each call has noise of its own, as redundant sensors do."""
         match role:
             case Role.DISCHARGED_MASS:
                 return self._plant.totals.grain_out.mass

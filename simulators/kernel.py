@@ -1,4 +1,4 @@
-"""How fast kernels can give up water, if the air will take it."""
+"""Models of how fast kernels can give up water, if the air will take it."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -11,6 +11,8 @@ from simulators.column import Column
 
 
 class Kernel(Protocol):
+    """A model of how water leaves a kernel and moves inside it."""
+
     def drying_rate(self, column: Column, equilibrium_db: Array) -> Array:
         """kg of water per second and kg of dry matter, for each layer."""
 
@@ -20,7 +22,10 @@ class Kernel(Protocol):
 
 @dataclass(frozen=True)
 class ThompsonKernel:
-    """Drying slows as a kernel loses more of the water that it came with. `pace` multiplies the published rate."""
+    """A kernel that dries by Thompson's thin-layer equation for maize.
+
+    Drying slows as a kernel loses more of the water that it came with. `pace` multiplies the published rate.
+    """
 
     pace: float = 4.0
 
@@ -34,7 +39,7 @@ class ThompsonKernel:
 
 @dataclass(frozen=True)
 class TwoLayerKernel:
-    """A shell that dries and a core of equal mass that feeds it, so that grain tempers while it rests."""
+    """A kernel with a shell that dries and a core of equal mass that feeds it, so that grain tempers at rest."""
 
     pace: float = 1.0
 

@@ -22,7 +22,11 @@ _WALL_LOSS = 1.5e-5  # kW/K per kg of dry matter
 
 @dataclass(frozen=True)
 class PlantDesign:
-    """Masses are at `reference_wb`. `dry_air_flow` (kg/s) passes the burner; `recirculation` of it is reused."""
+    """The fixed properties of a simulated dryer.
+
+    Masses are of grain at the moisture `reference_wb`. `dry_air_flow` is the kg/s that pass the burner, and
+    `recirculation` is the share of that which is reused.
+    """
 
     grain: Grain
     kernel: Kernel
@@ -47,6 +51,8 @@ class Totals:
 
 
 class Plant:
+    """The physics of a simulated mixed-flow dryer: its grain, burner and air, stepped through time."""
+
     def __init__(self, design: PlantDesign, conditions: Conditions, air_setpoint: float) -> None:
         """Starts cold, and full of wet grain."""
         self.design = design

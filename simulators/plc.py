@@ -14,7 +14,7 @@ _DISCHARGE_TIME_LIMIT, _HOLDING_TIME_LIMIT = 300.0, 86_400.0
 
 @dataclass
 class PlcInputs:
-    """Switches and hard-wired contacts."""
+    """The switches and hard-wired contacts that a simulated PLC reads, and the faults that can be put on its plant."""
 
     remote: bool = True
     burner_switch: bool = True
@@ -30,7 +30,7 @@ class PlcInputs:
 
 
 class Plc:
-    """A dryer's PLC. Its gate timer does what the reference block in deploy/plc does."""
+    """A simulated dryer's PLC. Its gate timer does what the reference block in deploy/plc does."""
 
     def __init__(
         self,
@@ -105,11 +105,11 @@ class Plc:
             self.running, self._cooling_left = False, self._cool_down
 
     def reset_trip(self) -> None:
-        """The button on the panel. No network request reaches it, and it starts nothing."""
+        """Presses the reset button on the panel. No network request reaches it, and it starts nothing."""
         self.fire, self.flame_fault, self.air_fault = self.inputs.fire, False, False
 
     def restart(self) -> None:
-        """It loses its counter and what it was told. A trip is wired to outlast this."""
+        """Restarts the PLC, which loses its counter and what was written to it. A trip is wired to outlast this."""
         self.discharge_count, self._silence = 0, float("inf")
         self.in_control = not self._has_control_flag
         self.holding_time = self.setpoint = self._bounded(self._local())

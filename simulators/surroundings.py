@@ -1,4 +1,4 @@
-"""What a dryer is given: truck loads and weather."""
+"""The truck loads and the weather that a simulated dryer is given."""
 
 import math
 import random
@@ -7,7 +7,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Conditions:
-    """Grain enters at the ambient temperature. Humidity is a fraction."""
+    """The incoming grain and the weather at one moment.
+
+    Grain enters at the ambient temperature. Humidity is a fraction.
+    """
 
     inlet_moisture_wb: float
     ambient_temperature: float
@@ -16,7 +19,7 @@ class Conditions:
 
 
 class Surroundings:
-    """Loads that follow each other every 1.5 to 4 hours, and a daily swing of the weather."""
+    """Makes a simulated dryer's conditions: a new load every 1.5 to 4 hours, and a daily swing of the weather."""
 
     def __init__(self, mean: Conditions, load_spread_wb: float, seed: int) -> None:
         self._mean = mean
@@ -26,7 +29,7 @@ class Surroundings:
         self._next_load = self._random.uniform(1.5, 4) * 3600
 
     def at(self, time: float) -> Conditions:
-        """`time` is in seconds, and must not go back."""
+        """The conditions at `time`, which is in seconds and must not go back."""
         while time >= self._next_load:
             self._next_load += self._random.uniform(1.5, 4) * 3600
             step = self._spread * self._random.uniform(2 / 3, 4 / 3)

@@ -1,4 +1,4 @@
-"""Who is asking, and what they may do."""
+"""The caller of a request, and the access levels that say what a caller may do."""
 
 from dataclasses import dataclass, field
 from typing import Literal, get_args
@@ -9,12 +9,12 @@ OPERATOR_TOKEN = "operator.token"  # a file in the data folder, and the name tha
 
 
 class ForbiddenError(Exception):
-    """The caller is known, but their role is too low."""
+    """Raised when the caller is known, but their access level is too low."""
 
 
 @dataclass(frozen=True, slots=True)
 class Caller:
-    """`name` is what the audit log shows."""
+    """The person or program behind a request, with their access level. `name` is what the audit log shows."""
 
     name: str
     role: AccessLevel

@@ -24,6 +24,8 @@ _CURRENT = "(expires IS NULL OR expires > ?)"
 
 @dataclass(frozen=True, slots=True)
 class Credential:
+    """A login, API token or one-time link as it is listed, without its secret."""
+
     number: int
     user: str
     kind: Kind
@@ -37,6 +39,8 @@ def _digest(secret: str) -> bytes:
 
 
 class Credentials:
+    """Issues, checks and revokes the logins, API tokens and one-time links in the accounts file."""
+
     def __init__(self, folder: Path, audit: Audit) -> None:
         self._folder = folder
         self._audit = audit
@@ -49,14 +53,17 @@ class Credentials:
             return [Credential(*row) for row in db.execute(query, (time.time(),))]
 
     def issue(self, by: str, user: User, kind: Literal["token", "link"], label: str) -> str:
-        """Returns the secret, which cannot be shown again."""
+        """Makes a token or a link, and returns its secret, which cannot be shown again."""
         label = checked_text("label", label)
         secret = self._keep(user, kind, label)
         self._audit(by, f"A {kind} was made for {user.name}: {label}.", "", label)
         return secret
 
     def log_in(self, user: User, place: str) -> str:
-        """On a full disk the login is kept in memory: that is just when somebody must get in."""
+        """Starts a login and returns its secret.
+
+        On a full disk the login is kept in memory, since that is just when somebody must get in.
+        """
         try:
             secret = self._keep(user, "login", place)
         except AccountsUnavailableError:
@@ -83,13 +90,13 @@ class Credentials:
             return Caller(now.name, now.role, now.number) if now and then and now.password == then.password else None
 
     def renew(self, secret: str) -> None:
-        """A console that stays open must not be logged out in the middle of a harvest."""
+        """Extends a login, so that a console that stays open is not logged out in the middle of a harvest."""
         query = f"UPDATE credentials SET expires = ? WHERE digest = ? AND kind = 'login' AND {_CURRENT}"
         with suppress(AccountsUnavailableError), transaction(self._folder, writes=True) as db:
             db.execute(query, (time.time() + (LIFETIMES["login"] or 0), _digest(secret), time.time()))
 
     def redeem(self, secret: str) -> User | None:
-        """A link works once."""
+        """Uses up a one-time link and returns its user, or None if the link is unknown, used or expired."""
         query = f"SELECT number, user FROM credentials WHERE digest = ? AND kind = 'link' AND {_CURRENT}"
         with transaction(self._folder, writes=True) as db:
             if (row := db.execute(query, (_digest(secret), time.time())).fetchone()) is None:

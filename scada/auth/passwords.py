@@ -23,7 +23,10 @@ def hash_password(password: str) -> str:
 
 
 def matches(hashed: str | None, password: str) -> bool:
-    """Takes as long where there is no hash, so that the time does not tell which names exist."""
+    """Whether a password fits a hash.
+
+    It takes as long when there is no hash, so that timing does not reveal which names exist.
+    """
     with _turn:
         if hashed is None:
             _hasher.hash(_bytes(password))

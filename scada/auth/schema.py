@@ -1,4 +1,7 @@
-"""The accounts' own file. It is apart from the history, so that neither a backup nor a damaged history involves it."""
+"""The SQLite file that holds user accounts and credentials.
+
+It is separate from the history, so that neither a backup nor a damaged history involves it.
+"""
 
 import os
 import sqlite3
@@ -31,12 +34,15 @@ _MIGRATIONS = [_FORMAT_1]
 
 
 class AccountsUnavailableError(Exception):
-    """The file cannot be read or written."""
+    """Raised when the accounts file cannot be read or written."""
 
 
 @contextmanager
 def transaction(folder: Path, *, writes: bool) -> Iterator[sqlite3.Connection]:
-    """Until something is written there is no file, and readers see empty tables."""
+    """Opens the accounts file for one transaction.
+
+    Until something is written there is no file, and readers see empty tables.
+    """
     path = folder / FILE_NAME
     try:
         if writes and not path.exists():

@@ -16,13 +16,16 @@ class _Attempt:
 
 
 class Throttle:
-    """An attempt counts as failed from its start, so that many at once gain nothing."""
+    """Limits failed logins: for a name at an address, for an address, and in all.
+
+    An attempt counts as failed from its start, so that sending many at once gains nothing.
+    """
 
     def __init__(self) -> None:
         self._attempts: deque[_Attempt] = deque()
 
     def begin(self, name: str, address: str, now: float) -> float:
-        """Returns 0 if it may go ahead, or else the seconds to wait."""
+        """Starts an attempt. Returns 0 if it may go ahead, or else the seconds to wait."""
         while self._attempts and self._attempts[0].time <= now - WINDOW:
             self._attempts.popleft()
         from_there = [each for each in self._attempts if each.address == address]

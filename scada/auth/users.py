@@ -1,4 +1,7 @@
-"""The accounts. Every call blocks. Each change is told to `audit(who, message, old, new)`."""
+"""User accounts and their access levels.
+
+Every call blocks. Each change is reported to `audit(who, message, old, new)`.
+"""
 
 import sqlite3
 import unicodedata
@@ -18,6 +21,8 @@ _COLUMNS = "SELECT number, name, role, password FROM users"
 
 @dataclass(frozen=True, slots=True)
 class User:
+    """One person's or program's account. `password` is a hash, or None if the account has no password."""
+
     number: int
     name: str
     role: AccessLevel
@@ -25,7 +30,10 @@ class User:
 
 
 def folded(name: str) -> str:
-    """A phone capitalises a name, and adds a space after it."""
+    """A name in the form in which names are compared.
+
+    Case and outer spaces are dropped, because a phone capitalises a name and adds a space after it.
+    """
     return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
@@ -41,6 +49,8 @@ def user_numbered(db: sqlite3.Connection, number: int) -> User | None:
 
 
 class Users:
+    """Finds, adds, changes and removes the user accounts in a data folder."""
+
     def __init__(self, folder: Path, audit: Audit) -> None:
         self._folder = folder
         self._audit = audit
@@ -72,7 +82,7 @@ class Users:
             raise UserError(f"the name {name!r} is taken")
 
     def add(self, by: str, name: str, role: AccessLevel, password: str | None) -> User:
-        """With no password, the account works only through tokens and links."""
+        """Adds an account. With no password, the account works only through tokens and links."""
         self.check_free(name)
         name, hashed = checked_text("name", name), None if password is None else hash_password(password)
         with transaction(self._folder, writes=True) as db:
@@ -82,7 +92,7 @@ class Users:
         return User(number or 0, name, role, hashed)
 
     def change(self, by: str, user: User, role: AccessLevel | None = None, password: str | None = None) -> None:
-        """A new password ends the account's logins and links. Its tokens go on."""
+        """Changes an account's role or password. A new password ends its logins and links, but not its tokens."""
         hashed = None if password is None else hash_password(password)
         with transaction(self._folder, writes=True) as db:
             query = "UPDATE users SET role = coalesce(?, role), password = coalesce(?, password) WHERE number = ?"

@@ -27,7 +27,10 @@ _BIOMASS_MOISTURE, _BIOMASS_EFFICIENCY, _FLAME_EFFICIENCY = 20.0, 0.75, 0.97
 
 @dataclass(frozen=True, slots=True)
 class BinAir:
-    """As it enters the grain. `flow` is kg/s of dry air, and `water` the kg/s that it takes from the grain."""
+    """The air that enters the grain in a bin.
+
+    `ratio` is its humidity ratio, `flow` is kg/s of dry air, and `water` is the kg/s that it takes from the grain.
+    """
 
     temperature: float
     ratio: float
@@ -41,7 +44,10 @@ class BinAir:
 
 
 def bin_air(snapshot: Snapshot, dryer: DryerSettings, *, lit: bool, efficiency: float | None) -> BinAir | None:
-    """`efficiency` is the burner's on the sensible basis, as a fraction. None if the air that enters is not known."""
+    """Works out the air that enters the grain from one scan's readings, or None if they do not tell.
+
+    `efficiency` is the burner's on the sensible basis, as a fraction.
+    """
     ambient, humidity, pressure, hot = map(snapshot.good, (*AMBIENT_ROLES, Role.DRYING_AIR_TEMPERATURE))
     if ambient is None or humidity is None or pressure is None or hot is None or not -50 < hot < 199:
         return None

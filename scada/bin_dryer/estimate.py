@@ -27,7 +27,11 @@ class Tally(NamedTuple):
 
 
 class Observation(NamedTuple):
-    """A sample's moisture, or the water that the scale has lost, at a tally. `doubt` adds to the latter's variance."""
+    """A check on the water count, from a bench sample or the scale.
+
+    `water` and `variance` are the tally at that moment. `value` is the sample's moisture, or the water that the scale
+    has lost. `doubt` is added to the variance of the scale's value.
+    """
 
     water: float
     variance: float
@@ -37,7 +41,10 @@ class Observation(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class BatchEstimate:
-    """`gain` is the true water over that counted."""
+    """A batch's estimated moisture, with its standard error and its moisture at loading.
+
+    `gain` is the water truly removed divided by the water counted.
+    """
 
     moisture: float
     error: float

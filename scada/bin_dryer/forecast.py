@@ -24,7 +24,10 @@ _POINTS = 24
 
 @dataclass(frozen=True, slots=True)
 class Forecast:
-    """With no `seconds`, this air does not get there. `curve` holds times and moistures."""
+    """The time until a batch reaches a wanted moisture, and the way there.
+
+    `seconds` is None if the present air will not get it there. `curve` holds pairs of time and moisture.
+    """
 
     source: Source
     seconds: float | None
@@ -32,7 +35,7 @@ class Forecast:
 
 
 class Trail:
-    """The water lost over the last hour and a half of unchanged drying."""
+    """A record of the water lost over the last hour and a half of unchanged drying, which gives the drying rate."""
 
     def __init__(self) -> None:
         self._points: deque[tuple[float, float]] = deque(maxlen=round(_SPAN / _STEP))
@@ -45,7 +48,10 @@ class Trail:
             self._points.append((time, water))
 
     def rate(self) -> tuple[float, float] | None:
-        """kg/s now, and the share of it that is lost each second."""
+        """The present drying rate in kg/s, and the share by which it falls each second.
+
+        None if the record is too short.
+        """
         if len(self._points) < 4 or self._points[-1][0] - self._points[0][0] < _LEAST_SPAN:
             return None
         times, waters = np.array(self._points).T
@@ -56,7 +62,10 @@ class Trail:
 
 
 def measured(moisture: float, wanted: float, equilibrium: float, rate: float, slowing: float) -> Forecast:
-    """The rate, in moisture a second, goes on slowing as it has. A deep bed holds its pace at first, and then fades."""
+    """A forecast from the measured rate, in moisture a second, which goes on slowing as it has.
+
+    A deep bed holds its pace at first, and then fades.
+    """
     if rate <= 0 or equilibrium >= wanted:
         return Forecast("measured", None)
     usual = rate / (moisture - equilibrium)
@@ -83,7 +92,10 @@ def by_day(
     moisture: float,
     wanted: float,
 ) -> Forecast | None:
-    """For cross-flow wheat. A real bin is far beyond Day's fit, so it is never faster than its air can carry water."""
+    """A forecast from Day's equation, for wheat in a cross-flow bin.
+
+    A real bin is far beyond Day's fit, so the forecast is never faster than the air can carry water away.
+    """
     if not (grain.name == "wheat" and layout.ducts and layout.diameter and entering.flow):
         return None
     state = entering.temperature, entering.ratio, entering.pressure

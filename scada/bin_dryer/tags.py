@@ -1,4 +1,4 @@
-"""A batch as tags, and in a sentence."""
+"""The tags that publish a batch's state, and the sentence that tells the operator what to do next."""
 
 from drivers.reading import Quality, Reading
 from models.grain import wet_basis

@@ -16,7 +16,10 @@ _SLOWING = 4 * 3600.0  # s in which a rate that cannot be read is presumed to fa
 
 @dataclass
 class WaterCount:
-    """In kg and seconds. It is saved as it is."""
+    """The running count of the water that has left a batch, by the air and by the scale.
+
+    Its fields are in kg and seconds, and are saved as they are.
+    """
 
     water: float = 0.0
     variance: float = 0.0
@@ -49,7 +52,10 @@ class WaterCount:
         self.blind_for = self.blind_error = 0.0
 
     def add_unseen(self, seconds: float, mass: float, blowing: float) -> None:
-        """`blowing` is how likely it is that the fan ran. Within one gap the error keeps its sign, so it adds up."""
+        """Adds the water presumed to have left while the air was not measured.
+
+        `blowing` is how likely it is that the fan ran. Within one gap the error keeps its sign, so it adds up.
+        """
         before, after = (math.exp(-time / _SLOWING) for time in (self.blind_for, self.blind_for + seconds))
         presumed = (self.rate or 0.0) * _SLOWING * (before - after)
         possible = max(abs(self.rate or 0.0), (0.2 if self.rate else 1.0) * _FASTEST * mass) * seconds
@@ -59,7 +65,10 @@ class WaterCount:
         self.blind_for, self.blind_error = self.blind_for + seconds, error
 
     def weigh(self, weight: float | None, seconds: float, mass: float, *, drying: bool) -> None:
-        """Only changes count, so no tare is needed. One that drying cannot explain is grain that was moved."""
+        """Takes in a reading of the scale.
+
+        Only changes count, so no tare is needed. A change that drying cannot explain is taken for grain that was moved.
+        """
         self.scale_age += seconds * drying
         if weight is None or (drying and self.scale_mass is not None and self.scale_age < _SCALE_PERIOD):
             return

@@ -1,4 +1,4 @@
-"""The state of moist air at any altitude, and of the same air heated."""
+"""The calculator for the state of moist air at any altitude, and of the same air heated."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -10,7 +10,7 @@ from scada.calculators.case import AirTemperature, AtAltitude, Case, Humidity
 
 @dataclass(frozen=True)
 class State:
-    """Enthalpy, volume and what the air can take up are per kg of dry air."""
+    """The properties of moist air in one state. Enthalpy, volume and uptake of water are per kg of dry air."""
 
     temperature_degc: float
     humidity_percent: float
@@ -26,6 +26,8 @@ class State:
 
 @dataclass(frozen=True)
 class Result:
+    """The state of the air as given, and after heating if the case asks for that."""
+
     barometric_pressure_pa: float
     air: State
     heated: State | None
@@ -51,6 +53,8 @@ def _state(temperature: float, ratio: float, pressure: float) -> State:
 
 
 class AirCase(AtAltitude, Case):
+    """The inputs of `dryer calc air`: a temperature and one measure of humidity."""
+
     temperature: AirTemperature
     humidity: Humidity | None = None
     wet_bulb: AirTemperature | None = None

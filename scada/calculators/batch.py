@@ -1,4 +1,4 @@
-"""Sizing a batch-in-bin dryer."""
+"""The calculator that sizes a batch-in-bin dryer."""
 
 from typing import Annotated
 
@@ -20,6 +20,8 @@ from scada.calculators.case import (
 
 
 class BatchCase(AtAltitude, Case):
+    """The inputs of `dryer calc batch`: the bin, the grain, the air and the burner."""
+
     grain: GrainName
     diameter: Length
     depth: Length

@@ -1,4 +1,4 @@
-"""The cheapest diameter, height and whole number of bins."""
+"""The calculator for the cheapest diameter, height and whole number of storage bins."""
 
 from dataclasses import asdict, dataclass
 
@@ -11,18 +11,24 @@ from scada.calculators.priced import PricedCase
 
 @dataclass(frozen=True)
 class Point:
+    """The lowest yearly cost with one number of bins."""
+
     bins: int
     yearly_cost: float
 
 
 @dataclass(frozen=True)
 class Result(bins.Battery):
+    """The cheapest battery of bins, and the cost of each other number of bins."""
+
     curve: list[Point]
     warnings: list[str]
     notes: list[str]
 
 
 class BinsCase(PricedCase):
+    """The inputs of `dryer calc bins`: the material, the capacity and the allowed numbers of bins."""
+
     material: bins.Material
     capacity: Volume
     min_bins: int = Field(4, ge=1, le=1000)

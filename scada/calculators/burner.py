@@ -1,4 +1,7 @@
-"""The biomass furnace: start-up, steady state, drying potential, sensitivities, and its fuel's cost against propane."""
+"""The calculator for a biomass furnace.
+
+It gives the start-up, the steady state, the drying potential, sensitivities, and the fuel's cost against propane.
+"""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -23,6 +26,8 @@ _SETTLED = 0.98  # of the rise
 
 
 class Costs(Section):
+    """The prices and propane data with which the two fuels are compared."""
+
     biomass_price: Annotated[Rate, rate("30 per t", "kg")]
     propane_price: Annotated[Rate, rate("0.65 per gal", "m3", "kg")]
     propane_heating_value: Annotated[HeatingValue, PlainValidator(parse_heating_value)]
@@ -31,6 +36,8 @@ class Costs(Section):
 
 @dataclass(frozen=True)
 class Point:
+    """The drying air's temperature and the fuel feed at one moment of the start-up."""
+
     elapsed_s: float
     drying_air_degc: float
     feed_kg_s: float
@@ -38,6 +45,8 @@ class Point:
 
 @dataclass(frozen=True)
 class Result:
+    """The furnace's steady state, start-up, sensitivities and hourly fuel costs."""
+
     feed_kg_s: float
     fired_kw: float
     efficiency_percent: float
@@ -54,6 +63,8 @@ class Result:
 
 
 class BurnerCase(AtAltitude, Case):
+    """The inputs of `dryer calc burner`: the ambient air, the wanted drying air and the fuel."""
+
     ambient_temperature: AmbientTemperature
     ambient_humidity: Humidity
     air_flow: Flow

@@ -1,7 +1,8 @@
-"""What all calculators share.
+"""The base class and field types of all calculators, and the solving of a case file.
 
-A result is a dataclass. A field's name ends in its SI unit, and that is all that text, JSON and plots need to know.
-The fields `warnings` and `notes` hold sentences, and `curve` holds the rows of the plot.
+A case is the inputs of one calculation, and its result is a dataclass. A result field's name ends in its SI unit, and
+that is all that text, JSON and plots need to know. The fields `warnings` and `notes` hold sentences, and `curve` holds
+the rows of the plot.
 """
 
 from abc import abstractmethod
@@ -30,13 +31,15 @@ HeatPerMass = Annotated[float, quantity("kJ/kg"), between(1000, 150_000, "kJ/kg"
 
 
 class Case(Section):
+    """The inputs of one calculation, as read from a TOML case file."""
+
     @abstractmethod
     def solve(self) -> Any:
-        """Raises ValueError for a case that cannot be."""
+        """Returns the result as a dataclass. Raises ValueError for an impossible case."""
 
 
 class AtAltitude(Section):
-    """With neither key, sea level."""
+    """The keys that give a case its air pressure. With neither of them, it is that of sea level."""
 
     altitude: Annotated[float, quantity("m"), between(-500, 6000, "m")] | None = None
     barometric_pressure: Annotated[float, quantity("Pa"), between(45_000, 110_000, "Pa")] | None = None

@@ -1,4 +1,4 @@
-"""Day's moisture removal and static pressure for a cross-flow bin of wheat."""
+"""The calculator for moisture removal and static pressure in a cross-flow bin of wheat, after Day."""
 
 from dataclasses import dataclass, replace
 from typing import Annotated, get_args
@@ -15,6 +15,8 @@ from scada.calculators.case import AirTemperature, AmbientTemperature, AtAltitud
 
 @dataclass(frozen=True)
 class Layout:
+    """How the bin would do with one number of ducts."""
+
     ducts: int
     moisture_removed_percent_db: float
     static_pressure_pa: float
@@ -23,6 +25,8 @@ class Layout:
 
 @dataclass(frozen=True)
 class Point:
+    """The grain's moisture at one moment, with two, four and six ducts."""
+
     elapsed_s: float
     two_ducts_percent: float
     four_ducts_percent: float
@@ -31,6 +35,8 @@ class Point:
 
 @dataclass(frozen=True)
 class Result:
+    """The drying and the pressure with the chosen ducts, and all three layouts for comparison."""
+
     moisture_removed_percent_db: float
     outlet_moisture_percent: float
     equilibrium_moisture_percent: float
@@ -42,6 +48,8 @@ class Result:
 
 
 class CrossFlowCase(AtAltitude, Case):
+    """The inputs of `dryer calc crossflow`: the bin, the wheat, the air and the drying time."""
+
     ducts: Ducts
     diameter: Length
     inlet_moisture: Moisture

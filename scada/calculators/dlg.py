@@ -1,4 +1,4 @@
-"""The DLG indexes of a test run."""
+"""The calculator for the DLG energy indexes of a test run."""
 
 from dataclasses import dataclass
 from typing import Annotated, Self
@@ -15,6 +15,8 @@ from scada.calculators.case import Case
 
 @dataclass(frozen=True)
 class Result:
+    """The capacities and specific energies of a test run, as operated and at standard conditions."""
+
     damp_mass_kg: float
     dried_capacity_kg_s: float
     damp_capacity_kg_s: float
@@ -33,6 +35,8 @@ class Result:
 
 
 class DlgCase(Case):
+    """The inputs of `dryer calc dlg`: what was measured during a test run."""
+
     dried_mass: Mass
     duration: Duration
     inlet_moisture: Moisture

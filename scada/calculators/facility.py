@@ -1,4 +1,7 @@
-"""Storage and wet holding from deliveries, equipment, and the four drying systems. Each table is optional."""
+"""The calculator for planning a facility: storage, wet holding, equipment and the four drying systems.
+
+Each table of the case is optional.
+"""
 
 from dataclasses import dataclass, field
 from typing import Annotated
@@ -27,14 +30,14 @@ class _Pattern(Section):
 
 
 class Season(_Pattern):
-    """An amount for each day, or for each week."""
+    """The grain received and shipped over a season, as an amount for each day or each week."""
 
     received: Annotated[_Amounts, Field(min_length=1)]
     shipped: _Amounts = []
 
 
 class PeakDay(_Pattern):
-    """An amount for each hour."""
+    """The grain received in each hour of the busiest day, and the capacity of the dryer that must clear it."""
 
     received: Annotated[_Amounts, Field(min_length=1, max_length=24)]
     wet_share: Annotated[Percent, between(0, 100, "%")] = 100.0
@@ -42,6 +45,8 @@ class PeakDay(_Pattern):
 
 
 class Equipment(Section):
+    """One piece of equipment to be priced, with the sizes that its kind needs."""
+
     kind: Kind
     capacity: _Capacity | None = None
     length: Length | None = None
@@ -50,6 +55,8 @@ class Equipment(Section):
 
 
 class Drying(Section):
+    """A year's drying work, for which the four drying systems are compared."""
+
     grain: GrainName = "maize"
     volume: Volume
     receiving_time: Duration
@@ -59,13 +66,15 @@ class Drying(Section):
 
 @dataclass(frozen=True)
 class Point:
+    """The grain in store after one day or week."""
+
     period: int
     stored_grain_kg: float
 
 
 @dataclass
 class Result:
-    """What the case does not ask for is None, or empty."""
+    """The room, equipment and drying systems of a facility. What the case does not ask for is None, or empty."""
 
     storage_for_grain_kg: float | None = None
     holding_for_wet_grain_kg: float | None = None
@@ -78,6 +87,8 @@ class Result:
 
 
 class FacilityCase(PricedCase):
+    """The inputs of `dryer calc facility`, of which at least one table must be given."""
+
     season: Season | None = None
     peak_day: PeakDay | None = None
     equipment: list[Equipment] = []

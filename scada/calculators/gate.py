@@ -1,4 +1,4 @@
-"""A gate's flow at a holding time, or the holding time for a flow."""
+"""The calculator for a gate's flow at a holding time, or the holding time for a flow."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -15,12 +15,16 @@ from scada.calculators.case import Case
 
 @dataclass(frozen=True)
 class Point:
+    """The flow of grain at one holding time."""
+
     holding_time_s: float
     flow_of_grain_kg_s: float
 
 
 @dataclass(frozen=True)
 class Result:
+    """A gate's flow while open, its mass per stroke, and its mean flow at the holding time."""
+
     continuous_flow_kg_s: float
     stroke_mass_kg: float
     holding_time_s: float
@@ -30,6 +34,8 @@ class Result:
 
 
 class GateCase(GateOpening, Case):
+    """The inputs of `dryer calc gate`: the gate's opening, and either a holding time or a wanted flow."""
+
     holding_time: Duration | None = None
     wanted_flow: Annotated[float, quantity("kg/s"), Field(gt=0)] | None = None
 

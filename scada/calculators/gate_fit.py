@@ -1,4 +1,4 @@
-"""A gate's a1 and a2, from strokes that were caught and weighed."""
+"""The calculator that fits a gate's flow (a1) and offset (a2) to strokes that were caught and weighed."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -13,6 +13,8 @@ _WORST_MISFIT = 0.05
 
 
 class Weighing(Section):
+    """The total mass of some strokes that were caught at one discharge time."""
+
     discharge_time: Duration
     strokes: int = Field(ge=1, le=10**6)
     mass: Mass
@@ -20,6 +22,8 @@ class Weighing(Section):
 
 @dataclass(frozen=True)
 class Point:
+    """The weighed and the fitted mass of a stroke at one discharge time."""
+
     discharge_time_s: float
     weighed_kg: float
     fitted_kg: float
@@ -27,6 +31,8 @@ class Point:
 
 @dataclass(frozen=True)
 class Result:
+    """The fitted flow and offset, and how far the worst weighing lies from the line."""
+
     flow_kg_s: float
     offset_kg: float
     largest_misfit_percent: float
@@ -36,6 +42,8 @@ class Result:
 
 
 class GateFitCase(Case):
+    """The inputs of `dryer calc gate-fit`: one or more weighings."""
+
     weighings: Annotated[list[Weighing], Field(min_length=1)]
 
     def solve(self) -> Result:

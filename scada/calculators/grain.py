@@ -1,4 +1,7 @@
-"""A grain's equilibrium moisture, shrink, air resistance and safe storage. Each table of the case is optional."""
+"""The calculator for a grain's equilibrium moisture, shrink, air resistance and safe storage.
+
+Each table of the case is optional.
+"""
 
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
@@ -15,6 +18,8 @@ from scada.calculators.case import AirTemperature, AmbientTemperature, Case, Eff
 
 
 class Equilibrium(Section):
+    """The air for which the grain's equilibrium moisture is wanted."""
+
     temperature: AirTemperature
     humidity: Annotated[Percent, between(0.1, 99, "%")]
     isotherm: Literal["usual", "day"] = "usual"
@@ -28,12 +33,16 @@ class Equilibrium(Section):
 
 
 class Drying(Section):
+    """A mass of wet grain and its two moistures, for which the shrink is wanted."""
+
     wet_mass: Mass
     inlet_moisture: Moisture
     outlet_moisture: Moisture
 
 
 class Airflow(Section):
+    """A bed of grain and its air flow, for which the static pressure and fan power are wanted."""
+
     air_flow: Flow
     floor_area: Annotated[float, quantity("m2"), between(0.001, 1e5, "m2")]
     depth: Length
@@ -42,19 +51,23 @@ class Airflow(Section):
 
 
 class Storage(Section):
+    """The temperature and moisture of stored maize, for which the safe storage time is wanted."""
+
     temperature: AmbientTemperature
     moisture: Moisture
 
 
 @dataclass(frozen=True)
 class Point:
+    """The equilibrium moisture at one relative humidity."""
+
     humidity_percent: float
     equilibrium_moisture_percent: float
 
 
 @dataclass
 class Result:
-    """What the case does not ask for is None."""
+    """The answers to the case's tables. What the case does not ask for is None."""
 
     equilibrium_moisture_percent: float | None = None
     equilibrium_moisture_percent_db: float | None = None
@@ -70,6 +83,8 @@ class Result:
 
 
 class GrainCase(Case):
+    """The inputs of `dryer calc grain`: a grain, and at least one table that asks something about it."""
+
     grain: GrainName
     equilibrium: Equilibrium | None = None
     drying: Drying | None = None

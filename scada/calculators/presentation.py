@@ -104,7 +104,7 @@ def as_text(result: dict[str, Any], units: UnitSystem) -> str:
 
 
 def plot(rows: list[dict[str, Any]], units: UnitSystem, title: str, path: Path, form: str) -> None:
-    """The first column runs across. Columns of one unit share a panel."""
+    """Draws a result's curve into a file. The first column is the x axis, and columns of one unit share a panel."""
     from matplotlib.figure import Figure
 
     (across, x), *others = ((key, _field(key, units)) for key in rows[0])

@@ -9,7 +9,10 @@ from scada.calculators.case import Case
 
 
 class PricedCase(Case):
-    """`price_index` multiplies the thesis's prices. Those under `prices` replace them, and are taken as they are."""
+    """A case that uses the thesis's prices and may bring them up to date.
+
+    `price_index` multiplies the thesis's prices. Those under `prices` replace them, and are not multiplied.
+    """
 
     price_index: Annotated[float, between(0.001, 1e6, "")] = 1.0
     prices: dict[str, float | tuple[float, ...]] = {}

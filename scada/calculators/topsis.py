@@ -1,4 +1,4 @@
-"""Ranking alternatives, with given weights or a pairwise matrix."""
+"""The calculator that ranks alternatives, with given weights or a pairwise matrix."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -23,7 +23,7 @@ _Number = Annotated[float, BeforeValidator(_fraction), Field(gt=-1e100, lt=1e100
 
 @dataclass(frozen=True)
 class Result:
-    """`closeness` is in the order of rank, the best first."""
+    """The ranking of the alternatives, and the weights used. `closeness` is in order of rank, the best first."""
 
     best: str
     consistency_ratio: float | None
@@ -33,6 +33,8 @@ class Result:
 
 
 class TopsisCase(Case):
+    """The inputs of `dryer calc topsis`: the criteria, their weights, and each alternative's scores."""
+
     criteria: list[str] = Field(min_length=1)
     minimise: list[str] = []
     weights: list[_Number] | None = None

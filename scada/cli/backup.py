@@ -1,4 +1,4 @@
-"""`dryer backup`."""
+"""The `dryer backup` command, which copies a site's history into one file."""
 
 from argparse import Namespace
 

@@ -1,4 +1,4 @@
-"""`dryer batch`."""
+"""The `dryer batch` command, which loads, corrects, ends or shows the batch in a running bin dryer."""
 
 from argparse import Namespace
 

@@ -1,4 +1,4 @@
-"""`dryer calc`."""
+"""The `dryer calc` command, which solves a calculator's case file and prints or plots the result."""
 
 import json
 import sys

@@ -1,4 +1,4 @@
-"""`dryer demo`: the simulator and the running system in one process, joined only by sockets."""
+"""The `dryer demo` command, which runs the simulator and the system in one process, joined only by sockets."""
 
 import socket
 import sqlite3

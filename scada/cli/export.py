@@ -1,4 +1,4 @@
-"""`dryer export`."""
+"""The `dryer export` command, which writes stored readings, roll-ups or events as CSV."""
 
 import csv
 import sys

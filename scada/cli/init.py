@@ -1,4 +1,4 @@
-"""`dryer init`."""
+"""The `dryer init` command, which writes a site file to start from."""
 
 from argparse import Namespace
 

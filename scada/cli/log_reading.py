@@ -56,7 +56,7 @@ def log_options(arguments: Namespace, site: Site, dryer: str) -> Options:
 
 
 def is_marked_simulated(path: Path, encoding: str | None) -> bool:
-    """Whether it is a rehearsal's `dryer export`."""
+    """Whether a file is the `dryer export` of a simulated history."""
     if path.suffix.lower() != ".csv" or not path.is_file():  # a pipe cannot be read twice
         return False
     with opened(path, encoding) as source:
@@ -65,7 +65,7 @@ def is_marked_simulated(path: Path, encoding: str | None) -> bool:
 
 @contextmanager
 def progress(doing: str) -> Iterator[Callable[[float], None]]:
-    """Yields what to tell the share that is done. The bar shows only if the work takes a while."""
+    """Shows a progress bar if the work takes a while. Yields a function to call with the share that is done."""
     shape = doing + " {percentage:3.0f} % |{bar}| {remaining} left"
     pace = 0.1 if sys.stderr.isatty() else 2.0
     with tqdm(total=1.0, delay=2, mininterval=pace, miniters=0, bar_format=shape, leave=False) as bar:

@@ -1,4 +1,4 @@
-"""Options that carry a unit."""
+"""Parsing of command-line options that carry a unit, such as `--mass "12 t"`."""
 
 from config.problems import UserError
 from config.units import parse_quantity

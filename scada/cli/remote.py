@@ -16,6 +16,8 @@ from scada.web.address import local_url
 
 
 class RunningDryer:
+    """A client for one dryer of a site that is running on this computer. It uses the operator's token."""
+
     def __init__(self, path: Path, name: str | None) -> None:
         site = load_site(path, without=(*OUTPUTS, "devices"))
         self.name = choose_dryer(site, name, path)

@@ -1,4 +1,4 @@
-"""`dryer report`."""
+"""The `dryer report` command, which writes an energy report from a site's history or from log files."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""`dryer run`."""
+"""The `dryer run` command, which runs a site and serves its console until it is stopped."""
 
 import asyncio
 import socket

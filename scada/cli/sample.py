@@ -1,4 +1,4 @@
-"""`dryer sample`."""
+"""The `dryer sample` command, which marks a bench sample, and enters or withdraws its result."""
 
 import sys
 from argparse import Namespace

@@ -1,4 +1,4 @@
-"""What the commands that run until stopped share."""
+"""Logging, stop signals and the loopback check, for the commands that run until they are stopped."""
 
 import asyncio
 import logging
@@ -16,7 +16,7 @@ from drivers.signature import stays_in_this_computer
 
 
 def run_until_stopped(job: Coroutine[Any, Any, None]) -> None:
-    """Ctrl-C and SIGTERM cancel the job once, and let it clean up."""
+    """Runs a job until it ends or is stopped. Ctrl-C and SIGTERM cancel it once, and let it clean up."""
     # The log goes through a queue, so that a blocked terminal cannot hold up the control scan.
     records: queue.SimpleQueue[logging.LogRecord] = queue.SimpleQueue()
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", handlers=[QueueHandler(records)])
@@ -45,7 +45,7 @@ async def _stoppable(job: Coroutine[Any, Any, None]) -> None:
 
 
 def quiet_libraries() -> None:
-    """The drivers report what matters, once."""
+    """Silences the protocol libraries' own logs, since the drivers report what matters, once."""
     for chatty in ("pymodbus", "asyncua"):
         logging.getLogger(chatty).setLevel(logging.CRITICAL)
     # asyncio logs a traceback for each garbled frame that pymodbus fails to decode.

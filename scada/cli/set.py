@@ -1,4 +1,4 @@
-"""`dryer set`."""
+"""The `dryer set` command, which changes a running dryer's settings or asks it to start or stop."""
 
 import time
 from argparse import Namespace

@@ -1,4 +1,4 @@
-"""What the commands that read a site's store share."""
+"""Opening a site's stored history, for the commands that read it."""
 
 import sqlite3
 import sys
@@ -15,9 +15,10 @@ from scada.history.store import FILE_NAME, Store
 
 @contextmanager
 def site_store(path: Path, *, follow_rehearsal: bool = True) -> Iterator[Store]:
-    """`path` is a site file, or a data folder.
+    """Opens the history of the site file or data folder at `path`.
 
-    Beside a real history, a rehearsal's is chosen only while that is running, and only with `follow_rehearsal`.
+    Where a rehearsal's history lies beside a real one, it is chosen only while the rehearsal is running, and only with
+    `follow_rehearsal`.
     """
     folder = path if path.is_dir() else load_site(path, without=(*OUTPUTS, "devices", "dryers")).site.data_dir
     rehearsal = folder / SIMULATED_FOLDER

@@ -1,4 +1,7 @@
-"""`dryer user`. It works on the data folder, whether or not the site is running."""
+"""The `dryer user` command, which manages accounts, tokens and links.
+
+It works on the data folder, whether or not the site is running.
+"""
 
 import getpass
 import sqlite3

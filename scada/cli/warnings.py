@@ -1,4 +1,4 @@
-"""Printing why a command may have been a slip."""
+"""Printing the warnings with which a running site answers a command that may have been a mistake."""
 
 from typing import Any
 

@@ -45,7 +45,10 @@ DOUBT_FLAGS = {"grain_signals_in_doubt": GRAIN_ROLES, "heat_signals_in_doubt": H
 
 
 class EnergyAccount:
-    """Times are monotonic. `tags` are those of the dryer's that it will be given."""
+    """Keeps one dryer's recent readings, and publishes its energy figures as tags.
+
+    Times are monotonic. `tags` names the dryer's tags whose readings `update` will be given.
+    """
 
     def __init__(self, setup: Setup, tags: list[str]) -> None:
         self.setup = setup
@@ -65,7 +68,7 @@ class EnergyAccount:
 
     @property
     def past(self) -> float:
-        """The seconds of history that a restart should give it."""
+        """The seconds of stored history that `resume` should be given after a restart."""
         return max(2 * self.setup.dryer.energy.window, _LEAST_CHECKED) + 24 * 3600
 
     @property
@@ -76,19 +79,19 @@ class EnergyAccount:
         return max(now - self.setup.dryer.energy.window, self._since), now
 
     def resume(self, earlier: Recording, shift: float, grain_since: float) -> None:
-        """`shift` turns the times given into monotonic ones."""
+        """Takes in what was recorded before a restart. Adding `shift` turns the times given into monotonic ones."""
         self._buffer.preload(earlier, shift)
         self._since = grain_since + shift
 
     def change_grain(self, setup: Setup) -> None:
-        """Figures of two grains are not mixed."""
+        """Starts the figures afresh, so that those of two grains are not mixed."""
         setup = replace(setup, batches=self.setup.batches)
         self.setup, self._since, self.mismatch = setup, self._closed_at or -math.inf, None
         self._evaluate((*_QUICK, *_SLOW), cut(self.recording, np.empty(0), setup), -math.inf, _RECENT)
         self._closes = 0
 
     def take_batches(self, batches: tuple[Batch, ...], shift: float) -> None:
-        """`shift` turns their times into monotonic ones."""
+        """Takes in a bin's ended batches. Adding `shift` turns their times into monotonic ones."""
         moved = (replace(each, start=each.start + shift, end=each.end + shift) for each in batches[-_LATEST_BATCHES:])
         self.setup, self._reviewed_at = replace(self.setup, batches=tuple(moved)), -math.inf
 

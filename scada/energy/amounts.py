@@ -15,7 +15,7 @@ _WATER_SPECIFIC_HEAT = 4.186
 
 
 def amounts(slices: Slices) -> Columns:
-    """NaN where a reading that it needs was missing."""
+    """The grain, water, fuel and heat of each slice. An amount is NaN where a reading that it needs was missing."""
     found = Columns(slices.values.length, {"seconds": slices.seconds})
     _grain(found, slices.values)
     _fuel(found, slices)

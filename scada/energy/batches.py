@@ -14,7 +14,10 @@ from scada.energy.recording import SHORTEST_GAP
 
 @dataclass(frozen=True, slots=True)
 class Batch:
-    """One that has ended: its dried mass in kg, and its moistures in %. `confirmed` is by a late sample or a scale."""
+    """A bin dryer's ended batch, with its dried mass in kg and its moistures in %.
+
+    It is `confirmed` if a late sample or a scale has checked its final moisture.
+    """
 
     start: float
     end: float
@@ -25,7 +28,10 @@ class Batch:
 
 
 def spread(values: MutableMapping[str, Array], edges: Array, phase: NDArray[np.int_], batches: Sequence[Batch]) -> None:
-    """Grain that was worked on outside any of them, as in a batch that is still open, is not known."""
+    """Shares each batch's grain among its slices, and writes that into `values`.
+
+    Where the dryer worked outside any ended batch, as on one that is still open, the grain is left unknown.
+    """
     seconds, middles = np.diff(edges), (edges[1:] + edges[:-1]) / 2
     mass = np.where(phase == Phase.IDLE, 0.0, np.nan)
     inlet, outlet, doubted = (np.full(len(seconds), np.nan) for _ in range(3))

@@ -1,4 +1,4 @@
-"""A figure's value over some slices, how much of them it rests on, and whether it can be trusted."""
+"""Working out an energy figure over slices of time, with how much data it rests on and whether it can be trusted."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -27,7 +27,12 @@ _OF_GRAIN = {"mass", "water", "evaporated", "water_left", "overdried", "to_evapo
 
 @dataclass(frozen=True, slots=True)
 class Result:
-    """With no `value`, `reason` says why it is withheld; with one, it is a doubt. `coverage` is a fraction."""
+    """One energy figure as worked out for a period.
+
+    If `value` is None, `reason` says why it is withheld. Otherwise a `reason` says why the value is in doubt. `reason`
+    is for people; logic tests its `code`. `coverage` is the fraction of the working time that was measured, and
+    `seconds` the time that the value rests on.
+    """
 
     value: float | None
     reason: str = ""
@@ -37,7 +42,10 @@ class Result:
 
 
 class Books:
-    """`least` is the seconds of data below which an index is withheld."""
+    """The energy accounts of some slices of time, from which any figure can be worked out.
+
+    A figure other than a total is withheld if it has less than `least` seconds of data.
+    """
 
     def __init__(self, slices: Slices, least: float = _LEAST_SECONDS) -> None:
         self.slices = slices
@@ -57,7 +65,7 @@ class Books:
         return self._cycles if whole else self._spans[figure.span]
 
     def rows(self, figure: Figure) -> Mask:
-        """Those of the figure's span that have all that it needs."""
+        """Marks the slices that count for a figure: those in its span that have every amount that it needs."""
         known = np.isfinite(sum(self.amounts[column] for column in figure.columns(self.slices.setup.dryer)))
         return np.asarray(known & self._span(figure))
 

@@ -27,7 +27,11 @@ _SUFFIXES = {
 
 @dataclass(frozen=True)
 class Figure:
-    """`name` is its tag, where it is published live. Outside `believable` it is in doubt. `kind` is how it is shown."""
+    """The definition of one energy figure: its formula, the amounts that it needs, and the slices that count.
+
+    `name` is also its tag, if it is published live. A value outside `believable` is in doubt. `kind` chooses the unit
+    in which it is shown.
+    """
 
     name: str
     label: str
@@ -40,7 +44,7 @@ class Figure:
 
     @property
     def key(self) -> str:
-        """In JSON."""
+        """The figure's key in JSON, which ends in its unit."""
         return ("heat" if self.name == "heat_input" else self.name) + _SUFFIXES.get(self.unit, "")
 
     def columns(self, dryer: DryerSettings) -> tuple[str, ...]:

@@ -13,7 +13,10 @@ _LONGEST_STEP = 300.0  # s over which one reading may stand for the time before 
 
 
 class LiveBuffer:
-    """Times are monotonic. Means are stamped in the middle of their time, and counters when they last moved."""
+    """Condenses each scan's readings into the recording that the live energy account works on.
+
+    Times are monotonic. Means are stamped in the middle of their time, and counters when they last moved.
+    """
 
     def __init__(self, roles: list[str]) -> None:
         self._series = {role: Series(np.empty(0), np.empty(0)) for role in roles}
@@ -24,7 +27,7 @@ class LiveBuffer:
 
     @property
     def recording(self) -> Recording:
-        """It is never changed afterwards, so another thread may have it."""
+        """The points so far. What is returned is never changed afterwards, so another thread may use it."""
         return self._series
 
     def preload(self, earlier: Recording, shift: float) -> None:

@@ -76,7 +76,7 @@ def lacking(slices: Slices, columns: Iterable[str]) -> list[str]:
 
 
 def sources(slices: Slices, columns: Iterable[str], roles: Iterable[str]) -> list[str]:
-    """Those of the `roles` that the columns rest on."""
+    """Those of `roles` from which the given amounts are worked out."""
     known = set(roles)
     choices = (
         [role for each in any_of for role in _SOURCES.get(each, (each,))] for any_of, _ in _needs(slices, columns)

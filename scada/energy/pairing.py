@@ -6,7 +6,10 @@ from models.arrays import Array
 
 
 def water_lost(mass: Array, inlet: Array, outlet: Array) -> Array:
-    """kg, from the mass that left and its moistures in %. Where no grain left, they do not matter."""
+    """The kg of water removed, from the mass that left and its moistures in %.
+
+    It is 0 where no grain left, even if the moistures are unknown.
+    """
     return np.where(mass == 0, 0.0, mass * (inlet - outlet) / (100 - inlet))
 
 
@@ -35,9 +38,10 @@ def paired_inlet(inlet: Array, mass: Array, holdup: float) -> tuple[Array, Array
 
 
 def evaporated(water: Array, mass: Array, heat: Array, holdup: float, cooling_share: float) -> Array:
-    """When the water went. `water` is what each slice's grain lost on its way down, hours before it left.
+    """The water that evaporated during each slice.
 
-    It is shared among those hours by their heat. Grain still in the column is taken to answer to heat as the last did.
+    `water` is what the grain that left in each slice had lost on its way down, over the hours before. It is shared
+    among those hours by their heat. Grain still in the column is taken to respond to heat as the last grain out did.
     """
     gone, fired = (np.append(0.0, np.cumsum(each)) for each in (mass, heat))
     if gone[-1] < holdup or fired[-1] <= 0:

@@ -21,7 +21,10 @@ _STILL_WET = 0.3  # of the way from the target to the inlet moisture
 
 
 class Phase(IntEnum):
-    """While `SETTLING`, the air is hot but the grain that stood in the cold column is still leaving wet."""
+    """What the dryer was doing during a slice of time.
+
+    While `SETTLING`, the air is hot but the grain that stood in the cold column is still leaving wet.
+    """
 
     UNKNOWN = 0
     IDLE = 1
@@ -45,7 +48,10 @@ def _first_known(*signs: Array) -> Array:
 
 
 def firing(values: Mapping[str, Array], seconds: Array) -> Array:
-    """1, 0 or NaN. `values` gives NaN for what it lacks."""
+    """Whether the burner was lit in each slice: 1, 0, or NaN if unknown.
+
+    `values` must give NaN for a signal that it lacks.
+    """
     lift = values[Role.DRYING_AIR_TEMPERATURE] - values[Role.AMBIENT_TEMPERATURE]
     return _first_known(
         np.ceil(values[Role.BURNER_ON] - 0.05),
@@ -61,7 +67,7 @@ def _runs(mask: Mask) -> Iterator[tuple[int, int]]:
 
 
 def lasting(mask: Mask, edges: Array, seconds: float) -> Mask:
-    """Only those stretches of it that last so long."""
+    """The mask with only those stretches kept that last at least `seconds`."""
     kept = np.zeros(len(mask), bool)
     for start, end in _runs(mask):
         kept[start:end] = edges[end] - edges[start] >= seconds

@@ -19,9 +19,10 @@ _RAMP, _LONGEST_RAMP = 900.0, 6 * 3600.0
 
 @dataclass(frozen=True, slots=True)
 class Series:
-    """Times rise, and values are finite. A counter's never fall.
+    """One signal's values over time.
 
-    Nothing is known between two points that are more than `gap` apart. A `held` value stands until the next.
+    Times rise, values are finite, and a counter's values never fall. Nothing is known between two points that are more
+    than `gap` apart. A `held` value stands until the next.
     """
 
     times: Array
@@ -38,7 +39,11 @@ Recording = Mapping[str, Series]
 
 
 def edges_for(recording: Recording, cuts: tuple[float, ...] = ()) -> Array:
-    """Even slices where there is data, and one long slice over each void. `cuts` are times that must be edges."""
+    """The times at which a recording is cut into slices.
+
+    Slices are even where there is data, and one long slice covers each stretch without any. `cuts` are times that must
+    be edges.
+    """
     spans = []
     for series in recording.values():
         if len(series.times):
@@ -65,7 +70,7 @@ def _between(edges: Array, times: Array, amounts: Array) -> Array:
 
 
 def means(series: Series, edges: Array) -> Array:
-    """NaN in a slice that is less than half covered."""
+    """A signal's mean in each slice, or NaN where less than half of the slice is covered."""
     times, values = series.times, series.values.astype(float)
     if not len(times):
         return np.full(len(edges) - 1, np.nan)

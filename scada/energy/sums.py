@@ -15,11 +15,13 @@ _LEAST_DRYING = 0.005  # a smaller fall in moisture is lost in the sensors' erro
 
 
 class WithheldError(Exception):
-    """The totals give no meaningful number; the message says why."""
+    """Raised when the totals give no meaningful value for a figure. The message says why."""
 
 
 @dataclass(frozen=True)
 class Sums:
+    """The totals of each amount over the slices that count for one figure. Figures' formulas are written in them."""
+
     slices: Slices
     amounts: Columns
     rows: Mask
@@ -54,7 +56,7 @@ class Sums:
 
     @property
     def heat(self) -> float:
-        """kW."""
+        """The mean heat fired, in kW."""
         return self.positive("heat", "no fuel has been burnt") / self["seconds"]
 
     @property
@@ -74,11 +76,15 @@ class Sums:
         )
 
     def share(self, kilojoules: float) -> float:
-        """% of the heat fired."""
+        """An amount of heat as a percentage of the heat fired."""
         return 100 * kilojoules / self["seconds"] / self.heat
 
     def efficiency(self, basis: str, *, overall: bool = False) -> float:
-        """Overall, the fuel of the start-up counts but not its heat, and the heat regained in cooling does."""
+        """The burner's efficiency on a basis, in %.
+
+        With `overall`, the fuel of the start-up counts but its heat does not, and the heat regained in cooling counts
+        too.
+        """
         counted = self.rows & np.isin(self.slices.phase, (Phase.SETTLING, Phase.DRYING, Phase.COOLING))
         gained = Sums(self.slices, self.amounts, counted if overall else self.rows).positive(
             basis, "the air has not been warmed"

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 
 class ArrayBuilder:
+    """Collects chunks of numbers into one array, without holding them in memory twice."""
+
     def __init__(self) -> None:
         self._bytes = bytearray()
         self._type: np.dtype[Any] = np.dtype(float)
@@ -16,6 +18,6 @@ class ArrayBuilder:
         self._bytes += chunk.tobytes()
 
     def take(self) -> NDArray[Any]:
-        """It is empty afterwards."""
+        """Returns the whole array, and leaves the builder empty."""
         whole, self._bytes = np.frombuffer(self._bytes, self._type), bytearray()
         return whole

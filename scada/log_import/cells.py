@@ -1,4 +1,4 @@
-"""What a single cell can look like."""
+"""Recognising dates, times, numbers and units in the cells of a log."""
 
 import re
 import unicodedata
@@ -40,7 +40,7 @@ _SPELLINGS = {
 
 
 def split_stamp(cell: str) -> tuple[str, str]:
-    """Its date and its time of day. Either may be empty."""
+    """Splits a cell into its date and its time of day. Either may be empty."""
     cell = _WEEKDAY.sub("", cell.strip())
     if match := _ODD_STAMP.fullmatch(cell):
         return match["day"] or match["after"], (match["clock"] or "").replace(".", ":") or match["before"]

@@ -12,7 +12,7 @@ _MOST_FALLS = 0.35  # of its rises
 
 
 class Mended(NamedTuple):
-    """A total that never falls, with the number of its new starts and of the rows left out."""
+    """A counter repaired into a total that never falls, with the number of its restarts and of the rows left out."""
 
     times: Array
     values: Array
@@ -28,7 +28,7 @@ class _Rises(NamedTuple):
 
 
 def mended(times: Array, values: Array) -> Mended:
-    """Raises ValueError for what is no running total."""
+    """Repairs a counter's wraps, resets and glitches. Raises ValueError if the values are not a running total."""
     steps = np.diff(values)
     rising = steps[steps > 0]
     usual, large = np.percentile(rising, (50, 95)).tolist() if len(rising) else (0.0, 0.0)

@@ -17,7 +17,7 @@ _AFTER_COMMA = re.compile(r"([^,]+), *([^\s,(]+)( *\(.*\))?")  # HOBO: Temp, °F
 
 @dataclass(frozen=True, slots=True)
 class Column:
-    """`title` is as written, and `name` is that without its unit."""
+    """One column of a log. `place` counts from 0, `title` is as written, and `name` is the title without its unit."""
 
     place: int
     title: str
@@ -27,7 +27,10 @@ class Column:
 
 @dataclass(frozen=True, slots=True)
 class Header:
-    """Lines count from 1. `sample` holds the first rows of data."""
+    """The columns of a log's table, and where in the file it starts.
+
+    Lines count from 1. `sample` holds the first rows of data.
+    """
 
     columns: list[Column]
     line: int
@@ -52,13 +55,17 @@ def _shape(row: list[str]) -> tuple[int, int] | None:
 
 
 def holds_data(rows: list[list[str]]) -> bool:
-    """A quick look, to spare a long text the whole search."""
+    """Whether most of these rows look like data. It is a quick test, which spares a long text the full search."""
     filled = [row for row in rows if any(row)]
     return 2 * sum(_shape(row) is not None for row in filled) > len(filled)
 
 
 def find_header(rows: list[list[str]]) -> Header | None:
-    """A preamble has times and numbers too. The table is the longest run of rows of one shape, with names above it."""
+    """Finds the table among a file's first rows, or returns None.
+
+    A preamble has times and numbers too, so the table is taken to be the longest run of rows of one shape, with names
+    above it.
+    """
     filled = [(line, row) for line, row in enumerate(rows, 1) if any(cell.strip() for cell in row)]
     shapes = [_shape(row) for _, row in filled]
     places = Counter(shape[0] for shape in shapes[-200:] if shape)

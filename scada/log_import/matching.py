@@ -1,4 +1,4 @@
-"""Which column plays which role, and in what unit."""
+"""Matching a log's columns to signal roles, and converting their units."""
 
 import re
 from collections.abc import Sequence
@@ -26,7 +26,11 @@ def is_called(column: Column, wanted: str) -> bool:
 
 
 def roles_of(columns: Sequence[Column], options: Options) -> dict[Column, list[str]]:
-    """A mapping wins over a header. Our own exports have each counter twice, and the mended one is taken."""
+    """The roles that each column plays.
+
+    A mapping given by the user wins over the column's name. `dryer export` writes each counter twice, and the mended
+    one is taken.
+    """
     found: dict[Column, list[str]] = {}
     for role, wanted in options.mapped:
         exact = [column for column in columns if column.title == wanted]

@@ -28,14 +28,17 @@ _DECIMAL = {mark: _only_decimal(mark) for mark in ".,"}
 
 
 def decimal_mark(text: str) -> str | None:
-    """Where the text shows it."""
+    """The decimal mark that a text uses, or None if the text does not settle it."""
     shown = [mark for mark, pattern in _DECIMAL.items() if mark in text and pattern.search(text)]
     return shown[0] if len(shown) == 1 else None
 
 
 @dataclass
 class NumberReader:
-    """One column. `suffix` is a unit that its cells carry, and `strange` its first cell that made no sense."""
+    """Turns one column's cells into numbers, a chunk at a time.
+
+    `suffix` is a unit that the cells carry. `strange` is the line and text of the first cell that made no sense.
+    """
 
     mark: str | None = None
     suffix: str | None = None
@@ -43,7 +46,10 @@ class NumberReader:
     strange_count: int = 0
 
     def read(self, cells: Sequence[str], lines: Sequence[int], usual_mark: str | None) -> Array:
-        """`usual_mark` is the rest of the file's."""
+        """The cells as numbers, with NaN for those that hold none.
+
+        `usual_mark` is the decimal mark of the rest of the file.
+        """
         text = "\n".join(cells)
         self.mark = self.mark or decimal_mark(text)
         mark = self.mark or usual_mark

@@ -11,9 +11,10 @@ from scada.log_import.roles import REPORT_ROLES
 
 @dataclass(frozen=True)
 class Options:
-    """How to read a log. `roles` are those that a column may have, and `mapped` holds roles with their columns.
+    """The user's instructions for reading a log.
 
-    `zone` is for stamps that name none. `dryer` picks among columns that are named DRYER.ROLE.
+    `roles` are those that a column may have, and `mapped` pairs roles with their columns. `zone` is for time stamps
+    that name none. `dryer` picks among columns that are named DRYER.ROLE.
     """
 
     mapped: list[tuple[str, str]] = field(default_factory=list)

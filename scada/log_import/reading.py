@@ -1,4 +1,4 @@
-"""Several log files as one recording, with an account of what was read."""
+"""Reading several log files into one recording, with a summary of what was read."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -25,7 +25,11 @@ _LONGEST_GAP = 6 * 3600.0
 
 @dataclass(frozen=True, slots=True)
 class ColumnSummary:
-    """`role` is None for a column that is only plotted. Its numbers are then as written, and else in `unit`."""
+    """The count, range and mean of what was read from one column of a log.
+
+    `role` is None for a column that is only plotted, whose numbers are as written. Those of other columns are converted
+    to `unit`.
+    """
 
     file: str
     title: str
@@ -39,10 +43,11 @@ class ColumnSummary:
 
 @dataclass
 class Log:
-    """All that was read. `others` are the columns with no role, by title. `units` gives each role's inside unit.
+    """Everything that was read from a set of log files.
 
-    `spans` has, for each role, the first and last time of each run of rows in the files that have its column. So a
-    sensor that gave nothing can be told from one that was not being logged.
+    `others` are the columns with no role, by title. `units` gives each role's inside unit. `spans` has, for each role,
+    the first and last time of each run of rows in the files that have its column. So a sensor that gave nothing can be
+    told from one that was not being logged.
     """
 
     recording: dict[str, Series] = field(default_factory=dict)
@@ -57,7 +62,7 @@ _Parts = dict[tuple[bool, str], list[tuple[Array, Array]]]
 
 
 def read_logs(paths: Sequence[Path], options: Options, progress: Callable[[float], None] = lambda _: None) -> Log:
-    """`progress` is told the share that has been read."""
+    """Reads log files and joins them by time. `progress` is called with the share that has been read."""
     for role in (*(role for role, _ in options.mapped), *options.units):
         if role not in {*options.roles, "time"}:
             raise UserError(f"there is no role {role!r}; {suggest(role, options.roles)}")

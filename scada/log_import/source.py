@@ -35,7 +35,11 @@ Row = list[str]
 
 @dataclass(frozen=True)
 class Source:
-    """`rows` start at `header.first_line`. `done()` is the share read. A workbook knows its `decimal`."""
+    """An open log file, as its header and its rows of text.
+
+    `rows` start at `header.first_line`. `done()` gives the share read so far. `decimal` is set for a workbook, whose
+    decimal mark is known.
+    """
 
     header: Header
     rows: Iterator[Row]

@@ -45,7 +45,10 @@ def _split_all(cells: Sequence[str]) -> tuple[list[str], list[str]]:
 
 
 class StampReader:
-    """Rows are taken in as they come. Dates are settled at the end, when all of them are known."""
+    """Finds a log's time columns, and turns their cells into UTC times.
+
+    Rows are taken in as they come. Dates are settled at the end, when all of them are known.
+    """
 
     def __init__(self, header: Header, options: Options) -> None:
         self._header, self._options = header, options
@@ -96,7 +99,7 @@ class StampReader:
         raise UserError(f"line {self._header.line}: no column holds the time; give --map time=COLUMN")
 
     def take(self, cells: Sequence[Sequence[str]], lines: Sequence[int]) -> None:
-        """`cells` holds the `columns`."""
+        """Takes in a chunk of rows. `cells` holds the cells of each of `self.columns`, in that order."""
         if self._number:
             self._numbers.add(self._number_reader.read(cells[0], lines, "."))
             return
@@ -120,7 +123,7 @@ class StampReader:
         self._offsets.add(seconds.imag.astype(np.float32))
 
     def finish(self, notes: list[str]) -> Array:
-        """UTC; NaN for a row with no time."""
+        """The UTC time of every row taken in, or NaN for a row that has none."""
         local, offsets = self._from_numbers() if self._number else self._from_text(notes)
         local[~((local > _EARLIEST) & (local < _LATEST))] = np.nan
         naive = np.isnan(offsets)

@@ -30,7 +30,7 @@ _BOOKKEEPING = re.compile(r"(?i)|#|index|no\.?|nr\.?|id|record|recnum|unnamed.*|
 
 @dataclass
 class Read:
-    """A column as it was read. `rows` picks its rows, where the file has one tag a row."""
+    """One column's numbers, with its roles. In a file that has one tag a row, `rows` picks this tag's rows."""
 
     column: Column
     roles: list[str]
@@ -41,7 +41,10 @@ class Read:
 
 @dataclass(frozen=True)
 class Table:
-    """`times` are UTC, and NaN for a row that has none. `titles` are of all columns."""
+    """One log file as times and columns of numbers.
+
+    `times` are UTC, and NaN for a row that has none. `titles` lists all columns, including those that were not read.
+    """
 
     times: Array
     columns: list[Read]

@@ -1,4 +1,4 @@
-"""From a logger's own clock to UTC, across a change of summer time that the logger may or may not have made."""
+"""Converting a logger's local times to UTC, whether or not it followed a change of summer time."""
 
 from datetime import UTC, datetime, timedelta, tzinfo
 
@@ -28,7 +28,7 @@ def _changes(zone: tzinfo, local: Array) -> list[tuple[float, float, float]]:
 
 
 def to_utc(local: Array, zone: tzinfo, notes: list[str]) -> Array:
-    """`local` is in the order of the file. A row that cannot be placed gets NaN."""
+    """Converts local times, given in the order of the file, to UTC. A row that cannot be placed gets NaN."""
     if not np.isfinite(local).any():
         return local
     known = local[np.isfinite(local)]

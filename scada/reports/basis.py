@@ -1,4 +1,4 @@
-"""What a report's figures rest on, besides the readings."""
+"""The notes that state a report's assumptions, such as its fuel, prices and instrument accuracy."""
 
 from collections.abc import Iterator
 

@@ -26,7 +26,10 @@ def _part(report: Report, part: Part) -> dict[str, Any]:
 
 
 def as_json(report: Report) -> dict[str, Any]:
-    """A figure that is withheld is null, and `quality` has the reason. An uncertainty is in the figure's unit."""
+    """The report as a JSON object.
+
+    A figure that is withheld is null, and `quality` has the reason. An uncertainty is in the figure's unit.
+    """
     keyed, spread = list(_keyed(report, report.results)), report.spread
     quality = {
         key: {

@@ -25,7 +25,11 @@ _HEADLINE = {
 
 @dataclass(frozen=True, slots=True)
 class Table:
-    """The columns from `numbers[0]` to before `numbers[1]` hold numbers. `links` name what each row is a report of."""
+    """A titled table of text in a document.
+
+    The columns from `numbers[0]` up to but not including `numbers[1]` hold numbers. `links` give, for each row, the day
+    or lot whose own report it leads to.
+    """
 
     title: str
     headings: list[str]
@@ -38,7 +42,10 @@ class Table:
 
 @dataclass(frozen=True, slots=True)
 class Document:
-    """A headline is its label, number, unit and remark."""
+    """A report laid out for reading, as headlines, tables, plots and notes.
+
+    Each headline is a label, a number, a unit and a remark.
+    """
 
     title: str
     subtitle: str

@@ -16,7 +16,10 @@ _TIME_STEPS = [
 
 @dataclass(frozen=True, slots=True)
 class Drawing:
-    """Ticks are a place and a label. Each path is a line, or its dots, or bars."""
+    """A plot as SVG coordinates.
+
+    Each tick is a position and a label. Each path is its kind (line, dots or bars) and its SVG path data.
+    """
 
     x_ticks: list[tuple[float, str]]
     y_ticks: list[tuple[float, str]]

@@ -10,6 +10,8 @@ from scada.dryer.lots import Lot
 
 @dataclass(frozen=True, slots=True)
 class Period:
+    """A named span of time that a report covers, in UTC. It includes `start` but not `end`."""
+
     title: str
     start: float = -math.inf
     end: float = math.inf
@@ -24,7 +26,7 @@ def day_of(utc: float, site: SiteSection) -> date:
 
 
 def season_of(utc: float, site: SiteSection) -> int:
-    """A season is named by the year in which it begins."""
+    """The season in which a time falls, named by the year in which that season begins."""
     today = day_of(utc, site)
     return today.year - (today.month < site.season_start_month)
 

@@ -39,7 +39,7 @@ _READINGS = (
 
 @dataclass(frozen=True, slots=True)
 class Line:
-    """None in `y` is a gap."""
+    """One labelled series of points in a plot. None in `y` is a gap."""
 
     label: str
     x: list[float]
@@ -49,7 +49,11 @@ class Line:
 
 @dataclass(frozen=True, slots=True)
 class Plot:
-    """Lines on one scale. `x` is UTC, unless it has `bars` of that width. Without a `span` it covers the page's."""
+    """A chart of lines that share one scale, which is at least `least` high.
+
+    The lines' `x` is UTC time, unless `bars` is set: then it is a bar chart, with bars of that width. Without a `span`,
+    the plot covers the same time as its page.
+    """
 
     title: str
     unit: str

@@ -64,7 +64,7 @@ def as_html(report: Report, units: UnitSystem | None) -> str:
 
 
 def document_as_html(found: Document, span: tuple[float, float], zone: tzinfo) -> str:
-    """`span` is the time that the plots cover, unless they have one of their own."""
+    """The document as one HTML page. `span` is the time that the plots cover, unless they have their own."""
     drawings = [(plot, draw(plot, plot.span or span, zone)) for plot in found.plots]
     return _template().render(
         document=found, drawings=drawings, size=(WIDTH, HEIGHT), policy=HTML_POLICY, version=version("dryer-scada")

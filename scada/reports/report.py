@@ -1,4 +1,4 @@
-"""The accounts of one period."""
+"""Building the energy report of one dryer over one period."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -48,7 +48,7 @@ _BIN = 0.25  # points
 
 @dataclass(frozen=True, slots=True)
 class Part:
-    """A day or a lot within the period."""
+    """The main figures of one day or lot within a report's period."""
 
     title: str
     start: float
@@ -59,7 +59,11 @@ class Part:
 
 @dataclass(frozen=True, slots=True)
 class Spread:
-    """Of outlet moisture, by the mass that left if that is known, else by time. `shares` fill bins from `lowest`."""
+    """The distribution of outlet moisture over a period.
+
+    It is weighted by the mass that left if that is known, and otherwise by time. `shares` is a histogram whose bins are
+    `width` wide and start at `lowest`.
+    """
 
     by_mass: bool
     mean: float
@@ -74,7 +78,10 @@ class Spread:
 
 @dataclass
 class Report:
-    """`start` and `end` are those of the data; None if there is none. `others` are a log's columns with no role."""
+    """The energy figures, days, lots and events of one dryer over one period.
+
+    `start` and `end` are those of the data, or None if there is none. `others` are a log's columns with no role.
+    """
 
     site: Site
     dryer: str
@@ -109,7 +116,11 @@ def make_report(
     others: Mapping[str, Series] | None = None,
     batches: tuple[Batch, ...] | None = None,
 ) -> Report:
-    """The recording should begin a hold-up before the period, so that its first grain can be paired."""
+    """Works out a period's report from a recording.
+
+    The recording should begin one hold-up before the period, so that the first grain out can be paired with its inlet
+    moisture.
+    """
     spans = [periods.of_lot(lot) for lot in lots]
     cuts = tuple(time for each in (period, *spans) for time in (each.start, each.end))
     edges = edges_for({**(others or {}), **recording}, cuts)

@@ -18,7 +18,10 @@ _MOST_EVENTS = 200
 def stored_report(
     store: Store, site: Site, dryer: str, book: LotBook, period: Period, recording: Recording | None = None
 ) -> Report:
-    """Without a `recording` it reads the store's."""
+    """Builds a period's report, with its lots, samples and alarms.
+
+    Readings come from the store, unless a `recording` is given.
+    """
     if recording is None:
         touched = [each for each in book.batches if each.start < period.end and each.end > period.start]
         first = min([period.start - _LOOK_BACK, *(each.start for each in touched)])

@@ -1,4 +1,4 @@
-"""Who is calling: a browser with its login cookie, or a program with a bearer token."""
+"""Identifying the caller of an HTTP request: a browser by its login cookie, or a program by its bearer token."""
 
 import hashlib
 import hmac
@@ -22,7 +22,10 @@ _BEARER = HTTPBearer(auto_error=False)
 
 
 def csrf_token(login: str) -> str:
-    """Only a page of ours can learn it, and it says nothing of the cookie."""
+    """The token that a browser must send with each change.
+
+    Only a page of ours can learn it, and it reveals nothing of the cookie.
+    """
     return hmac.new(login.encode(), b"csrf", hashlib.sha256).hexdigest()
 
 
@@ -31,6 +34,8 @@ def _same(one: str, other: str) -> bool:
 
 
 class Access:
+    """Identifies callers, and gives routes the dependencies that require a login or an access level."""
+
     def __init__(self, system: System, token: str, folder: Path) -> None:
         """`folder` holds the accounts."""
         self.users = Users(folder, self.audit)
@@ -44,7 +49,7 @@ class Access:
         self._system.record(Event(self._system.clock.utc(), "system", "access", message, warning, who, old, new))
 
     async def identify(self, request: Request) -> Caller | None:
-        """The accounts are asked each time, so that a revocation counts at once."""
+        """The request's caller, or None. The accounts are read each time, so that a revocation counts at once."""
         if bearer := await _BEARER(request):
             if _same(bearer.credentials, self._token):
                 return Caller(OPERATOR_TOKEN, "operator")
@@ -57,7 +62,10 @@ class Access:
         return caller
 
     async def known(self, request: Request, _: Annotated[object, Depends(_BEARER)] = None) -> Caller:
-        """For commands. The gate checks the role."""
+        """A dependency that requires a known caller of any level.
+
+        It is for commands, whose level is checked when they are carried out.
+        """
         if (caller := await self.identify(request)) is None:
             cure = f"log in, or send a bearer token: one from `dryer user token`, or the contents of {OPERATOR_TOKEN}"
             raise HTTPException(401, cure, {"WWW-Authenticate": "Bearer"})
@@ -69,7 +77,10 @@ class Access:
         return await self.known(request)
 
     def at_least(self, role: AccessLevel) -> Callable[..., Awaitable[Caller]]:
-        """A low role is turned away, and audited, before its request is even parsed."""
+        """A dependency that requires an access level.
+
+        A caller below it is turned away, and audited, before the request is parsed.
+        """
 
         async def admitted(request: Request, caller: Annotated[Caller, Depends(self.known)]) -> Caller:
             self._system.commands.admit(caller, role, f"{request.method} {request.url.path[:200]}")

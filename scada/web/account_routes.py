@@ -1,4 +1,4 @@
-"""Managing accounts, which is for engineers. The routes are not async, so FastAPI runs them in a thread."""
+"""The HTTP routes by which engineers manage user accounts. They are not async, so FastAPI runs them in a thread."""
 
 from typing import Annotated, Literal
 
@@ -18,22 +18,30 @@ _Number = Annotated[int, Path(ge=0, lt=2**53)]
 
 
 class NewUser(Order):
+    """A request to add an account. Without a password, it works only through tokens and links."""
+
     name: str = Field(max_length=100)
     role: AccessLevel
     password: Password | None = None
 
 
 class UserChange(Order):
+    """A request to change an account's role, its password or both."""
+
     role: AccessLevel | None = None
     password: Password | None = None
 
 
 class NewCredential(Order):
+    """A request for an API token or a one-time login link."""
+
     kind: Literal["token", "link"]
     label: str = Field(max_length=100)
 
 
 class UserView(TypedDict):
+    """A user account as the API shows it."""
+
     number: int
     name: str
     role: AccessLevel
@@ -41,6 +49,8 @@ class UserView(TypedDict):
 
 
 class CredentialView(TypedDict):
+    """A login, token or link as the API lists it, without its secret."""
+
     number: int
     user: str
     kind: Kind
@@ -83,7 +93,7 @@ def account_routes(access: Access) -> APIRouter:
 
     @router.post("/users/{number}/credentials")
     def issue(number: _Number, new: NewCredential, caller: Annotated[Caller, engineer]) -> dict[str, str]:
-        """`secret` is shown this once."""
+        """Makes an API token or a one-time link for an account. Its `secret` is shown only this once."""
         return {"secret": credentials.issue(caller.name, users.numbered(number), new.kind, new.label)}
 
     @router.get("/credentials")

@@ -1,4 +1,4 @@
-"""Logging in and out."""
+"""The HTTP routes for logging in and out, and for changing one's own password."""
 
 import math
 import time
@@ -22,7 +22,7 @@ Password = Annotated[str, Field(max_length=LONGEST)]
 
 
 class Login(Order):
-    """A name and password, or the secret of a one-time link."""
+    """A request to log in, with a name and password or with the secret of a one-time link."""
 
     name: str = Field("", max_length=100)
     password: Password = ""
@@ -30,12 +30,14 @@ class Login(Order):
 
 
 class PasswordChange(Order):
+    """A request to change one's own password."""
+
     old: Password
     new: Password
 
 
 class LoginView(TypedDict):
-    """`name` and `role` are null for a caller who is not logged in."""
+    """The caller's login as the API shows it. `name` and `role` are null for a caller who is not logged in."""
 
     name: str | None
     role: AccessLevel | None
@@ -88,7 +90,7 @@ def login_routes(access: Access, settings: HttpSettings) -> APIRouter:
 
     @router.get("/login")
     async def who_am_i(request: Request) -> LoginView:
-        """It needs no login, and renews one."""
+        """Says who the caller is. It needs no login, and extends the login if there is one."""
         caller, login = await access.identify(request), request.cookies.get(access.cookie)
         if caller and login:
             await run_in_threadpool(access.credentials.renew, login)
@@ -96,7 +98,7 @@ def login_routes(access: Access, settings: HttpSettings) -> APIRouter:
 
     @router.post("/login", responses={429: {"description": "Too many attempts"}})
     async def log_in(login: Login, request: Request, response: Response) -> LoginView:
-        """Sets the login cookie. Programs use a bearer token instead."""
+        """Logs in, and sets the login cookie. Programs use a bearer token instead."""
 
         def check() -> User | None:
             if login.link:
@@ -117,7 +119,7 @@ def login_routes(access: Access, settings: HttpSettings) -> APIRouter:
     async def change_own_password(
         change: PasswordChange, request: Request, response: Response, caller: Annotated[Caller, known]
     ) -> LoginView:
-        """Ends the account's other logins."""
+        """Changes the caller's password, and ends the account's other logins."""
         users = access.users
         user = await door.attempt(
             request, caller.name, lambda: users.with_password(caller.name, change.old), "the old password is wrong"

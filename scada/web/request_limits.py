@@ -17,6 +17,8 @@ _HEADERS = {"Content-Security-Policy": _POLICY, "X-Content-Type-Options": "nosni
 
 
 class RequestLimits:
+    """Middleware that paces requests, refuses oversized or cross-site ones, and adds security headers."""
+
     def __init__(self, app: ASGIApp, public_url: str | None) -> None:
         self._app = app
         self._next_start = 0.0
