@@ -13,6 +13,7 @@ from scada.energy.evaluation import Books, Result
 from scada.energy.figures import FIGURES, OPERATING, STANDARD, Figure
 from scada.energy.live_buffer import LiveBuffer
 from scada.energy.needs import sources
+from scada.energy.reasons import ReasonCode
 from scada.energy.recording import Recording, edges_for
 from scada.energy.roles import GRAIN_ROLES, HEAT_ROLES, RECORDED
 from scada.energy.slices import Setup, Slices, cut
@@ -152,6 +153,6 @@ class EnergyAccount:
 
 
 def _within(result: Result, window: float) -> Result:
-    if result.value is None or result.seconds >= _ENOUGH * window or "not weighed" in result.reason:
+    if result.value is None or result.seconds >= _ENOUGH * window or result.code is ReasonCode.NOT_WEIGHED:
         return result
-    return replace(result, reason=f"it rests on only {result.seconds / 60:.0f} minutes of data")
+    return result.because(ReasonCode.TOO_LITTLE_DATA, f"it rests on only {result.seconds / 60:.0f} minutes of data")

@@ -12,8 +12,9 @@ from scada.energy.amounts import amounts
 from scada.energy.figures import Figure
 from scada.energy.needs import lacking
 from scada.energy.phases import Mask, Phase, lasting
+from scada.energy.reasons import ReasonCode
 from scada.energy.slices import Slices
-from scada.energy.sums import Sums, WithheldError
+from scada.energy.sums import MissingSettingError, Sums, WithheldError
 
 _LEAST_SECONDS = 600.0
 _LEAST_COVERAGE, _ENOUGH_COVERAGE, _WHOLE = 0.25, 0.75, 0.98
@@ -39,6 +40,14 @@ class Result:
     coverage: float | None = None
     seconds: float = 0.0
     uncertainty: float | None = None
+    code: ReasonCode | None = None
+    missing: tuple[str, ...] = ()  # the signals and settings for lack of which it is withheld
+
+    def because(self, code: ReasonCode, reason: str) -> "Result":
+        return replace(self, code=code, reason=reason)
+
+    def for_lack_of(self, *missing: str) -> "Result":
+        return replace(self, missing=missing).because(ReasonCode.MISSING_INPUT, f"it needs {', '.join(missing)}")
 
 
 class Books:
@@ -75,24 +84,29 @@ class Books:
     def result(self, figure: Figure) -> Result:
         columns, seconds = figure.columns(self.slices.setup.dryer), self.slices.seconds
         if missing := lacking(self.slices, columns):
-            return Result(None, f"it needs {', '.join(missing)}")
+            return Result(None).for_lack_of(*missing)
         sums, span = self.sums(figure), self._span(figure)
         used, recorded = sums["seconds"], float(seconds[span & self._recorded].sum())
         coverage = self._coverage(figure, sums.rows, span)
         measured = Result(None, coverage=coverage, seconds=used)
         if not recorded and (self.slices.phase != Phase.UNKNOWN).any():
-            return replace(measured, reason="there has been no steady drying")
+            return measured.because(ReasonCode.NO_STEADY_DRYING, "there has been no steady drying")
         if self.slices.by_batch and _uses(figure, *_OF_GRAIN) and not sums["all_mass"]:
-            return replace(measured, reason="a batch counts once it has been ended")
+            return measured.because(ReasonCode.BATCH_NOT_ENDED, "a batch counts once it has been ended")
         if used < (1e-9 if figure.span == "total" else self._least):
-            return replace(measured, reason="too little has been measured yet")
+            return measured.because(ReasonCode.TOO_LITTLE_DATA, "too little has been measured yet")
         if used < _LEAST_COVERAGE * recorded or (figure.span == "total" and coverage < _LEAST_COVERAGE):
-            return replace(measured, reason=f"its signals cover only {100 * coverage:.0f} % of the time")
+            return measured.because(
+                ReasonCode.LOW_COVERAGE, f"its signals cover only {100 * coverage:.0f} % of the time"
+            )
         try:
             value = figure.formula(sums)
+        except MissingSettingError as setting:
+            return measured.for_lack_of(f"{setting} in the site file")
         except WithheldError as reason:
-            return replace(measured, reason=str(reason))
-        return replace(measured, value=value, reason=next(self._doubts(figure, sums, value, coverage), ""))
+            return measured.because(ReasonCode.UNDEFINED, str(reason))
+        found, doubt = replace(measured, value=value), next(self._doubts(figure, sums, value, coverage), None)
+        return found.because(*doubt) if doubt else found
 
     @cached_property
     def _recorded(self) -> Mask:
@@ -115,40 +129,46 @@ class Books:
         whole = float(seconds[working].sum())
         return float(seconds[rows & working].sum()) / whole if whole else float(rows.any())
 
-    def _doubts(self, figure: Figure, sums: Sums, value: float, coverage: float) -> Iterator[str]:
+    def _doubts(self, figure: Figure, sums: Sums, value: float, coverage: float) -> Iterator[tuple[ReasonCode, str]]:
         values, energy = self.slices.values, self.slices.setup.dryer.energy
         if not figure.believable[0] <= value <= figure.believable[1]:
-            yield "no dryer gives this; check the meters and the heating value"
+            yield ReasonCode.UNBELIEVABLE, "no dryer gives this; check the meters and the heating value"
         if coverage < (_WHOLE if figure.span == "total" else _ENOUGH_COVERAGE):
             by_batch = self.slices.by_batch and _uses(figure, *_OF_GRAIN)
-            yield f"{'ended batches' if by_batch else 'its signals'} cover only {100 * coverage:.0f} % of the time"
+            yield (
+                ReasonCode.LOW_COVERAGE,
+                f"{'ended batches' if by_batch else 'its signals'} cover only {100 * coverage:.0f} % of the time",
+            )
         if figure.name == "overall_efficiency" and not {Phase.WARMING, Phase.COOLING} <= set(
             self.slices.phase.tolist()
         ):
-            yield "the period does not hold both a start-up and a cooling"
+            yield ReasonCode.INCOMPLETE_CYCLE, "the period does not hold both a start-up and a cooling"
         if _uses(figure, *_OF_GRAIN):
             yield from self._grain_doubts(figure, sums.rows)
         of_heat = any(need.removeprefix("all_") not in {*_OF_GRAIN, "electricity"} for need in figure.needs)
         if of_heat and self._share("heat_signals_in_doubt", sums.rows, self.slices.seconds) > _MOST_DOUBTED:
-            yield "an air or fuel signal was in doubt"
+            yield ReasonCode.SIGNAL_IN_DOUBT, "an air or fuel signal was in doubt"
         if _uses(figure, *_OF_BURNER) and energy.recirculation and Role.MIXED_AIR_TEMPERATURE not in values:
-            yield "the recirculated air is taken to be as warm as the exhaust; measure mixed_air_temperature"
+            yield (
+                ReasonCode.MIXED_AIR_ASSUMED,
+                "the recirculated air is taken to be as warm as the exhaust; measure mixed_air_temperature",
+            )
 
-    def _grain_doubts(self, figure: Figure, rows: Mask) -> Iterator[str]:
+    def _grain_doubts(self, figure: Figure, rows: Mask) -> Iterator[tuple[ReasonCode, str]]:
         values = self.slices.values
         if "weighed_mass" not in values:
-            yield _NOT_WEIGHED
+            yield ReasonCode.NOT_WEIGHED, _NOT_WEIGHED
         if self._share("grain_signals_in_doubt", rows, self.slices.seconds) > _MOST_DOUBTED:
-            yield "a moisture sensor or the scale was in doubt"
+            yield ReasonCode.SIGNAL_IN_DOUBT, "a moisture sensor or the scale was in doubt"
         if self._share("unconfirmed_batch", rows, values["all_mass"]) > _MOST_DOUBTED:
-            yield "no late sample or scale has confirmed a batch's final moisture"
+            yield ReasonCode.BATCH_UNCONFIRMED, "no late sample or scale has confirmed a batch's final moisture"
         if not self.in_batches and self._standstill:
-            yield "no grain was counted for much of the time under heat; check the scale"
+            yield ReasonCode.NO_GRAIN_COUNTED, "no grain was counted for much of the time under heat; check the scale"
         if _uses(figure, "water", "evaporated", "to_evaporation"):
             if "early" not in values and self._inlet_moves:
-                yield "with no holdup, outlet grain cannot be paired with its inlet moisture"
+                yield ReasonCode.INLET_UNPAIRED, "with no holdup, outlet grain cannot be paired with its inlet moisture"
             elif self._share("early", rows, values["all_mass"]) > _MOST_EARLY:
-                yield "much of this grain entered before its inlet moisture was recorded"
+                yield ReasonCode.INLET_UNPAIRED, "much of this grain entered before its inlet moisture was recorded"
 
     def _share(self, column: str, rows: Mask, weights: Array) -> float:
         marked = rows & (self.slices.values[column] > 0) & (weights > 0)

@@ -18,6 +18,10 @@ class WithheldError(Exception):
     """Raised when the totals give no meaningful value for a figure. The message says why."""
 
 
+class MissingSettingError(WithheldError):
+    """Raised when a figure needs a key that the site file lacks. The message is that key."""
+
+
 @dataclass(frozen=True)
 class Sums:
     """The totals of each amount over the slices that count for one figure. Figures' formulas are written in them."""
@@ -114,5 +118,5 @@ class Sums:
     @property
     def overdrying_cost(self) -> float:
         if (price := self.slices.setup.dryer.energy.grain_price) is None:
-            raise WithheldError("it needs energy.grain_price in the site file")
+            raise MissingSettingError("energy.grain_price")
         return price.amount * self["overdried"]

@@ -1,7 +1,7 @@
 """A report for people: tables of text in their units. The terminal, the HTML file and the console all show this."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -57,15 +57,15 @@ class Document:
     notes: list[str]
 
 
-def _all_withheld(reasons: list[str]) -> list[str]:
-    """All that a table lacks, in one sentence."""
-    lead = "Withheld: it needs "
-    needs = dict.fromkeys(
-        need for each in reasons if each.startswith(lead) for need in each[len(lead) : -1].split(", ")
-    )
-    return [f"Withheld. These figures need {', '.join(needs)}."] * bool(needs) + [
-        each for each in reasons if not each.startswith(lead)
-    ]
+def _footnote(result: Result) -> str:
+    return f"{'Withheld' if result.value is None else 'In doubt'}: {result.reason}."
+
+
+def _all_withheld(results: list[Result]) -> list[str]:
+    """The notes of a table with no figures: all that it lacks in one sentence, and then each other reason."""
+    missing = dict.fromkeys(need for result in results for need in result.missing)
+    others = dict.fromkeys(_footnote(result) for result in results if result.reason and not result.missing)
+    return [f"Withheld. These figures need {', '.join(missing)}."] * bool(missing) + list(others)
 
 
 class _Writer:
@@ -103,12 +103,12 @@ class _Writer:
     def time(self, utc: float, form: str = "%Y-%m-%d %H:%M") -> str:
         return datetime.fromtimestamp(utc, self.report.site.site.zone).strftime(form)
 
-    def figure_table(self, title: str, chosen: Iterable[Figure]) -> Table:
+    def figure_table(self, title: str, chosen: Sequence[Figure]) -> Table:
         """Reasons are footnotes, each given once."""
         rows, reasons = [], list[str]()
         for figure in chosen:
             result = self.report.results[figure.name]
-            told = f"{'Withheld' if result.value is None else 'In doubt'}: {result.reason}."
+            told = _footnote(result)
             if result.reason and told not in reasons:
                 reasons.append(told)
             mark = f" ({reasons.index(told) + 1})" if result.reason else ""
@@ -119,7 +119,7 @@ class _Writer:
                 [label + mark, self.number(figure.name, result), self.error(figure.name, result), unit, coverage]
             )
         if not any(row[3] or row[4] for row in rows):
-            return Table(title, [], [], notes=_all_withheld(reasons))
+            return Table(title, [], [], notes=_all_withheld([self.report.results[figure.name] for figure in chosen]))
         notes = [f"({number}) {reason}" for number, reason in enumerate(reasons, 1)]
         return Table(title, ["", "Value", "±", "Unit", "Covered"], rows, (1, 3), notes)
 
@@ -223,5 +223,5 @@ def columns_table(columns: Iterable[ColumnSummary], display: Display) -> Table:
         shown = display.of_dryer_tag(each.role, each.unit) if each.role else Shown(each.unit)
         numbers = ("" if value is None else shown.figures(value) for value in (each.lowest, each.mean, each.highest))
         rows.append([each.file, each.title, each.role or "none", str(each.readings), *numbers, shown.label])
-    headings = ["File", "Column", "RoleSpec", "Readings", "Lowest", "Mean", "Highest", "Unit"]
+    headings = ["File", "Column", "Role", "Readings", "Lowest", "Mean", "Highest", "Unit"]
     return Table("Columns read", headings, rows, (3, 7), wide=True)

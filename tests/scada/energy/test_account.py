@@ -140,3 +140,13 @@ def test_burner_efficiency_reproduces_the_thesis_batch_1(heat_exchanger, publish
     fuel = {"kind": "biomass", "heating_value": "7342 Btu/lb", "heat_exchanger": heat_exchanger}
     result = results(batch, 5 * len(rows), 5, "kg/s", fuel=fuel)["burner_efficiency"]
     assert (result.value, result.quality) == (pytest.approx(published, abs=0.7), Quality.GOOD)
+
+
+def test_an_unweighed_figure_keeps_that_doubt_however_it_is_worded(monkeypatch):
+    def by_strokes(time):
+        values = dlg_test(time)
+        return {"discharge_count": values.pop("discharged_mass") // 75} | values
+
+    monkeypatch.setattr("scada.energy.evaluation._NOT_WEIGHED", "there is no scale")
+    assert results(by_strokes, 1500)["dried_capacity"].reason == "there is no scale"
+    assert "minutes of data" in results(dlg_test, 1500)["dried_capacity"].reason
