@@ -13,10 +13,10 @@ from scada.auth.callers import Caller
 from scada.auth.schema import AccountsUnavailableError, transaction
 from scada.auth.users import Audit, User, checked_text, user_numbered
 
-Kind = Literal["login", "token", "link"]
+CredentialKind = Literal["login", "token", "link"]
 
 # In real time, whatever the speed of a simulation.
-LIFETIMES: dict[Kind, float | None] = {"login": 30 * 86_400.0, "token": None, "link": 3600.0}
+LIFETIMES: dict[CredentialKind, float | None] = {"login": 30 * 86_400.0, "token": None, "link": 3600.0}
 _UNSAVED_LIFETIME = 12 * 3600.0
 _MOST_OF_A_KIND = 50
 _CURRENT = "(expires IS NULL OR expires > ?)"
@@ -28,7 +28,7 @@ class Credential:
 
     number: int
     user: str
-    kind: Kind
+    kind: CredentialKind
     label: str
     made: float
     expires: float | None
@@ -112,7 +112,7 @@ class Credentials:
             db.execute("DELETE FROM credentials WHERE number = ?", (number,))
         self._audit(by, f"The {found.kind} of {found.user} was revoked: {found.label}.", found.label, "")
 
-    def _keep(self, user: User, kind: Kind, label: str) -> str:
+    def _keep(self, user: User, kind: CredentialKind, label: str) -> str:
         secret, now, lifetime = secrets.token_urlsafe(32), time.time(), LIFETIMES[kind]
         with transaction(self._folder, writes=True) as db:
             db.execute(f"DELETE FROM credentials WHERE NOT {_CURRENT}", (now,))

@@ -13,7 +13,7 @@ from models.crossflow import CrossFlowBin
 from models.grain import Grain, dry_basis
 from scada.bin_dryer.air import BinAir
 
-Source = Literal["measured", "day"]
+ForecastSource = Literal["measured", "day"]
 
 _STEP, _SPAN = 120.0, 5400.0  # between the points of the trail, and its length
 _LEAST_SPAN = 2400.0
@@ -29,7 +29,7 @@ class Forecast:
     `seconds` is None if the present air will not get it there. `curve` holds pairs of time and moisture.
     """
 
-    source: Source
+    source: ForecastSource
     seconds: float | None
     curve: tuple[tuple[float, float], ...] = ()
 

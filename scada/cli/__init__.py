@@ -1,1 +1,1 @@
-"""The `dryer` command. Each subcommand imports what it needs only when it runs."""
+"""The `dryer` command and its subcommands, each of which imports what it needs only when it runs."""

@@ -5,7 +5,7 @@ from argparse import Namespace
 from config.problems import UserError
 from scada.cli.quantities import option_in
 from scada.cli.remote import RunningDryer
-from scada.cli.warnings import tell_warnings
+from scada.cli.warnings import print_warnings
 
 
 def main(arguments: Namespace) -> None:
@@ -33,6 +33,6 @@ def main(arguments: Namespace) -> None:
             f"{state['grain'].capitalize()}, loaded at {batch['loaded_moisture_percent']:g} %, is now at "
             f"{batch['moisture_percent']:.1f} % (+/- {batch['uncertainty_percent']:.1f})."
         )
-    tell_warnings(state)
+    print_warnings(state)
     if not (arguments.load or arguments.correct):
         print(state["reason"])

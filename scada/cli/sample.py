@@ -6,7 +6,7 @@ from typing import Any
 
 from config.problems import UserError
 from scada.cli.remote import RunningDryer
-from scada.cli.warnings import tell_warnings
+from scada.cli.warnings import print_warnings
 
 
 def main(arguments: Namespace) -> int:
@@ -44,7 +44,7 @@ def _enter(dryer: RunningDryer, arguments: Namespace) -> int:
 
 def _tell(effect: dict[str, Any]) -> None:
     print(effect["message"])
-    tell_warnings(effect)
+    print_warnings(effect)
 
 
 def _at_a_terminal() -> bool:

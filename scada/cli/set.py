@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from scada.cli.quantities import option_in
 from scada.cli.remote import RunningDryer
-from scada.cli.warnings import tell_warnings
+from scada.cli.warnings import print_warnings
 
 
 def main(arguments: Namespace) -> int:
@@ -22,7 +22,7 @@ def main(arguments: Namespace) -> int:
         state = dryer.send("POST", "settings", settings)
         mode = f"in {state['mode']}, " if state["mode"] else ""
         print(f"{dryer.name} is {mode}drying {state['grain']} to {state['target_moisture_percent']:g} %.")
-        tell_warnings(state)
+        print_warnings(state)
         if state["obstacle"]:
             print(state["obstacle"])
         if arguments.mode == "auto" and not state["ready_for_auto"]:

@@ -3,6 +3,6 @@
 from typing import Any
 
 
-def tell_warnings(answer: dict[str, Any]) -> None:
+def print_warnings(answer: dict[str, Any]) -> None:
     for warning in answer.get("warnings", ()):
         print(f"Warning: {warning}")

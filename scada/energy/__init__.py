@@ -1,1 +1,1 @@
-"""Energy accounts. The live system, stored history and log files all come here as a recording."""
+"""The energy accounts of a dryer. The live system, stored history and log files all come here as a recording."""

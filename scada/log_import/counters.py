@@ -11,7 +11,7 @@ _LONGEST_GLITCH = 3  # rows, unless it rests at 0
 _MOST_FALLS = 0.35  # of its rises
 
 
-class Mended(NamedTuple):
+class MendedCounter(NamedTuple):
     """A counter repaired into a total that never falls, with the number of its restarts and of the rows left out."""
 
     times: Array
@@ -27,7 +27,7 @@ class _Rises(NamedTuple):
     leap: float
 
 
-def mended(times: Array, values: Array) -> Mended:
+def mended(times: Array, values: Array) -> MendedCounter:
     """Repairs a counter's wraps, resets and glitches. Raises ValueError if the values are not a running total."""
     steps = np.diff(values)
     rising = steps[steps > 0]
@@ -52,7 +52,7 @@ def mended(times: Array, values: Array) -> Mended:
         )
         steps[place] = max(values[place + 1] * fresh, pace * seconds[place] * (seconds[place] <= 5 * spacing))
     total = np.maximum.accumulate(np.append(0.0, np.cumsum(steps)))
-    return Mended(times, total, int(broken.sum()), int((~keep).sum()))
+    return MendedCounter(times, total, int(broken.sum()), int((~keep).sum()))
 
 
 def _without_glitches(values: Array, falls: list[int], rises: _Rises) -> NDArray[np.bool_]:

@@ -18,7 +18,7 @@ from scada.log_import.matching import is_called, to_inside
 from scada.log_import.options import Options
 from scada.log_import.roles import SETTINGS
 from scada.log_import.source import opened
-from scada.log_import.table import Read, Table, read_table
+from scada.log_import.table import LogTable, ParsedColumn, read_table
 
 _LONGEST_GAP = 6 * 3600.0
 
@@ -104,7 +104,7 @@ def read_logs(paths: Sequence[Path], options: Options, progress: Callable[[float
     return log
 
 
-def _gather(file: str, table: Table, line: int, options: Options, log: Log, parts: _Parts, notes: list[str]) -> None:
+def _gather(file: str, table: LogTable, line: int, options: Options, log: Log, parts: _Parts, notes: list[str]) -> None:
     timed = np.isfinite(table.times)
     if not timed.any():
         raise UserError("none of its rows has a time that can be read")
@@ -152,7 +152,7 @@ def _spans(times: Array, options: Options) -> list[tuple[float, float]]:
 
 
 def _checked(
-    times: Array, values: Array, read: Read, role: str | None, options: Options, notes: list[str]
+    times: Array, values: Array, read: ParsedColumn, role: str | None, options: Options, notes: list[str]
 ) -> tuple[Array, Array, str]:
     if role is None or not len(values):
         return times, values, read.column.unit or read.reader.suffix or ""

@@ -34,7 +34,7 @@ Row = list[str]
 
 
 @dataclass(frozen=True)
-class Source:
+class LogFile:
     """An open log file, as its header and its rows of text.
 
     `rows` start at `header.first_line`. `done()` gives the share read so far. `decimal` is set for a workbook, whose
@@ -50,7 +50,7 @@ class Source:
 
 
 @contextmanager
-def opened(path: Path, encoding: str | None) -> Iterator[Source]:
+def opened(path: Path, encoding: str | None) -> Iterator[LogFile]:
     try:
         with path.open("rb") as file:
             if not file.seekable():
@@ -114,7 +114,7 @@ def _lines(text: io.TextIOWrapper) -> Iterator[str]:
         yield rest
 
 
-def _delimited(text: io.TextIOWrapper, size: int, position: Callable[[], int]) -> Source:
+def _delimited(text: io.TextIOWrapper, size: int, position: Callable[[], int]) -> LogFile:
     lines, head = _lines(text), list[str]()
     while True:
         # The look is widened while the table has not begun, or has only just.
@@ -135,7 +135,7 @@ def _delimited(text: io.TextIOWrapper, size: int, position: Callable[[], int]) -
     header, separator = best
     if more and size / position() * len(head) > 20 * MOST_ROWS:
         raise UserError(f"it has far more than the limit of {MOST_ROWS:,} rows; split it")
-    return Source(
+    return LogFile(
         header, _rows(chain(head[header.first_line - 1 :], lines), separator), separator, lambda: position() / size
     )
 
@@ -171,7 +171,7 @@ def _paired(lines: list[str]) -> bool:
 
 
 @contextmanager
-def _workbook(file: BinaryIO) -> Iterator[Source]:
+def _workbook(file: BinaryIO) -> Iterator[LogFile]:
     """The first sheet that holds a log."""
     from openpyxl import load_workbook
 
@@ -195,7 +195,7 @@ def _workbook(file: BinaryIO) -> Iterator[Source]:
                 later = ", ".join(book.sheetnames[book.sheetnames.index(sheet.title) + 1 :])
                 note = f"only its sheet {sheet.title!r} is read, and not {later}" if later else ""
                 data = chain(head[header.first_line - 1 :], rows)
-                yield Source(header, data, ",", lambda: min(count[0] / total, 1), ".", note)  # noqa: B023
+                yield LogFile(header, data, ",", lambda: min(count[0] / total, 1), ".", note)  # noqa: B023
                 return
         raise UserError(_NOT_A_LOG)
     finally:

@@ -17,7 +17,7 @@ from scada.log_import.header import Column, Header, column_titled
 from scada.log_import.matching import roles_of
 from scada.log_import.numbers import NumberReader, decimal_mark
 from scada.log_import.options import Options
-from scada.log_import.source import MOST_ROWS, Source
+from scada.log_import.source import MOST_ROWS, LogFile
 from scada.log_import.stamps import StampReader
 
 _CHUNK_CELLS = 20_000
@@ -29,7 +29,7 @@ _BOOKKEEPING = re.compile(r"(?i)|#|index|no\.?|nr\.?|id|record|recnum|unnamed.*|
 
 
 @dataclass
-class Read:
+class ParsedColumn:
     """One column's numbers, with its roles. In a file that has one tag a row, `rows` picks this tag's rows."""
 
     column: Column
@@ -40,19 +40,19 @@ class Read:
 
 
 @dataclass(frozen=True)
-class Table:
+class LogTable:
     """One log file as times and columns of numbers.
 
     `times` are UTC, and NaN for a row that has none. `titles` lists all columns, including those that were not read.
     """
 
     times: Array
-    columns: list[Read]
+    columns: list[ParsedColumn]
     titles: list[Column]
 
 
 def _chunks(
-    source: Source, progress: Callable[[float], None], notes: list[str]
+    source: LogFile, progress: Callable[[float], None], notes: list[str]
 ) -> Iterator[tuple[list[Sequence[str]], Sequence[int]]]:
     """Columns of cells, with their rows' lines. A row with cells beyond the header is not to be trusted."""
     header, line, overfull = source.header, source.header.first_line, list[int]()
@@ -85,7 +85,7 @@ def _is_numeric(column: Column, header: Header) -> bool:
     return 2 * sum(bool(NUMBER.fullmatch(cell)) for cell in cells) >= len(cells)
 
 
-def _usual_mark(source: Source, options: Options, cells: Iterator[Sequence[str]]) -> str | None:
+def _usual_mark(source: LogFile, options: Options, cells: Iterator[Sequence[str]]) -> str | None:
     """Between commas a point is decimal, even before three digits."""
     if options.decimal:
         return options.decimal
@@ -93,7 +93,7 @@ def _usual_mark(source: Source, options: Options, cells: Iterator[Sequence[str]]
     return decimal_mark(text) or ("." if source.separator == "," and "," not in text else None)
 
 
-def read_table(source: Source, options: Options, progress: Callable[[float], None], notes: list[str]) -> Table:
+def read_table(source: LogFile, options: Options, progress: Callable[[float], None], notes: list[str]) -> LogTable:
     header, options = source.header, replace(options, decimal=source.decimal or options.decimal)
     notes += filter(None, [source.note])
     if any(len(row) > len(header.columns) and "".join(row[len(header.columns) :]).strip() for row in header.sample[:1]):
@@ -116,10 +116,10 @@ def read_table(source: Source, options: Options, progress: Callable[[float], Non
             numbers = read.reader.read(cells[read.column.place], lines, mark if read.roles else mark or ".")
             exact = any(options.roles[role].kind == "counter" for role in read.roles)
             read.values.add(numbers if exact else numbers.astype(np.float32))
-    return Table(stamps.finish(notes), reads, header.columns)
+    return LogTable(stamps.finish(notes), reads, header.columns)
 
 
-def _chosen(columns: list[Column], options: Options, is_numeric: Callable[[Column], bool]) -> list[Read]:
+def _chosen(columns: list[Column], options: Options, is_numeric: Callable[[Column], bool]) -> list[ParsedColumn]:
     roles = roles_of(columns, options)
     others = [
         each for each in columns if each not in roles and not _BOOKKEEPING.fullmatch(each.name) and is_numeric(each)
@@ -127,18 +127,20 @@ def _chosen(columns: list[Column], options: Options, is_numeric: Callable[[Colum
     chosen: dict[Column, list[str]] = roles | {
         column: [] for column in (others[:_MOST_OTHERS] if len(others) <= _MOST_OTHERS or not roles else ())
     }
-    return [Read(column, chosen[column], NumberReader(options.decimal)) for column in columns if column in chosen]
+    return [
+        ParsedColumn(column, chosen[column], NumberReader(options.decimal)) for column in columns if column in chosen
+    ]
 
 
 def _one_tag_a_row(
-    source: Source,
+    source: LogFile,
     options: Options,
     stamps: StampReader,
     names: Column,
     values: Column,
     progress: Callable[[float], None],
     notes: list[str],
-) -> Table:
+) -> LogTable:
     """WinCC's shape. Its own rows, such as $RT_OFF$, and those of validity 0 hold no reading."""
     validity = next((column for column in source.header.columns if column.name.lower() == "validity"), None)
     numbers: dict[str, int] = defaultdict(lambda: len(numbers))
@@ -168,4 +170,4 @@ def _one_tag_a_row(
             f"{reader.strange_count} values are no numbers and are left out, such as {reader.strange[1]!r} in "
             f"line {reader.strange[0]}"
         )
-    return Table(stamps.finish(notes), reads, columns)
+    return LogTable(stamps.finish(notes), reads, columns)

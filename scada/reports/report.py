@@ -58,7 +58,7 @@ class Part:
 
 
 @dataclass(frozen=True, slots=True)
-class Spread:
+class MoistureSpread:
     """The distribution of outlet moisture over a period.
 
     It is weighted by the mass that left if that is known, and otherwise by time. `shares` is a histogram whose bins are
@@ -91,7 +91,7 @@ class Report:
     end: float | None
     results: dict[str, Result]
     phases: dict[str, tuple[float, float | None]]
-    spread: Spread | None
+    spread: MoistureSpread | None
     advisories: list[str]
     days: list[Part]
     lots: list[Part]
@@ -177,7 +177,7 @@ def _days(site: Site, slices: Slices) -> list[Part]:
     return [part for date in dates[-_MOST_PARTS:] if (part := _part(slices, periods.day(date, site.site)))]
 
 
-def _spread(slices: Slices) -> Spread | None:
+def _spread(slices: Slices) -> MoistureSpread | None:
     values = slices.values
     by_mass = bool(np.isfinite(values["all_mass"]).any())
     weights: Array = values["all_mass"] if by_mass else slices.seconds
@@ -192,6 +192,6 @@ def _spread(slices: Slices) -> Spread | None:
     width = _BIN * max(math.ceil(np.ptp(moisture) / _BIN / 40), 1)
     lowest = width * math.floor(moisture.min() / width)
     shares = np.bincount(np.maximum((moisture - lowest) // width, 0).astype(int), weights).tolist()
-    return Spread(
+    return MoistureSpread(
         by_mass, mean, math.sqrt(float((moisture - mean) ** 2 @ weights)), low, high, within, lowest, width, shares
     )

@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from drivers.reading import stamp
 from scada.auth.callers import AccessLevel, Caller
-from scada.auth.credentials import Kind
+from scada.auth.credentials import CredentialKind
 from scada.auth.users import User
 from scada.commands.orders import Order, RefusedError
 from scada.web.access import Access
@@ -53,7 +53,7 @@ class CredentialView(TypedDict):
 
     number: int
     user: str
-    kind: Kind
+    kind: CredentialKind
     label: str
     made: str
     expires: str | None

@@ -45,7 +45,7 @@ class LoginView(TypedDict):
     anonymous_read: bool
 
 
-class _Door:
+class _LoginSteps:
     def __init__(self, access: Access, settings: HttpSettings) -> None:
         self._access = access
         self._settings = settings
@@ -85,7 +85,7 @@ def _address(request: Request) -> str:
 
 
 def login_routes(access: Access, settings: HttpSettings) -> APIRouter:
-    router, door = APIRouter(), _Door(access, settings)
+    router, steps = APIRouter(), _LoginSteps(access, settings)
     known = Depends(access.known)
 
     @router.get("/login")
@@ -94,7 +94,7 @@ def login_routes(access: Access, settings: HttpSettings) -> APIRouter:
         caller, login = await access.identify(request), request.cookies.get(access.cookie)
         if caller and login:
             await run_in_threadpool(access.credentials.renew, login)
-        return door.view(caller, login)
+        return steps.view(caller, login)
 
     @router.post("/login", responses={429: {"description": "Too many attempts"}})
     async def log_in(login: Login, request: Request, response: Response) -> LoginView:
@@ -106,14 +106,14 @@ def login_routes(access: Access, settings: HttpSettings) -> APIRouter:
             return access.users.with_password(login.name, login.password)
 
         wrong = "this link has been used, or has expired" if login.link else "the name or the password is wrong"
-        return await door.let_in(request, response, await door.attempt(request, login.name, check, wrong))
+        return await steps.let_in(request, response, await steps.attempt(request, login.name, check, wrong))
 
     @router.delete("/login")
     def log_out(request: Request, response: Response, caller: Annotated[Caller, known]) -> LoginView:
         if login := request.cookies.get(access.cookie):
             access.credentials.log_out(caller.name, login)
         response.delete_cookie(access.cookie)
-        return door.view(None, None)
+        return steps.view(None, None)
 
     @router.put("/login/password")
     async def change_own_password(
@@ -121,10 +121,10 @@ def login_routes(access: Access, settings: HttpSettings) -> APIRouter:
     ) -> LoginView:
         """Changes the caller's password, and ends the account's other logins."""
         users = access.users
-        user = await door.attempt(
+        user = await steps.attempt(
             request, caller.name, lambda: users.with_password(caller.name, change.old), "the old password is wrong"
         )
         await run_in_threadpool(users.change, caller.name, user, None, change.new)
-        return await door.let_in(request, response, await run_in_threadpool(users.numbered, user.number))
+        return await steps.let_in(request, response, await run_in_threadpool(users.numbered, user.number))
 
     return router
