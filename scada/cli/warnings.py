@@ -1,8 +1,8 @@
-"""Printing why a command may have been a slip."""
+"""Printing the warnings with which a running site answers a command that may have been a mistake."""
 
 from typing import Any
 
 
-def tell_warnings(answer: dict[str, Any]) -> None:
+def print_warnings(answer: dict[str, Any]) -> None:
     for warning in answer.get("warnings", ()):
         print(f"Warning: {warning}")

@@ -1,4 +1,4 @@
-"""Logging in and out."""
+"""The HTTP routes for logging in and out, and for changing one's own password."""
 
 import math
 import time
@@ -22,7 +22,7 @@ Password = Annotated[str, Field(max_length=LONGEST)]
 
 
 class Login(Order):
-    """A name and password, or the secret of a one-time link."""
+    """A request to log in, with a name and password or with the secret of a one-time link."""
 
     name: str = Field("", max_length=100)
     password: Password = ""
@@ -30,12 +30,14 @@ class Login(Order):
 
 
 class PasswordChange(Order):
+    """A request to change one's own password."""
+
     old: Password
     new: Password
 
 
 class LoginView(TypedDict):
-    """`name` and `role` are null for a caller who is not logged in."""
+    """The caller's login as the API shows it. `name` and `role` are null for a caller who is not logged in."""
 
     name: str | None
     role: AccessLevel | None
@@ -43,7 +45,7 @@ class LoginView(TypedDict):
     anonymous_read: bool
 
 
-class _Door:
+class _LoginSteps:
     def __init__(self, access: Access, settings: HttpSettings) -> None:
         self._access = access
         self._settings = settings
@@ -83,20 +85,20 @@ def _address(request: Request) -> str:
 
 
 def login_routes(access: Access, settings: HttpSettings) -> APIRouter:
-    router, door = APIRouter(), _Door(access, settings)
+    router, steps = APIRouter(), _LoginSteps(access, settings)
     known = Depends(access.known)
 
     @router.get("/login")
     async def who_am_i(request: Request) -> LoginView:
-        """It needs no login, and renews one."""
+        """Says who the caller is. It needs no login, and extends the login if there is one."""
         caller, login = await access.identify(request), request.cookies.get(access.cookie)
         if caller and login:
             await run_in_threadpool(access.credentials.renew, login)
-        return door.view(caller, login)
+        return steps.view(caller, login)
 
     @router.post("/login", responses={429: {"description": "Too many attempts"}})
     async def log_in(login: Login, request: Request, response: Response) -> LoginView:
-        """Sets the login cookie. Programs use a bearer token instead."""
+        """Logs in, and sets the login cookie. Programs use a bearer token instead."""
 
         def check() -> User | None:
             if login.link:
@@ -104,25 +106,25 @@ def login_routes(access: Access, settings: HttpSettings) -> APIRouter:
             return access.users.with_password(login.name, login.password)
 
         wrong = "this link has been used, or has expired" if login.link else "the name or the password is wrong"
-        return await door.let_in(request, response, await door.attempt(request, login.name, check, wrong))
+        return await steps.let_in(request, response, await steps.attempt(request, login.name, check, wrong))
 
     @router.delete("/login")
     def log_out(request: Request, response: Response, caller: Annotated[Caller, known]) -> LoginView:
         if login := request.cookies.get(access.cookie):
             access.credentials.log_out(caller.name, login)
         response.delete_cookie(access.cookie)
-        return door.view(None, None)
+        return steps.view(None, None)
 
     @router.put("/login/password")
     async def change_own_password(
         change: PasswordChange, request: Request, response: Response, caller: Annotated[Caller, known]
     ) -> LoginView:
-        """Ends the account's other logins."""
+        """Changes the caller's password, and ends the account's other logins."""
         users = access.users
-        user = await door.attempt(
+        user = await steps.attempt(
             request, caller.name, lambda: users.with_password(caller.name, change.old), "the old password is wrong"
         )
         await run_in_threadpool(users.change, caller.name, user, None, change.new)
-        return await door.let_in(request, response, await run_in_threadpool(users.numbered, user.number))
+        return await steps.let_in(request, response, await run_in_threadpool(users.numbered, user.number))
 
     return router
