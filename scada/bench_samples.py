@@ -25,7 +25,9 @@ class Sample:
     sensed: float | None
 
     def save(self) -> SavedSample:
-        return SavedSample(number=self.number, point=self.point, utc=self.utc, position=self.position, sensed=self.sensed)
+        return SavedSample(
+            number=self.number, point=self.point, utc=self.utc, position=self.position, sensed=self.sensed
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,14 +88,28 @@ class OpenSamples:
             "last_number": self._last_number,
             "open": [sample.save() for sample in self._samples.values()],
             "reopened": list(self._reopened.items()),
-            "results": [{"sample": each.sample.save(), "moisture": each.moisture, "utc": each.utc, "offset_before": each.offset_before, "knowledge_before": each.knowledge_before} for each in self.results],
+            "results": [
+                {
+                    "sample": each.sample.save(),
+                    "moisture": each.moisture,
+                    "utc": each.utc,
+                    "offset_before": each.offset_before,
+                    "knowledge_before": each.knowledge_before,
+                }
+                for each in self.results
+            ],
         }
 
     def restore(self, saved: SavedSamples) -> None:
         self._last_number = saved["last_number"]
         self._samples = {each["number"]: Sample(**each) for each in saved["open"]}
         self._reopened = dict(saved.get("reopened", ()))
-        self.results = [BenchResult(Sample(**each["sample"]), each["moisture"], each["utc"], each["offset_before"], each["knowledge_before"]) for each in saved.get("results", ())]
+        self.results = [
+            BenchResult(
+                Sample(**each["sample"]), each["moisture"], each["utc"], each["offset_before"], each["knowledge_before"]
+            )
+            for each in saved.get("results", ())
+        ]
 
 
 def calibrated_offset(offset: float, difference: float) -> float:

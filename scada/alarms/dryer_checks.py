@@ -128,7 +128,9 @@ class DryerChecks:
         if Role.OUTLET_MOISTURE not in snapshot.readings and advice and status.in_force:
             outlet, how = advice.predicted_outlet_moisture, " (estimated)"
         # Grain that was dried for the old target takes a passage to leave.
-        passage = (self._settings.holdup or 0) / (status.discharge.portion or 1) * (snapshot.pace_of(status.discharge) or 0)
+        passage = (
+            (self._settings.holdup or 0) / (status.discharge.portion or 1) * (snapshot.pace_of(status.discharge) or 0)
+        )
         driest, wettest = self._targets.update(snapshot.time, target, min(1.2 * passage, 86_400))
         band = self._settings.alarms.moisture_band
         detail = "" if outlet is None else f"{outlet:.1f} %{how} against a target of {target:g} %"

@@ -40,7 +40,12 @@ def sensor_findings(status: DryerStatus, signals: Mapping[str, list[str]], dead:
         failed = reading.quality is not Quality.GOOD and role not in status.snapshot.uncompensated
         if verdict and role in subjects("doubt"):
             doubt = verdict.doubts.get(Role(role), "")
-            yield Finding(built_in(name, "doubt", role, status.discharge.words), None if cut_off else flag(doubt), doubt, suppressed)
+            yield Finding(
+                built_in(name, "doubt", role, status.discharge.words),
+                None if cut_off else flag(doubt),
+                doubt,
+                suppressed,
+            )
             failed &= not (doubt and reading.quality is Quality.UNCERTAIN)  # one alarm for one cause
         # Sensors that all disagree leave the role without a good reading, which is the graver of the two.
         yield Finding(

@@ -197,7 +197,7 @@ class BatchWatch:
             "site": (self._settings.target_moisture, self._settings.grain),
             "target_moisture": self.target,
             "grain": self.grain,
-            "load": self.load and cast(SavedLoad, asdict(self.load)),
+            "load": cast(SavedLoad, asdict(self.load)) if self.load else None,
             "count": asdict(self.count),
             "samples": list(self.samples),
             "suspect": self.suspect,

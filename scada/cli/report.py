@@ -1,5 +1,6 @@
 """The `dryer report` command, which writes an energy report from a site's history or from log files."""
 
+from scada.state_format import SavedLots, checked
 import json
 import math
 import sys
@@ -65,8 +66,9 @@ def _period(arguments: Namespace, site: Site, whole: str) -> Period:
 def _from_history(arguments: Namespace, site: Site, dryer: str) -> Report:
     with site_store(site.site.data_dir if site.site.data_dir.is_dir() else arguments.site) as store:
         try:
-            book = LotBook(store.state(f"lots {dryer}"))
-        except (LookupError, TypeError, ValueError) as error:
+            saved = store.state(f"lots {dryer}")
+            book = LotBook(checked(SavedLots, saved) if saved else None)
+        except ValueError as error:
             raise UserError(f"the lots of {dryer} are damaged; start `dryer run` once to set them aside") from error
         period = _period(arguments, site, "Energy report")
         if wanted := arguments.lot:

@@ -77,5 +77,3 @@ def withdrawable(samples: OpenSamples, number: int, utc: float) -> BenchResult:
             f"for the grain now in the dryer: {list(results) or 'none'}"
         )
     return results[number]
-
-

@@ -109,7 +109,10 @@ class ContinuousCommands:
         old = "the one in force" if loop.manual_setting is None else f"{loop.manual_setting:.1f} {words.unit}"
         audit(f"Manual {words.setting}", old, f"{setting:.1f} {words.unit}")
         loop.manual_setting = setting
-        asked, capped = f"the {words.setting} of {setting:g} {words.unit}", status.process.decision.capped(discharge, setting)
+        asked, capped = (
+            f"the {words.setting} of {setting:g} {words.unit}",
+            status.process.decision.capped(discharge, setting),
+        )
         if capped != setting:
             asked = f"{capped:g} {words.unit}, the {words.slowest} {words.setting} while the burner fires"
         # A PLC may take it only with its next portion.

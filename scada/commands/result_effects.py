@@ -90,7 +90,9 @@ class ColumnTrial:
         moves = f"stays at {old}" if old == new else moves
         if (mode := self._control.loop.mode) == "auto":
             return f"The flow that auto aims for {moves}."
-        return f"The suggested flow {moves}; in {mode} the {self._control.loop.discharge.words.name} does not follow it."
+        return (
+            f"The suggested flow {moves}; in {mode} the {self._control.loop.discharge.words.name} does not follow it."
+        )
 
 
 class BatchTrial:

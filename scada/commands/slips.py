@@ -57,15 +57,18 @@ def air_too_hot(dryer: DryerUnit, grain: str | None, new_setpoint: float | None 
     if over:
         cure = "Lower the set-point" if new_setpoint is None else "Let it cool"
         yield f"{rule}, but {' and '.join(over)}. {cure} before this grain meets the air."
-    elif setpoint is None and limit < dryer.air_limits()[1] and (air is None or dryer.status.sequence.state != "drying"):
+    elif (
+        setpoint is None and limit < dryer.air_limits()[1] and (air is None or dryer.status.sequence.state != "drying")
+    ):
         # Cold air says nothing of what the burner will make once it is lit.
         yield f"{rule}, lower than for {dryer.process.grain}. The set-point cannot be read here, so check it at the panel."
 
 
 def odd_loading(dryer: DryerUnit, mass: float | None, moisture: float | None, *, in_bin_now: bool) -> Iterator[str]:
     """Of a bin's batch. The scale can bear out the mass only if that is what is `in_bin_now`."""
-    if moisture is not None and dryer.status.process.target is not None and moisture <= dryer.status.process.target:
-        yield f"At {moisture:g} % the batch counts as dry already: its target is {dryer.status.process.target:g} %."
+    target = dryer.status.process.target
+    if moisture is not None and target is not None and moisture <= target:
+        yield f"At {moisture:g} % the batch counts as dry already: its target is {target:g} %."
     if moisture is not None and moisture > _WETTEST_BATCH:
         yield f"{moisture:g} % is very wet for a batch."
     if mass is None:

@@ -69,7 +69,9 @@ class ControlLoop:
         if in_force is None and snapshot.good(discharge.setpoint_role) == 0:  # a PLC that has forgotten it
             in_force = self._in_force or self.manual_setting
         self._in_force, earlier = in_force or self._in_force, self._in_force
-        obstacle = "" if self.mode == "monitor" else _obstacle(snapshot.good(Role.REMOTE), in_force, discharge.words.setting)
+        obstacle = (
+            "" if self.mode == "monitor" else _obstacle(snapshot.good(Role.REMOTE), in_force, discharge.words.setting)
+        )
         review = self.guarded.review(snapshot, self.target, self._setpoint)
         advice = review.advice
         if self._doubted - review.verdict.doubts.keys():  # a signal is believed again

@@ -63,7 +63,9 @@ class BinProcess:
             tags.sentence(watch),
             continuous=False,
             grains=tuple(watch.grains),
-            forecast=tuple((ahead, 100 * wet_basis(each)) for ahead, each in (watch.forecast.curve if watch.forecast else ())),
+            forecast=tuple(
+                (ahead, 100 * wet_basis(each)) for ahead, each in (watch.forecast.curve if watch.forecast else ())
+            ),
             takes_batches=True,
             batch=batch,
             waiting_samples=tuple(self.samples.waiting(utc).values()),

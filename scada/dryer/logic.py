@@ -40,7 +40,9 @@ class DryerLogic:
         results = self.process.step(snapshot, now, accounts, utc)
         if before and now.state and now.state != before:
             message = f"The dryer is {now.state}{': ' if now.cause else ''}{now.cause}."
-            results.events.append(Event(utc, self._name, "state", message, now.state == "tripped", "", before, now.state))
+            results.events.append(
+                Event(utc, self._name, "state", message, now.state == "tripped", "", before, now.state)
+            )
         return results
 
     def status(self, utc: float) -> DryerStatus:

@@ -53,7 +53,9 @@ class OfflineDryer:
             role: believable(ROLES[role], Reading(given[role], 0.0)) if role in given else _NO_READING
             for role in self._instruments
         }
-        missing = {role: value for role, value in (assumed or {}).items() if readings.get(role, _NO_READING).value is None}
+        missing = {
+            role: value for role, value in (assumed or {}).items() if readings.get(role, _NO_READING).value is None
+        }
         unbelievable = {role: readings[role] for role in missing if role in given}
         readings |= {role: Reading(value, 0.0) for role, value in missing.items()}
         self._logic.step(self._conditioning.snapshot(time, readings), {}, time)

@@ -22,7 +22,6 @@ _MOST_EARLY, _MOST_DOUBTED = 0.3, 0.1
 _MOST_UNHEATED = 0.1  # of the grain, that may leave with the burner off in a continuous dryer
 _STANDSTILL = 2700.0
 _OF_BURNER = ("basis", "sensible", "fuel-moisture", "total", "burner_loss")
-_NOT_WEIGHED = "the grain is not weighed: its mass comes from strokes and the gate's data"
 _OF_GRAIN = {"mass", "water", "evaporated", "water_left", "overdried", "to_evaporation", "to_grain"}
 
 
@@ -157,7 +156,7 @@ class Books:
     def _grain_doubts(self, figure: Figure, rows: Mask) -> Iterator[tuple[ReasonCode, str]]:
         values = self.slices.values
         if "weighed_mass" not in values:
-            yield ReasonCode.NOT_WEIGHED, _NOT_WEIGHED
+            yield ReasonCode.NOT_WEIGHED, f"the grain is not weighed: its mass comes from {self.slices.setup.discharge.words.unweighed}"
         if self._share("grain_signals_in_doubt", rows, self.slices.seconds) > _MOST_DOUBTED:
             yield ReasonCode.SIGNAL_IN_DOUBT, "a moisture sensor or the scale was in doubt"
         if self._share("unconfirmed_batch", rows, values["all_mass"]) > _MOST_DOUBTED:

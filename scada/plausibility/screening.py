@@ -68,13 +68,18 @@ class Screening:
     def __init__(self, holdup: float, discharge: Discharge, usual_removal: float) -> None:
         self._holdup = holdup
         self._usual_removal = usual_removal
-        self._moisture, self._heat, self._grain = MoistureWitnesses(), HeatWitnesses(), DischargeWitnesses(holdup, discharge)
+        self._moisture, self._heat, self._grain = (
+            MoistureWitnesses(),
+            HeatWitnesses(),
+            DischargeWitnesses(holdup, discharge),
+        )
         self._traces = self._moisture.traces | self._heat.traces
         self._travel = Travel(discharge.portion)
         self._discharge = discharge
         self._meters = (COUNTER, SCALE, discharge.role)  # compared over a quarter of an hour already, so less patience
         self._suspicions: dict[Role, _Suspicion] = {}
         self._acquitted: dict[str, Jump | None] = {}
+        self._lost_for: dict[Role, float] = {}
         self._contradiction = _Suspicion()
         self._time: float | None = None
         self._position = 0.0
@@ -98,6 +103,7 @@ class Screening:
         self._contradiction.update(self._heat.contradiction, seconds, counts=True)
         doubts = {role: each.reason for role, each in self._suspicions.items() if each.confirmed}
         withheld = suspects | doubts
+        doubts |= self._long_lost(snapshot, seconds * (heat and moving))
         if meter := heat and self._grain.lone_meter_stalled():
             withheld[meter] = "it has stood still for long"
         believed = doubting(snapshot, withheld)
@@ -156,10 +162,14 @@ class Screening:
                 suspects[role] = "its readings scatter far more than they did"
             elif snapshot.usable(role) is not None and trace.frozen and self._grain.moving:
                 suspects[role] = "it seems stuck, as its value has stopped moving"
-        for role in _MISSED_WHEN_LOST:
-            if role in snapshot.readings and snapshot.readings[role].quality is Quality.BAD:
-                suspects[role] = snapshot.readings[role].reason
         return suspects
+
+    def _long_lost(self, snapshot: Snapshot, seconds: float) -> dict[Role, str]:
+        """A signal that comes back needs no probation, since it never claimed to be good."""
+        readings = snapshot.readings
+        lost = (role for role in _MISSED_WHEN_LOST if role in readings and readings[role].quality is Quality.BAD)
+        self._lost_for = {role: self._lost_for.get(role, 0.0) + seconds for role in lost}
+        return {role: readings[role].reason for role, since in self._lost_for.items() if since >= _PATIENCE}
 
     def _follow_column(self, believed: Snapshot, seconds: float, *, stood: bool) -> float:
         self._pace = believed.pace_of(self._discharge) or self._pace

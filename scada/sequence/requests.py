@@ -139,5 +139,3 @@ def why_not(what: What, bound: Collection[str], sequence: SequenceStatus, snapsh
     if what != "stop" and not (remote := snapshot.good(Role.REMOTE)):
         return "the PLC cannot be read" if remote is None else "the PLC is switched to local"
     return "the dryer's state cannot be read" if what == "start" and state is None else ""
-
-

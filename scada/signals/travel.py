@@ -58,7 +58,9 @@ class Travel:
             self._batch = count, mass
         elif portions >= _WEIGHING_BATCH and kilograms > 0:  # a batch scale may not have tipped yet
             self._batch = count, mass
-            if 0.4 < kilograms / portions / self._data_sheet < 2.5:  # else grain went round the scale, or it is at fault
+            if (
+                0.4 < kilograms / portions / self._data_sheet < 2.5
+            ):  # else grain went round the scale, or it is at fault
                 self.weighed_portions = min(self.weighed_portions + portions, _WEIGHING_MEMORY)
                 share = min(portions / (self.weighed_portions + _DATA_SHEET_WEIGHT), 1.0)
                 self.portion += share * (kilograms / portions - self.portion)

@@ -55,7 +55,11 @@ class PlcWriter:
         """What shows that something else is writing to the PLC, or nothing."""
         if self._heartbeat.sightings.standing:
             return "the heartbeat keeps taking values that this program did not write"
-        return f"the {self._discharge.words.setting} keeps being overwritten" if self._setpoint_watch.sightings.standing else ""
+        return (
+            f"the {self._discharge.words.setting} keeps being overwritten"
+            if self._setpoint_watch.sightings.standing
+            else ""
+        )
 
     def scanned(self) -> None:
         self._scanned.set()
@@ -124,7 +128,10 @@ class PlcWriter:
         if not self._dryer.status.can_write:
             return
         watch, found = self._setpoint_watch, self._held(self._discharge.setpoint_role)
-        state, self._state = self._state, (self._dryer.status.sequence.state, self._dryer.status.snapshot.good(Role.BURNER_ON))
+        state, self._state = (
+            self._state,
+            (self._dryer.status.sequence.state, self._dryer.status.snapshot.good(Role.BURNER_ON)),
+        )
         if state not in (self._state, (None, None)):
             watch.state_changed()
         portions, self._portions = self._portions, self._held(Role.DISCHARGE_COUNT) or 0.0

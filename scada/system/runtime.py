@@ -162,7 +162,11 @@ class Runtime:
         """The start and end of a dryer's live energy window, and a copy of its signals, all in UTC."""
         energy, now = self.dryers[name].energy, self.clock.monotonic()
         shift, (start, end) = self.clock.utc() - now, energy.window(now)
-        return start + shift, end + shift, {role: Series(each.times + shift, each.values) for role, each in energy.recording.items()}
+        return (
+            start + shift,
+            end + shift,
+            {role: Series(each.times + shift, each.values) for role, each in energy.recording.items()},
+        )
 
     def record(self, event: Event) -> None:
         self.journal.event(event)

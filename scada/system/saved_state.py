@@ -63,7 +63,9 @@ class SavedState:
         news: list[str] = []
         if stored := self._restored(name, saved):
             self._recorder.keep_aside(key)  # some of it may give way to what people did meanwhile
-            news += join_state(dryer, stored, checked(SavedDryer, saved[key]), chosen, self._clock.monotonic(), self._clock.utc())
+            news += join_state(
+                dryer, stored, checked(SavedDryer, saved[key]), chosen, self._clock.monotonic(), self._clock.utc()
+            )
             if (mode := stored.status.process.mode) not in {None, "monitor"} and "mode" not in chosen:
                 self._calls_for_mode[name] = (
                     f"The saved state of {name} could not be read at the start. It is back, "

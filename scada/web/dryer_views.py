@@ -106,7 +106,9 @@ class DryerView(TypedDict):
 
 
 def sample_view(status: DryerStatus, sample: Sample) -> SampleView:
-    return SampleView(number=sample.number, point="batch" if status.process.takes_batches else sample.point, time=stamp(sample.utc))
+    return SampleView(
+        number=sample.number, point="batch" if status.process.takes_batches else sample.point, time=stamp(sample.utc)
+    )
 
 
 def _result_view(status: DryerStatus, result: BenchResult) -> ResultView:
@@ -158,7 +160,12 @@ def _batch_view(batch: BatchStatus) -> BatchView:
 
 
 def dryer_view(status: DryerStatus) -> DryerView:
-    process, settings, sequence, advice = status.process, status.settings, status.sequence, status.process.decision.advice
+    process, settings, sequence, advice = (
+        status.process,
+        status.settings,
+        status.sequence,
+        status.process.decision.advice,
+    )
     gate = status.discharge if process.mode and isinstance(status.discharge, TimedGate) else None
     return DryerView(
         kind=settings.kind,

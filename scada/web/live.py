@@ -61,7 +61,9 @@ class Live:
         self._system = system
         self._access = access
         self._simulated = simulated
-        self._tags = [tag for dryer in system.site.dryers for name in _SHOWN if (tag := f"{dryer}.{name}") in system.tags]
+        self._tags = [
+            tag for dryer in system.site.dryers for name in _SHOWN if (tag := f"{dryer}.{name}") in system.tags
+        ]
         self._frame = (-_PERIOD, b"")
         self._open: Counter[bool] = Counter()
 

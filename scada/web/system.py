@@ -47,5 +47,7 @@ class System(Protocol):
 def shown_as(system: System, tag: str, units: UnitSystem | None) -> Shown:
     source, _, name = tag.partition(".")
     if source in system.site.dryers:
-        return system.site.display(source, system.statuses[source].grain.name, units).of_dryer_tag(name, system.tags.unit(tag))
+        return system.site.display(source, system.statuses[source].grain.name, units).of_dryer_tag(
+            name, system.tags.unit(tag)
+        )
     return Display(units or system.site.site.units).of(system.tags.unit(tag))

@@ -20,5 +20,5 @@ async def test_an_example_site_runs_in_auto_against_the_simulator_with_no_alarm(
         await top.run(2400, step=30)
         assert {key for key in top.alarms if "hopper" not in key} == set()
         for name, dryer in top.runtime.dryers.items():
-            assert top.reading(f"{name}.outlet_moisture").value == pytest.approx(dryer.target, abs=0.7)
+            assert top.reading(f"{name}.outlet_moisture").value == pytest.approx(dryer.status.process.target, abs=0.7)
             assert 3000 < top.reading(f"{name}.specific_heat").value < 12_000

@@ -176,7 +176,7 @@ async def test_a_total_carries_on_across_a_restart_of_the_program(tmp_path):
 async def test_a_jammed_gate_is_told_in_the_controllers_sentence(top):
     top.inject("jammed-gate", "main", 2000)
     await top.run(1200, step=20)
-    assert "not stroking" in top.runtime.dryers["main"].decision.advice.reason
+    assert "not stroking" in top.runtime.dryers["main"].status.process.decision.advice.reason
 
 
 async def test_a_jump_of_the_computers_clock_is_an_event_and_bends_no_total(top):

@@ -93,7 +93,8 @@ async def test_the_simulator_and_a_real_device_change_places_under_one_run(tmp_p
             assert await asyncio.to_thread(settings_once, run, False) == ("monitor", 15)
             await until(lambda: any(function in {6, 16} for function, _, _ in real.requests), "a heartbeat")
         heartbeat = tables["devices"]["io"]["tags"]["heartbeat"]["address"]
-        assert {address for function, address, _ in real.requests if function in {6, 16}} == {heartbeat}
+        in_control = tables["devices"]["io"]["tags"]["in_control"]["address"]
+        assert {address for function, address, _ in real.requests if function in {6, 16}} == {heartbeat, in_control}
         assert lots(run, "GET").json() == []
         with started(tmp_path, "simulate", site):
             assert settings_once(run, True)[1] == 13
@@ -179,7 +180,7 @@ async def test_one_real_device_makes_the_site_real_and_shuts_the_simulator_out(t
 async def test_a_real_run_on_the_demos_folder_takes_nothing_from_it(tmp_path):
     site, clock = site_of(on_one_device("modbus+tcp"), tmp_path), Clock(0, 1_790_000_000)
     async with Runtime.opened(site, clock, DeviceOrigin(site, clock, "simulated")) as runtime:
-        runtime.dryers["main"].control.loop.target = 13
+        runtime.dryers["main"].process.control.loop.target = 13
     with closing(sqlite3.connect(tmp_path / "data/history.sqlite")) as db, db:
         db.execute("UPDATE state SET key = 'demo' WHERE key = 'simulated'")  # as the first release marked it
     (tmp_path / "data/simulated").touch()  # so that it cannot be moved at first

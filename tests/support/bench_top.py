@@ -45,7 +45,7 @@ class BenchTop:
 
     @property
     def state(self):
-        return self.runtime.dryers["main"].sequence.state
+        return self.runtime.dryers["main"].status.sequence.state
 
     @property
     def alarms(self):

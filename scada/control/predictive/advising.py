@@ -35,9 +35,7 @@ class Circumstances:
     experienced: bool
 
 
-def advice_for(
-    now: Circumstances, history: PreparedRecord, fit: ModelFit, chosen: Plan, pace: float
-) -> Advice:
+def advice_for(now: Circumstances, history: PreparedRecord, fit: ModelFit, chosen: Plan, pace: float) -> Advice:
     model, passage = fit.model, fit.passage
     here = passage.edges[-1:]
     outlet_db = model.predict(passage, here).moisture_db.mean(axis=0) + fit.error_at(here)

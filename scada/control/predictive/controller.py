@@ -140,7 +140,7 @@ class PredictiveController:
         seconds = 0.0 if self._time is None else snapshot.time - self._time
         self._time, heat = snapshot.time, self._heat
         was_measured = heat.measured
-        heat.update(snapshot, seconds)
+        heat.update(snapshot, seconds, plc_read=snapshot.setting_of(self.sheet.discharge) is not None)
         if heat.measured and not was_measured and self._fired > 0 and not self._inherited:
             self._restate_heat(heat.supplied / USUAL_DRIVE)
         if self._outage:
@@ -187,11 +187,7 @@ class PredictiveController:
             self._record, self._age, self._fired = ParcelRecord(self._column), 0.0, 0.0
             return
         # Where few portions fell in a long time, the dryer stood cold for the rest of it.
-        running = (
-            seconds
-            if outage.seconds is not None and seconds < 3 * (portions + 1) * pace
-            else portions * pace
-        )
+        running = seconds if outage.seconds is not None and seconds < 3 * (portions + 1) * pace else portions * pace
         self._record.elapse(running, portions, drive, self._heat.ambient)
 
     def _find_anchor(self, target: float, pace: float) -> None:
@@ -214,9 +210,7 @@ class PredictiveController:
             dry_basis(target / 100),
         )
         if earlier:
-            anchor = replace(
-                anchor if self._age <= _FIRST_LOOK else earlier, pace=anchor.pace, drive=anchor.drive
-            )
+            anchor = replace(anchor if self._age <= _FIRST_LOOK else earlier, pace=anchor.pace, drive=anchor.drive)
         self.knowledge = replace(self.knowledge, anchor=anchor) if self.knowledge else Knowledge(anchor)
 
     def _pace_for(self, flow: float) -> float:

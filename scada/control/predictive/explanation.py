@@ -42,7 +42,9 @@ def explain(now: Situation) -> str:
         return f"{words.standing} while the burner fires, so the grain in the column is over-drying."
     if not now.reachable:
         end, cure = (
-            (words.slowest, "hotter air or a second pass") if now.outlet_later > now.target else (words.fastest, "cooler air")
+            (words.slowest, "hotter air or a second pass")
+            if now.outlet_later > now.target
+            else (words.fastest, "cooler air")
         )
         return (
             f"The target cannot be reached: at the {end} {words.setting}, {now.discharge.setting(now.flow):.0f} "

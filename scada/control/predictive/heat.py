@@ -44,7 +44,7 @@ class Heat:
     def rescale(self, factor: float) -> None:
         self._drive = self.drive * factor
 
-    def update(self, snapshot: Snapshot, seconds: float) -> None:
+    def update(self, snapshot: Snapshot, seconds: float, *, plc_read: bool) -> None:
         if (ambient := snapshot.good(Role.AMBIENT_TEMPERATURE)) is not None:
             self.ambient = ambient
         if (humidity := snapshot.good(Role.AMBIENT_HUMIDITY)) is not None:
@@ -57,7 +57,7 @@ class Heat:
         if flame is not None:
             self.firing = bool(flame)
         # A burner that cannot be seen may have been lit, and the cap on the pace must then hold.
-        blind = flame is None and measured is None and snapshot.pace is not None
+        blind = flame is None and measured is None and plc_read
         self._blind_for = self._blind_for + seconds if blind else 0.0
         self.firing |= self._blind_for > _LONGEST_BLINK
         if measured is not None and self.firing and measured > self.ambient + _LEAST_LIFT:

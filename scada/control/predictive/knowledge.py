@@ -63,7 +63,13 @@ class Knowledge:
     def save(self) -> SavedKnowledge:
         anchor = self.anchor
         return {
-            "anchor": {"holding_time": anchor.pace, "drive": anchor.drive, "ambient": anchor.ambient, "inlet_db": anchor.inlet_db, "outlet_db": anchor.outlet_db},
+            "anchor": {
+                "holding_time": anchor.pace,
+                "drive": anchor.drive,
+                "ambient": anchor.ambient,
+                "inlet_db": anchor.inlet_db,
+                "outlet_db": anchor.outlet_db,
+            },
             "parameters": None if self.parameters is None else self.parameters.tolist(),
             "drift": np.asarray(self.drift).tolist(),
             "exhaust": self.exhaust,

@@ -87,9 +87,7 @@ def _coming_inlet(past: Passage, edges: Array, length: float, now_db: float | No
     return coming
 
 
-def _steady_pace(
-    estimate: ModelFit, passage: Passage, places: Array, target_db: float, exposure: float
-) -> float:
+def _steady_pace(estimate: ModelFit, passage: Passage, places: Array, target_db: float, exposure: float) -> float:
     """The one pace that would suit the grain to come."""
     model, late = estimate.model, places[-24::6]
     prediction = model.predict(passage, late)

@@ -25,15 +25,7 @@ def raised(minutes, settings=None, signals=None, **courses):
     for time in range(0, 60 * minutes, 10):
         values = USUAL | {tag: course(time / 60) for tag, course in courses.items()}
         scan = dryer.scan(lambda tag, values=values: Reading(float(values[tag[3:]]), 0), time, time)
-        sensors = sensor_findings(
-            "main",
-            dryer.settings.signals,
-            dryer.snapshot.readings,
-            dryer.dissents,
-            (),
-            dryer.sequence.presumed,
-            dryer.decision.verdict,
-        )
+        sensors = sensor_findings(scan.status, dryer.settings.signals, ())
         board.update([*scan.findings, *sensors], time, time)
     return {alarm.definition.kind: alarm.detail for alarm in board.standing() if alarm.active}
 

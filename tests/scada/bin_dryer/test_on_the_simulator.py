@@ -90,13 +90,13 @@ async def test_a_new_process_finds_the_open_batch_and_the_ended_one(tmp_path):
         moisture, utc = shown(top), top.runtime.clock.utc()
     async with Runtime.opened(site_of(tables, tmp_path), Clock(0, utc + 10)) as runtime:
         dryer = runtime.dryers["main"]
-        assert (dryer.grain, dryer.target, len(dryer.lots.batches), dryer.lots.current.name) == (
+        assert (dryer.grain, dryer.status.process.target, len(dryer.lots.batches), dryer.lots.current.name) == (
             "barley",
             13,
             1,
             "Batch 2",
         )
-        assert dryer.bin.watch.moisture == pytest.approx(moisture, abs=0.05)
+        assert dryer.process.watch.moisture == pytest.approx(moisture, abs=0.05)
 
 
 async def test_day_s_equation_forecasts_cross_flow_wheat_until_measurements_take_over(tmp_path):

@@ -1,3 +1,4 @@
+from scada.discharge.gate import TimedGate
 from itertools import pairwise
 
 import pytest
@@ -16,16 +17,16 @@ class Wants200:
     heat = True
 
     def review(self, snapshot, target, written):
-        return Review(Advice(0.375, 200.0, "because"), Verdict(snapshot, heat=self.heat), None)
+        return Review(Advice(0.375, "because"), Verdict(snapshot, heat=self.heat), None)
 
 
 def make_loop(mode):
-    return ControlLoop(Wants200(), Gate(75, 25, 600), 400, 15.0, mode)
+    return ControlLoop(Wants200(), TimedGate(Gate(75, 25, 600), 400), 15.0, mode)
 
 
 def test_monitor_advises_but_writes_nothing():
     decision = make_loop("monitor").step(snapshot(0, remote=1, holding_time=85))
-    assert (decision.setpoint, decision.advice.holding_time, decision.obstacle) == (None, 200, "")
+    assert (decision.setpoint, decision.advice.flow, decision.obstacle) == (None, 0.375, "")
 
 
 @pytest.mark.parametrize("mode", ["manual", "auto"])

@@ -54,7 +54,7 @@ def test_it_is_ready_once_it_has_seen_a_column_of_grain_through(undisturbed):
 def test_it_learns_the_true_mass_per_stroke_and_the_columns_length():
     trial = Trial(replace(LOADS, holdup=15_200, stroke_mass=90, inlet_error=-1))
     controller = trial.cosim.control.controller
-    assert controller.travel.stroke_mass == pytest.approx(90, rel=0.01)
+    assert controller.travel.portion == pytest.approx(90, rel=0.01)
     assert np.exp(controller.knowledge.parameters[4]) == pytest.approx(15_200 / 90, rel=0.04)
     assert trial.outcome.rms_between(8, 20) < 0.25
 

@@ -21,8 +21,8 @@ def scan(dryer, now, utc):
 
 def restarted(after, edit=None, mode="auto"):
     first = DryerUnit(site_of(TABLES), "main")
-    first.control.loop.change_mode(mode)
-    first.control.loop.target = 14.2
+    first.process.control.loop.change_mode(mode)
+    first.process.control.loop.target = 14.2
     scan(first, 0, SAVED_AT)
     tables = json.loads(json.dumps(TABLES))
     if edit:
@@ -36,7 +36,7 @@ def restarted(after, edit=None, mode="auto"):
 def test_auto_goes_on_after_a_power_cut_or_a_night(after):
     dryer = restarted(after, lambda dryer, device: device.update(poll="2 s"))
     assert scan(dryer, 0, SAVED_AT + after).events == []
-    assert dryer.setpoint == 85
+    assert dryer.status.setpoint == 85
 
 
 @pytest.mark.parametrize("mode", ["auto", "manual"])
@@ -55,19 +55,19 @@ def test_a_state_that_is_too_old_or_another_set_ups_comes_back_in_monitor_and_sa
     dryer, board = restarted(after, edit, mode), AlarmBoard()
     first = scan(dryer, 0, SAVED_AT + after)
     board.update(first.findings, 0, 0)
-    assert (dryer.control.loop.mode, dryer.setpoint, dryer.target) == ("monitor", None, 14.2)
+    assert (dryer.process.control.loop.mode, dryer.status.setpoint, dryer.status.process.target) == ("monitor", None, 14.2)
     assert why in first.events[0].message
     assert why in board.alarms["main.back-in-monitor"].detail
 
-    dryer.control.loop.change_mode(mode)
+    dryer.process.control.loop.change_mode(mode)
     for now in (1, 10):
         board.update(scan(dryer, now, SAVED_AT + after + now).findings, now, now)
-    assert (dryer.setpoint, board.alarms["main.back-in-monitor"].active) == (85, False)
+    assert (dryer.status.setpoint, board.alarms["main.back-in-monitor"].active) == (85, False)
 
 
 def test_a_computer_that_learns_the_date_only_after_it_has_started_goes_to_monitor_then():
     dryer = restarted(5)
     scan(dryer, 0, SAVED_AT + 5)
-    assert dryer.control.loop.mode == "auto"
+    assert dryer.process.control.loop.mode == "auto"
     scan(dryer, 90, SAVED_AT + 250 * DAY)
-    assert dryer.control.loop.mode == "monitor"
+    assert dryer.process.control.loop.mode == "monitor"

@@ -40,7 +40,7 @@ def saved(top):
 
 
 def offset(top, point="outlet"):
-    return top.runtime.dryers["main"].control.sensors[point].offset
+    return top.runtime.dryers["main"].process.control.sensors[point].offset
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ async def test_withdrawal_keeps_later_results_outlives_a_restart_and_is_audited(
     tables = starter()
     async with bench_top(tables, tmp_path) as top:
         await top.run(60)
-        sensed = top.runtime.dryers["main"].control.sensors["outlet"].uncalibrated
+        sensed = top.runtime.dryers["main"].process.control.sensors["outlet"].uncalibrated
         for off in (4.0, 1.0, 0.5):
             await enter(top, sensed + off)
         await enter(top, 30.0, "inlet")
@@ -121,10 +121,10 @@ async def test_withdrawal_keeps_later_results_outlives_a_restart_and_is_audited(
 async def test_a_result_that_a_slip_had_overwritten_stands_in_again(tmp_path):
     async with bench_top(without("outlet_moisture"), tmp_path) as top:
         await enter(top, 15.2)
-        before = top.runtime.dryers["main"].control.controller.save(None)
+        before = top.runtime.dryers["main"].process.control.controller.save(None)
         await enter(top, 25.2)
         await withdraw(top, 2)
-        assert top.runtime.dryers["main"].control.controller.save(None) == before
+        assert top.runtime.dryers["main"].process.control.controller.save(None) == before
 
 
 async def test_a_sample_that_is_withdrawn_late_can_still_be_entered(tmp_path):
@@ -149,7 +149,7 @@ def test_samples_that_were_saved_without_results_still_open():
 async def test_a_bins_result_is_foretold_and_withdrawn_with_the_one_that_it_bore_out(tmp_path):
     async with loaded_bin(tmp_path) as top:
         await top.run(600, 60)
-        watch = top.runtime.dryers["main"].bin.watch
+        watch = top.runtime.dryers["main"].process.watch
         assert (await sample(top, 0.2)).json()["warnings"] == []
         sound = watch.moisture
         assert "far from the batch's estimate" in (await sample(top, -3)).json()["warnings"][0]
@@ -161,10 +161,10 @@ async def test_a_bins_result_is_foretold_and_withdrawn_with_the_one_that_it_bore
         assert preview["batch_moisture_percent"] == pytest.approx([sound, watch.moisture])
         await mark(top, "batch")
 
-        bin_ = top.runtime.dryers["main"].bin
-        stored = json.dumps(bin_.save())
+        bin_ = top.runtime.dryers["main"].process
+        stored = json.dumps(bin_.save(0.0))
         bin_.empty()
-        bin_.restore(json.loads(stored), top.runtime.clock.monotonic())
+        bin_.restore(json.loads(stored), top.runtime.clock.monotonic(), 0.0, 0.0)
         await withdraw(top, 2)
         assert (watch.moisture, watch.suspect is not None) == (pytest.approx(sound), True)
         await withdraw(top, 3)

@@ -1,3 +1,4 @@
+from scada.discharge.gate import TimedGate
 import pytest
 
 from drivers.reading import Quality
@@ -147,6 +148,6 @@ def test_an_unweighed_figure_keeps_that_doubt_however_it_is_worded(monkeypatch):
         values = dlg_test(time)
         return {"discharge_count": values.pop("discharged_mass") // 75} | values
 
-    monkeypatch.setattr("scada.energy.evaluation._NOT_WEIGHED", "there is no scale")
-    assert results(by_strokes, 1500)["dried_capacity"].reason == "there is no scale"
+    monkeypatch.setattr(TimedGate, "words", TimedGate.words._replace(unweighed="the gate"))
+    assert results(by_strokes, 1500)["dried_capacity"].reason == "the grain is not weighed: its mass comes from the gate"
     assert "minutes of data" in results(dlg_test, 1500)["dried_capacity"].reason

@@ -52,7 +52,7 @@ def test_format_1_gives_back_every_sample_rollup_and_event(site, capsys):
 
 async def test_format_1_resumes_the_dryer_as_it_was(site):
     async with Runtime.opened(load_site(site), Clock(0, START + 701 * 60)) as runtime:
-        control = runtime.dryers["main"].control
+        control = runtime.dryers["main"].process.control
         assert (control.loop.mode, control.loop.target, runtime.health.faults()[1:]) == (
             "auto",
             14.2,

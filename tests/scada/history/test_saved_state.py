@@ -38,7 +38,7 @@ def locked(folder):
 
 
 def control(top):
-    return top.runtime.dryers["main"].control
+    return top.runtime.dryers["main"].process.control
 
 
 async def bench_sample(top, above):
@@ -143,7 +143,7 @@ async def test_a_bins_batch_comes_back_unless_another_was_loaded(tmp_path, loads
                 await top.send("POST", "dryers/main/batch", mass=mass, moisture=19)
             unlock()
             await come_back(top)
-            watch = top.runtime.dryers["main"].bin.watch
+            watch = top.runtime.dryers["main"].process.watch
             assert (watch.target, watch.load.lot, watch.load.moisture) == (13.5, *((2, 19) if loads_anew else (1, 21)))
 
 
@@ -190,7 +190,7 @@ async def test_state_is_taken_from_a_damaged_file_if_it_can_be(tables, tmp_path,
 async def test_a_renamed_dryer_starts_in_monitor_and_its_old_name_brings_all_back(tables, tmp_path):
     offset = await a_days_work(tables, tmp_path)
     async with bench_top(tables | {"dryers": {"east": tables["dryers"]["main"]}}, tmp_path, start=LATER) as top:
-        assert top.runtime.dryers["east"].control.loop.mode == "monitor"
+        assert top.runtime.dryers["east"].process.control.loop.mode == "monitor"
         assert any("Those of main are kept" in message for message in await top.messages())
     async with bench_top(tables, tmp_path, start=LATER + 60) as top:
         assert (control(top).sensors["outlet"].offset, await lots(top)) == (offset, [(1, "North")])

@@ -35,7 +35,7 @@ async def test_tags_have_value_unit_quality_and_time(top):
 )
 async def test_a_refused_command_changes_nothing_and_says_why(top, settings, status, cause):
     reply = await top.set(**settings)
-    assert (reply.status_code, top.runtime.dryers["main"].control.loop.mode) == (status, "monitor")
+    assert (reply.status_code, top.runtime.dryers["main"].process.control.loop.mode) == (status, "monitor")
     assert cause in reply.json()["detail"]
 
 
