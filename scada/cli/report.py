@@ -1,6 +1,5 @@
 """The `dryer report` command, which writes an energy report from a site's history or from log files."""
 
-from scada.state_format import SavedLots, checked
 import json
 import math
 import sys
@@ -22,6 +21,7 @@ from scada.reports.periods import Period
 from scada.reports.rendering import as_html, as_plain_text
 from scada.reports.report import Report, make_report
 from scada.reports.stored import stored_report
+from scada.state_format import SavedLots, checked
 
 _FORMATS = {".html": "html", ".htm": "html", ".csv": "csv", ".json": "json", ".txt": "text"}
 

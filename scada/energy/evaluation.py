@@ -156,7 +156,10 @@ class Books:
     def _grain_doubts(self, figure: Figure, rows: Mask) -> Iterator[tuple[ReasonCode, str]]:
         values = self.slices.values
         if "weighed_mass" not in values:
-            yield ReasonCode.NOT_WEIGHED, f"the grain is not weighed: its mass comes from {self.slices.setup.discharge.words.unweighed}"
+            yield (
+                ReasonCode.NOT_WEIGHED,
+                f"the grain is not weighed: its mass comes from {self.slices.setup.discharge.words.unweighed}",
+            )
         if self._share("grain_signals_in_doubt", rows, self.slices.seconds) > _MOST_DOUBTED:
             yield ReasonCode.SIGNAL_IN_DOUBT, "a moisture sensor or the scale was in doubt"
         if self._share("unconfirmed_batch", rows, values["all_mass"]) > _MOST_DOUBTED:

@@ -1,4 +1,3 @@
-from scada.discharge.gate import TimedGate
 from itertools import pairwise
 
 import pytest
@@ -7,6 +6,7 @@ from models.gate import Gate
 from scada.control.guarded import Review
 from scada.control.interface import Advice
 from scada.control.loop import ControlLoop
+from scada.discharge.gate import TimedGate
 from scada.plausibility.screening import Verdict
 from tests.support.sites import snapshot
 

@@ -55,7 +55,11 @@ def test_a_state_that_is_too_old_or_another_set_ups_comes_back_in_monitor_and_sa
     dryer, board = restarted(after, edit, mode), AlarmBoard()
     first = scan(dryer, 0, SAVED_AT + after)
     board.update(first.findings, 0, 0)
-    assert (dryer.process.control.loop.mode, dryer.status.setpoint, dryer.status.process.target) == ("monitor", None, 14.2)
+    assert (dryer.process.control.loop.mode, dryer.status.setpoint, dryer.status.process.target) == (
+        "monitor",
+        None,
+        14.2,
+    )
     assert why in first.events[0].message
     assert why in board.alarms["main.back-in-monitor"].detail
 

@@ -1,7 +1,7 @@
-from scada.discharge.gate import TimedGate
 import pytest
 
 from drivers.reading import Quality
+from scada.discharge.gate import TimedGate
 from scada.dryer.unit import DryerUnit
 from tests.support.published import DLG_TABLE_2, DLG_TOLERANCE, MONTANA_BATCH_1
 from tests.support.sites import on_one_device, reading, site_of
@@ -149,5 +149,7 @@ def test_an_unweighed_figure_keeps_that_doubt_however_it_is_worded(monkeypatch):
         return {"discharge_count": values.pop("discharged_mass") // 75} | values
 
     monkeypatch.setattr(TimedGate, "words", TimedGate.words._replace(unweighed="the gate"))
-    assert results(by_strokes, 1500)["dried_capacity"].reason == "the grain is not weighed: its mass comes from the gate"
+    assert (
+        results(by_strokes, 1500)["dried_capacity"].reason == "the grain is not weighed: its mass comes from the gate"
+    )
     assert "minutes of data" in results(dlg_test, 1500)["dried_capacity"].reason
