@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from config.devices import OpcUaDevice
 from config.dryer import CONTROL_KEYS, DryerSettings
 from config.profiles import shipped_profiles
 from config.site import Site
@@ -26,8 +25,7 @@ def advisories(site: Site) -> Iterator[str]:
     for name, device in site.devices.items():
         if device.profile in shipped_profiles():
             yield f"devices.{name}: {device.profile} is untried on hardware; check it with `dryer probe`"
-        if isinstance(device, OpcUaDevice) and device.username and device.security == "none":
-            yield f"devices.{name}: with no security, the password may cross the network in the clear"
+        yield from (f"devices.{name}: {advisory}" for advisory in device.advisories())
     for name in site.dryers:
         yield from _about_dryer(site, name)
 

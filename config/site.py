@@ -12,12 +12,12 @@ from pydantic import AfterValidator, ByteSize, Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
 
 from config.alarms import LimitSettings, NotificationSettings
-from config.devices import DeviceSettings
 from config.display import Display, UnitSystem
 from config.dryer import DryerSettings
 from config.grains import GrainSettings, shipped_grains
 from config.http import HttpSettings
 from config.mqtt import MqttSettings
+from config.protocols.registry import AnyDevice
 from config.section import Name, Section, between, suggest, url_with
 from config.tags import TagSettings
 from config.units import quantity
@@ -103,7 +103,7 @@ class Site(BaseSettings):
     mqtt: MqttSettings | None = None
     notifications: NotificationSettings | None = None
     alarms: dict[Name, LimitSettings] = {}
-    devices: dict[Name, DeviceSettings] = {}
+    devices: dict[Name, AnyDevice] = {}
     dryers: dict[Name, DryerSettings] = {}
     grains: dict[Name, GrainSettings] = {}
 

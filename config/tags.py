@@ -1,23 +1,20 @@
 """A device's tags: where each is on the wire, and what its number means."""
 
-import re
 import struct
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
 from pydantic import (
     AfterValidator,
     Field,
     ValidationInfo,
     field_validator,
-    model_validator,
 )
 
 from config.section import Duration, Name, Section
 from config.units import Conversion, conversion
 
 WireType = Literal["bool", "int16", "uint16", "int32", "uint32", "int64", "uint64", "float32", "float64"]
-Table = Literal["coil", "discrete", "input", "holding"]
 
 STRUCT_CODES: dict[WireType, str] = {
     "bool": "H",
@@ -30,7 +27,6 @@ STRUCT_CODES: dict[WireType, str] = {
     "float32": "f",
     "float64": "d",
 }
-BIT_TABLES = ("coil", "discrete")
 
 
 def _unit(unit: str) -> str:
@@ -147,51 +143,3 @@ class TagSettings(Section):
             return self.wraps_at * self.from_raw.factor
         low, high = self.raw_limits
         return (high - low + 1) * self.from_raw.factor if self.type and "int" in self.type else None
-
-
-class ModbusTag(TagSettings):
-    type: WireType
-    table: Table
-    address: int = Field(ge=0, le=65535)
-    order: Literal["ABCD", "CDAB", "BADC", "DCBA"] = "ABCD"
-    bit: Annotated[int, Field(ge=0, le=15)] | None = None
-
-    @field_validator("bit")
-    @classmethod
-    def _is_a_flag_in_a_register(cls, bit: int, info: ValidationInfo) -> int:
-        if info.data.get("type", "bool") != "bool" or info.data.get("table") in BIT_TABLES:
-            raise ValueError('it goes with type = "bool" in the input or holding table')
-        if info.data.get("writable"):
-            raise ValueError("writing one bit would overwrite its neighbours; use a coil or a whole register")
-        return bit
-
-    @field_validator("table")
-    @classmethod
-    def _table_fits(cls, table: Table, info: ValidationInfo) -> Table:
-        if table in BIT_TABLES and info.data.get("type", "bool") != "bool":
-            raise ValueError(f'the {table} table holds single bits; use type = "bool" or a register table')
-        if info.data.get("writable") and table in {"discrete", "input"}:
-            raise ValueError(f'the {table} table is read-only; a writable tag needs "holding" or "coil"')
-        return table
-
-    @model_validator(mode="after")
-    def _ends_inside_the_table(self) -> Self:
-        if self.address + self.width > 65536:
-            raise ValueError(f"a {self.type} at {self.address} runs past the last address, 65535")
-        return self
-
-    @cached_property
-    def width(self) -> int:
-        """How many registers, or bits, the tag takes."""
-        return struct.calcsize(STRUCT_CODES[self.type]) // 2
-
-
-class OpcUaTag(TagSettings):
-    node: str
-
-    @field_validator("node")
-    @classmethod
-    def _is_a_node_id(cls, node: str) -> str:
-        if not re.fullmatch(r"(nsu=[^;]+;|ns=\d{1,4};)?(s=.+|i=\d{1,9}|g=[0-9A-Fa-f]{8}(-?[0-9A-Fa-f]{4}){6})", node):
-            raise ValueError(f'{node!r} is not a node id; write it like "nsu=urn:example:dryer;s=Name"')
-        return node

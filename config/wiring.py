@@ -11,9 +11,10 @@ from pydantic import ValidationError
 from config.dryer import CONTROL_KEYS, as_list
 from config.fuel import parse_heating_value
 from config.grains import shipped_grains
-from config.links import SerialPort, parse_link
+from config.links import SerialPort
 from config.overlaps import check_overlaps
 from config.problems import Problem
+from config.protocols.registry import protocol_of
 from config.roles import ROLES
 from config.section import suggest
 from config.tags import TagSettings
@@ -55,8 +56,9 @@ def _check_shared_links(devices: Tables) -> Iterator[Problem]:
     """Devices at one place share one connection, so they must agree on how it is made."""
     first: dict[str, tuple[str, object]] = {}
     for name in devices:
+        device = _table(devices, name)
         try:
-            link = parse_link(str(_table(devices, name).get("url")).strip())
+            link = protocol_of(device).link_of(str(device.get("url")))
         except ValueError:
             continue
         other, agreed = first.setdefault(str(link), (name, link))

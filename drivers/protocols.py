@@ -1,22 +1,17 @@
-"""The drivers for a site's devices. A protocol that no device uses is never imported."""
+"""Making the drivers for a site's devices. A protocol that no device uses is never imported."""
 
 from collections.abc import Mapping
+from importlib import import_module
 
-from config.devices import ModbusDevice, OpcUaDevice
+from config.devices import DeviceSettings
 from drivers.clock import Clock
-from drivers.device import Device
+from drivers.driver import Driver
 
 
-def make_drivers(devices: Mapping[str, ModbusDevice | OpcUaDevice], clock: Clock) -> dict[str, Device]:
-    drivers: dict[str, Device] = {}
-    if modbus := {name: each for name, each in devices.items() if isinstance(each, ModbusDevice)}:
-        from drivers.modbus.client import ModbusDriver
-        from drivers.modbus.link import Link
-
-        links = {each.link: Link(each.link) for each in modbus.values()}
-        drivers |= {name: ModbusDriver(name, each, links[each.link], clock) for name, each in modbus.items()}
-    if opcua := {name: each for name, each in devices.items() if isinstance(each, OpcUaDevice)}:
-        from drivers.opcua.client import OpcUaDriver
-
-        drivers |= {name: OpcUaDriver(name, each, clock) for name, each in opcua.items()}
+def make_drivers(devices: Mapping[str, DeviceSettings], clock: Clock) -> dict[str, Driver]:
+    """Each protocol's folder has a `make_drivers` too, which gets all of its devices, so that they can share links."""
+    drivers: dict[str, Driver] = {}
+    for protocol in dict.fromkeys(device.protocol for device in devices.values()):
+        own = {name: device for name, device in devices.items() if device.protocol == protocol}
+        drivers |= import_module(f"drivers.{protocol}").make_drivers(own, clock)
     return {name: drivers[name] for name in devices}

@@ -13,21 +13,28 @@ from pymodbus.pdu import ModbusPDU
 from pymodbus.server import ModbusBaseServer, ModbusSerialServer, ModbusTcpServer
 from pymodbus.simulator import SimDevice
 
-from config.devices import ModbusDevice
-from config.links import SerialPort, Socket
-from drivers.signature import MODBUS_ADDRESS, MODBUS_WORDS
+from config.links import Link, SerialPort, Socket
+from config.protocols.modbus import ModbusDevice
+from drivers.modbus.signature import MODBUS_ADDRESS, MODBUS_WORDS
 from simulators.faults import Faults
-from simulators.modbus_unit import Unit
+from simulators.modbus_unit import SimulatedUnit
+from simulators.rig import DeviceServer
 
 _UNIT_IN_TCP_FRAME = 6
 _SIGNATURE = b"".join(word.to_bytes(2) for word in MODBUS_WORDS)
+
+
+def make_server(
+    place: Link, devices: Mapping[str, ModbusDevice], raws: dict[str, float], faults: Faults
+) -> DeviceServer:
+    return ModbusServer(place, devices, raws, faults)
 
 
 class ModbusServer:
     """One link, with a unit for each unit id."""
 
     def __init__(
-        self, place: Socket | SerialPort, devices: Mapping[str, ModbusDevice], raws: dict[str, float], faults: Faults
+        self, place: Link, devices: Mapping[str, ModbusDevice], raws: dict[str, float], faults: Faults
     ) -> None:
         self._place = place
         self._faults = faults
@@ -38,7 +45,8 @@ class ModbusServer:
         for name, device in devices.items():
             self._names[device.unit_id].append(name)
         self._units = {
-            unit: Unit({name: devices[name] for name in names}, raws, faults) for unit, names in self._names.items()
+            unit: SimulatedUnit({name: devices[name] for name in names}, raws, faults)
+            for unit, names in self._names.items()
         }
 
     async def start(self) -> None:

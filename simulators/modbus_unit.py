@@ -8,14 +8,13 @@ from collections.abc import Mapping
 from pymodbus.constants import ExcCodes
 from pymodbus.simulator import DataType, SimData
 
-from config.devices import ModbusDevice
-from config.tags import BIT_TABLES, ModbusTag, Table
+from config.protocols.modbus import BIT_TABLES, ModbusDevice, ModbusTable, ModbusTag
 from drivers.modbus.codec import decode, encode
+from drivers.modbus.signature import MODBUS_ADDRESS, MODBUS_WORDS
 from drivers.modbus.spans import plan_spans
-from drivers.signature import MODBUS_ADDRESS, MODBUS_WORDS
 from simulators.faults import Faults
 
-_TABLES: dict[int, Table] = {
+_TABLES: dict[int, ModbusTable] = {
     1: "coil",
     5: "coil",
     15: "coil",
@@ -27,12 +26,12 @@ _TABLES: dict[int, Table] = {
 }
 
 
-class Unit:
+class SimulatedUnit:
     def __init__(self, devices: Mapping[str, ModbusDevice], raws: dict[str, float], faults: Faults) -> None:
         self._raws = raws
         self._faults = faults
         self._refused = {6: {16}, 16: {5, 6}}.get(next(iter(devices.values())).write_function or 0, set())
-        self._cells: dict[tuple[Table, int], list[tuple[str, ModbusTag]]] = defaultdict(list)
+        self._cells: dict[tuple[ModbusTable, int], list[tuple[str, ModbusTag]]] = defaultdict(list)
         for device_name, device in devices.items():
             for span in plan_spans(device.tags, device.max_registers, device.max_gap):
                 for address in range(span.start, span.end):  # a gap that the site bridges reads 0
@@ -42,7 +41,7 @@ class Unit:
                     self._cells[tag.table, address].append((f"{device_name}.{name}", tag))
 
     def blocks(self) -> tuple[list[SimData], list[SimData], list[SimData], list[SimData]]:
-        def block(table: Table) -> list[SimData]:
+        def block(table: ModbusTable) -> list[SimData]:
             addresses = sorted(address for kind, address in self._cells if kind == table)
             if table == "holding":
                 addresses = sorted({*addresses, *range(MODBUS_ADDRESS, MODBUS_ADDRESS + len(MODBUS_WORDS))})
@@ -70,7 +69,7 @@ class Unit:
             ]
         return None
 
-    def _word(self, table: Table, address: int) -> int:
+    def _word(self, table: ModbusTable, address: int) -> int:
         word = 0
         for name, tag in self._cells.get((table, address), ()):
             word |= self._words(name, tag)[address - tag.address]
@@ -94,7 +93,7 @@ class Unit:
         except struct.error:  # a code given as a bit pattern, beyond a signed type
             return encode(tag, code - (1 << 16 * tag.width))
 
-    def _write(self, table: Table, address: int, words: list[int]) -> ExcCodes | None:
+    def _write(self, table: ModbusTable, address: int, words: list[int]) -> ExcCodes | None:
         raws: dict[str, float] = {}
         while words:
             here = [

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 
 from asyncua import Server, ua
 
-from config.devices import OpcUaDevice
 from config.links import Socket
+from config.protocols.opcua import OpcUaDevice
 from config.tags import WireType
 from drivers.opcua.session import split_node
-from drivers.signature import OPCUA_URI
+from drivers.opcua.signature import OPCUA_URI
 from simulators.faults import Faults
 from simulators.relay import Relay
+from simulators.rig import DeviceServer
 
 _VARIANTS: dict[WireType | None, ua.VariantType] = {
     None: ua.VariantType.Double,
@@ -24,6 +25,12 @@ _VARIANTS: dict[WireType | None, ua.VariantType] = {
     "float32": ua.VariantType.Float,
     "float64": ua.VariantType.Double,
 }
+
+
+def make_server(
+    place: Socket, devices: Mapping[str, OpcUaDevice], raws: dict[str, float], faults: Faults
+) -> DeviceServer:
+    return OpcUaServer(place, devices, raws, faults)
 
 
 class OpcUaServer:

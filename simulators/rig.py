@@ -3,10 +3,11 @@
 from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import replace
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Protocol
 
-from config.devices import ModbusDevice, OpcUaDevice
-from config.links import SerialPort, Socket
+from config.links import Link, SerialPort
 from config.problems import UserError
 from config.roles import ROLES, Role
 from config.scenario import Fault
@@ -36,11 +37,17 @@ _CONTACTS = {
 _BUTTONS = {"panel-start": Plc.start, "panel-stop": Plc.stop, "panel-reset": Plc.reset_trip}
 
 
-class _Server(Protocol):
+class DeviceServer(Protocol):
+    """A protocol's server for the simulated devices on one link. `make_server` in PROTOCOL_server.py makes it."""
+
     async def start(self) -> None: ...
     async def stop(self) -> None: ...
-    def collect(self) -> None: ...
-    async def publish(self) -> None: ...
+
+    def collect(self) -> None:
+        """Copies what clients have written into the rig's raw numbers."""
+
+    async def publish(self) -> None:
+        """Shows the rig's raw numbers, and the active faults, to clients."""
 
 
 class Rig:
@@ -129,20 +136,16 @@ class Rig:
             if not self.faults.find("stuck-sensor", (tag,)):
                 self.raws[tag] = _fitted(self._site.tag(tag), dryer.read(role), wraps=ROLES[role].kind == "counter")
 
-    def _make_servers(self, far_ends: Mapping[str, str]) -> Iterator[tuple[Socket | SerialPort, _Server]]:
+    def _make_servers(self, far_ends: Mapping[str, str]) -> Iterator[tuple[Link, DeviceServer]]:
         devices = self._site.devices
         for place in dict.fromkeys(device.link for device in devices.values()):
             here = {name: device for name, device in devices.items() if device.link == place}
-            if modbus := {name: device for name, device in here.items() if isinstance(device, ModbusDevice)}:
-                from simulators.modbus_server import ModbusServer
-
-                served = replace(place, path=far_ends[place.path]) if isinstance(place, SerialPort) else place
-                yield served, ModbusServer(served, modbus, self.raws, self.faults)
-            elif isinstance(place, Socket):
-                from simulators.opcua_server import OpcUaServer
-
-                opcua = {name: device for name, device in here.items() if isinstance(device, OpcUaDevice)}
-                yield place, OpcUaServer(place, opcua, self.raws, self.faults)
+            name, first = next(iter(here.items()))  # the site file allows one protocol on a link
+            module = f"simulators.{first.protocol}_server"
+            if find_spec(module) is None:
+                raise UserError(f"devices.{name}: the simulator has no server for {first.url}")
+            served = replace(place, path=far_ends[place.path]) if isinstance(place, SerialPort) else place
+            yield served, import_module(module).make_server(served, here, self.raws, self.faults)
 
 
 def _resting_raws(site: Site) -> Iterator[tuple[str, float]]:

@@ -8,17 +8,16 @@ from contextlib import suppress
 from pymodbus.client import ModbusBaseClient
 from pymodbus.pdu import ModbusPDU
 
-from config.devices import ModbusDevice
-from config.tags import BIT_TABLES
+from config.protocols.modbus import BIT_TABLES, ModbusDevice
 from drivers.clock import Clock
-from drivers.device import Device, LinkError, Wire, WriteError
+from drivers.driver import Driver, LinkError, ProbeDetail, WriteError
 from drivers.modbus.codec import encode
 from drivers.modbus.diagnosis import describe
-from drivers.modbus.link import Identity, Link, Request, SilenceError, Unit
+from drivers.modbus.link import Identity, Request, SharedLink, SilenceError, UnitState
+from drivers.modbus.signature import MODBUS_ADDRESS, MODBUS_WORDS
 from drivers.modbus.spans import Span, plan_spans
 from drivers.reading import unreadable
 from drivers.scaling import Raw
-from drivers.signature import MODBUS_ADDRESS, MODBUS_WORDS
 
 _TOO_MUCH_ASKED = (2, 3)
 _GATEWAY_FAULTS = (10, 11)
@@ -46,20 +45,20 @@ class _RefusedError(WriteError):
         self.code = code
 
 
-class ModbusDriver(Device):
-    def __init__(self, name: str, settings: ModbusDevice, link: Link, clock: Clock) -> None:
+class ModbusDriver(Driver):
+    def __init__(self, name: str, settings: ModbusDevice, link: SharedLink, clock: Clock) -> None:
         super().__init__(name, settings.tags, clock)
         self._settings = settings
         self._link = link
         self._spans = plan_spans(settings.tags, settings.max_registers, settings.max_gap)
         self._replies: list[tuple[Span, Sequence[int]]] = []
-        self._unit = link.units.setdefault(settings.unit_id, Unit())
+        self._unit = link.units.setdefault(settings.unit_id, UnitState())
         self._turn = self._unit.turn
 
     def is_flag(self, name: str) -> bool:
         return self._settings.tags[name].type == "bool"
 
-    def wire(self, name: str) -> Wire:
+    def probe_detail(self, name: str) -> ProbeDetail:
         tag = self._settings.tags[name]
         held = (
             list(words[tag.address - span.start :][: tag.width]) for span, words in self._replies if name in span.tags

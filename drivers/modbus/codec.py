@@ -4,7 +4,8 @@ import math
 import struct
 from collections.abc import Mapping, Sequence
 
-from config.tags import STRUCT_CODES, ModbusTag
+from config.protocols.modbus import ModbusTag
+from config.tags import STRUCT_CODES
 from drivers.reading import Flaw, unreadable
 
 _LEAST, _MOST = 1e-20, 1e15

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from config.devices import ModbusDevice
 from config.links import SerialPort
-from config.tags import ModbusTag
-from drivers.device import Wire
+from config.protocols.modbus import ModbusDevice, ModbusTag
+from drivers.driver import ProbeDetail
 from drivers.modbus.codec import decode
 from drivers.reading import Flaw
 
@@ -13,15 +12,15 @@ _ORDERS = ("ABCD", "CDAB", "BADC", "DCBA")
 _MANUALS_COUNT_FROM = {"holding": (400_001, 40_001), "input": (300_001, 30_001), "discrete": (100_001, 10_001)}
 
 
-def describe(device: ModbusDevice, name: str, words: list[int] | None, link_fault: str | None) -> Wire:
+def describe(device: ModbusDevice, name: str, words: list[int] | None, link_fault: str | None) -> ProbeDetail:
     tag = device.tags[name]
     place = f"{tag.address}" if tag.width == 1 else f"{tag.address}-{tag.address + tag.width - 1}"
     address = f"unit {device.unit_id} {tag.table} {place}" + ("" if tag.bit is None else f" bit {tag.bit}")
     if link_fault:
-        return Wire(address, "", [_link_hint(device, link_fault)])
+        return ProbeDetail(address, "", [_link_hint(device, link_fault)])
     if words is None:
-        return Wire(address, "", [_address_hint(tag)])
-    return Wire(address, " ".join(f"{word:04X}" for word in words), list(_value_hints(tag, words)))
+        return ProbeDetail(address, "", [_address_hint(tag)])
+    return ProbeDetail(address, " ".join(f"{word:04X}" for word in words), list(_value_hints(tag, words)))
 
 
 def _link_hint(device: ModbusDevice, fault: str) -> str:

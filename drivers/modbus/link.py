@@ -12,10 +12,10 @@ from pymodbus.client import AsyncModbusSerialClient, AsyncModbusTcpClient, Modbu
 from pymodbus.exceptions import ModbusException
 from pymodbus.pdu import ModbusPDU
 
-from config.devices import ModbusDevice
-from config.links import SerialPort, Socket
-from drivers.device import LinkError
-from drivers.signature import may_be_simulated, stays_in_this_computer
+from config.links import Link, SerialPort, Socket
+from config.protocols.modbus import ModbusDevice
+from drivers.driver import LinkError
+from drivers.loopback import may_be_simulated, stays_in_this_computer
 
 Request = Callable[[ModbusBaseClient], Awaitable[ModbusPDU]]
 _IDENTIFY_PERIOD = 5.0  # s, on a real serial line, whose time is short and whose cable takes a while to move
@@ -26,7 +26,7 @@ class SilenceError(LinkError):
 
 
 @dataclass
-class Unit:
+class UnitState:
     """What all the devices at one unit id share. `turn` keeps one from asking while another's request is failing."""
 
     turn: asyncio.Lock = field(default_factory=asyncio.Lock)
@@ -46,9 +46,9 @@ class Identity:
     silent: bool
 
 
-class Link:
-    def __init__(self, place: Socket | SerialPort) -> None:
-        self.units: dict[int, Unit] = {}
+class SharedLink:
+    def __init__(self, place: Link) -> None:
+        self.units: dict[int, UnitState] = {}
         self.identity: Identity | None = None
         self._place = place
         self._may_be_simulated, self._is_virtual = may_be_simulated(place), stays_in_this_computer(place)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from config.tags import BIT_TABLES, ModbusTag, Table
+from config.protocols.modbus import BIT_TABLES, ModbusTable, ModbusTag
 from drivers.modbus.codec import SpanDecoder
 
 _MOST_BITS = 2000
@@ -12,7 +12,7 @@ _MOST_BITS = 2000
 
 @dataclass
 class Span:
-    table: Table
+    table: ModbusTable
     start: int
     end: int
     tags: dict[str, ModbusTag]

@@ -12,7 +12,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
-from config.devices import OpcUaDevice
+from config.protocols.opcua import OpcUaDevice
 
 _LIFETIME_DAYS = 20 * 365  # one that ran out would stop control in the middle of a harvest
 

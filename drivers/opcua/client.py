@@ -5,9 +5,9 @@ from contextlib import asynccontextmanager
 
 from asyncua import ua
 
-from config.devices import OpcUaDevice
+from config.protocols.opcua import OpcUaDevice
 from drivers.clock import Clock
-from drivers.device import Device, LinkError, Wire, WriteError
+from drivers.driver import Driver, LinkError, ProbeDetail, WriteError
 from drivers.opcua.session import Session
 from drivers.reading import Flaw, Quality, unreadable
 from drivers.scaling import Raw
@@ -29,7 +29,7 @@ _HINTS = {
 }
 
 
-class OpcUaDriver(Device):
+class OpcUaDriver(Driver):
     def __init__(self, name: str, settings: OpcUaDevice, clock: Clock) -> None:
         super().__init__(name, settings.tags, clock)
         self._settings = settings
@@ -40,7 +40,7 @@ class OpcUaDriver(Device):
     def is_flag(self, name: str) -> bool:
         return self._types.get(name) is ua.VariantType.Boolean
 
-    def wire(self, name: str) -> Wire:
+    def probe_detail(self, name: str) -> ProbeDetail:
         data, raw, trouble = self._values.get(name), "", self.fault or ""
         if data and not self.fault:
             trouble = (data.StatusCode or ua.StatusCode()).name
@@ -52,7 +52,7 @@ class OpcUaDriver(Device):
         hints = [hint for sign, hint in _HINTS.items() if sign in trouble]
         if self.fault and not hints and self._settings.security != "none":
             hints = [_HINTS["BadSecurity"]]
-        return Wire(self._settings.tags[name].node, raw, hints)
+        return ProbeDetail(self._settings.tags[name].node, raw, hints)
 
     async def close(self) -> None:
         session, self._session = self._session, None

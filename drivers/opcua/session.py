@@ -8,9 +8,9 @@ from urllib.parse import urlsplit
 from asyncua import Client, Node, ua
 from asyncua.common.subscription import DataChangeNotif, Subscription
 
-from config.devices import OpcUaDevice
+from config.protocols.opcua import OpcUaDevice
 from drivers.opcua.certificates import secure
-from drivers.signature import OPCUA_URI
+from drivers.opcua.signature import OPCUA_URI
 
 _GOODBYE_TIME = 0.5
 _SESSION_TIMEOUT = 30_000  # ms. A PLC allows few sessions, and keeps a dead one for this long

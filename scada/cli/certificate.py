@@ -5,9 +5,9 @@ from argparse import Namespace
 
 from cryptography.hazmat.primitives.serialization import Encoding
 
-from config.devices import OpcUaDevice
 from config.load import OUTPUTS, load_site
 from config.problems import UserError
+from config.protocols.opcua import OpcUaDevice
 from config.section import suggest
 from drivers.opcua.certificates import fingerprints, load_certificate, make_certificate, offered_certificate
 from drivers.opcua.session import full_url

@@ -9,14 +9,14 @@ from config.problems import UserError
 from config.roles import ROLES
 from config.site import Site
 from drivers.clock import Clock
-from drivers.device import Wire
+from drivers.driver import ProbeDetail
 from drivers.protocols import make_drivers
 from drivers.reading import Quality, Reading
 from scada.cli.service import quiet_libraries
 from scada.signals.voting import believable
 from scada.tags import tag_view
 
-_Found = dict[str, tuple[Reading, str, Wire]]
+_Found = dict[str, tuple[Reading, str, ProbeDetail]]
 
 
 def main(arguments: Namespace) -> int:
@@ -43,19 +43,22 @@ async def _probe(site: Site) -> _Found:
     for driver, block in zip(drivers, blocks, strict=True):
         for index, (name, unit) in enumerate(zip(block.layout.tags, block.layout.units, strict=True)):
             tag, reading = f"{block.layout.name}.{name}", block.reading(index)
-            found[tag] = believable(roles[tag], reading) if tag in roles else reading, unit, driver.wire(name)
+            found[tag] = believable(roles[tag], reading) if tag in roles else reading, unit, driver.probe_detail(name)
     return found
 
 
 def _print_table(found: _Found) -> None:
     rows = [("TAG", "WIRE ADDRESS", "RAW", "VALUE", "QUALITY")]
-    for tag, (reading, unit, wire) in found.items():
+    for tag, (reading, unit, detail) in found.items():
         value = "-" if reading.value is None else f"{reading.value:.7g} {unit}"
-        rows.append((tag, wire.address, wire.raw or "-", value, reading.quality.label))
+        rows.append((tag, detail.address, detail.raw or "-", value, reading.quality.label))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     causes = [
         "",
-        *("; ".join([reading.reason, *wire.hints]) if reading.reason else "" for reading, _, wire in found.values()),
+        *(
+            "; ".join([reading.reason, *detail.hints]) if reading.reason else ""
+            for reading, _, detail in found.values()
+        ),
     ]
     for row, cause, following in zip(rows, causes, [*causes[1:], ""], strict=True):
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

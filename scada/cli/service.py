@@ -10,9 +10,9 @@ from logging.handlers import QueueHandler, QueueListener
 from pathlib import Path
 from typing import Any
 
-from config.devices import ModbusDevice, OpcUaDevice
+from config.devices import DeviceSettings
 from config.problems import Problem, refuse
-from drivers.signature import stays_in_this_computer
+from drivers.loopback import stays_in_this_computer
 
 
 def run_until_stopped(job: Coroutine[Any, Any, None]) -> None:
@@ -54,7 +54,7 @@ def quiet_libraries() -> None:
     )
 
 
-def require_loopback(devices: Mapping[str, ModbusDevice | OpcUaDevice], path: Path, why: str) -> None:
+def require_loopback(devices: Mapping[str, DeviceSettings], path: Path, why: str) -> None:
     problems = [
         Problem(f"devices.{name}.url", f"{why}; use 127.0.0.1, in the file or by DRYER_DEVICES__{name.upper()}__URL")
         for name, device in devices.items()

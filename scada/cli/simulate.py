@@ -3,7 +3,6 @@
 from argparse import Namespace
 from pathlib import Path
 
-from config.devices import OpcUaDevice
 from config.links import SerialPort, Socket
 from config.load import OUTPUTS, load_site, require_control_keys
 from config.problems import UserError
@@ -36,11 +35,8 @@ def _check_devices(site: Site, far_ends: dict[str, str], path: Path) -> None:
                 f"{path}: devices.{name} is on a serial line; name its other end with --serial {port}=OTHER.\n"
                 "`socat pty,raw,echo=0,link=ONE pty,raw,echo=0,link=OTHER` makes a line with no hardware."
             )
-        if isinstance(device, OpcUaDevice) and device.security != "none":
-            variable = f"DRYER_DEVICES__{name.upper().replace('-', '_')}__SECURITY"
-            raise UserError(
-                f"{path}: the simulator cannot hold the key of devices.{name}; set {variable}=none on both sides"
-            )
+        if obstacle := device.why_not_simulated(name):
+            raise UserError(f"{path}: {obstacle}")
 
 
 async def _simulate(rig: Rig) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from config.site import Site
 from drivers.clock import Clock
+from drivers.loopback import may_be_simulated
 from drivers.protocols import make_drivers
-from drivers.signature import may_be_simulated
 from scada.history.origin import Origin, stored_origin
 
 _LOOK_PERIOD = 0.25  # real seconds

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 
 from config.roles import Role
 from drivers.clock import Clock
-from drivers.device import Device, WriteError
+from drivers.driver import Driver, WriteError
 from drivers.reading import Quality
 from scada.dryer.unit import DryerUnit
 from scada.events import Event
@@ -28,7 +28,7 @@ class PlcWriter:
     """
 
     def __init__(
-        self, dryer: DryerUnit, devices: Mapping[str, Device], tags: TagTable, clock: Clock, journal: Journal
+        self, dryer: DryerUnit, devices: Mapping[str, Driver], tags: TagTable, clock: Clock, journal: Journal
     ) -> None:
         self.faults: dict[str, str] = {}
         self._dryer = dryer
@@ -184,7 +184,7 @@ class PlcWriter:
         says = [bool(reading.value) for reading in readings if reading.quality is Quality.GOOD]
         return 2 * sum(says) > len(says)
 
-    def _on_a_step(self, seconds: float, device: Device, tag: str) -> float:
+    def _on_a_step(self, seconds: float, device: Driver, tag: str) -> float:
         """The nearest value that the tag can hold, without leaving the gate's limits."""
         assert self._dryer.control
         step, loop = device.resolution(tag), self._dryer.control.loop
@@ -199,7 +199,7 @@ class PlcWriter:
         tags = self._dryer.settings.signals.get(role)
         return self._tags.reading(tags[0], self._clock.monotonic()).usable if tags else None
 
-    def _place(self, role: str) -> tuple[Device, str]:
+    def _place(self, role: str) -> tuple[Driver, str]:
         device, _, tag = self._dryer.settings.signals[role][0].partition(".")
         return self._devices[device], tag
 

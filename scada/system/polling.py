@@ -5,9 +5,9 @@ import math
 import time
 from collections.abc import Iterator
 
-from config.devices import ModbusDevice, OpcUaDevice
+from config.devices import DeviceSettings
 from drivers.clock import Clock
-from drivers.device import Device
+from drivers.driver import Driver
 from drivers.reading import Block
 from scada.events import Event
 from scada.system.journal import Journal
@@ -16,7 +16,7 @@ from scada.tags import TagTable
 
 class Poller:
     def __init__(
-        self, device: Device, settings: ModbusDevice | OpcUaDevice, clock: Clock, tags: TagTable, journal: Journal
+        self, device: Driver, settings: DeviceSettings, clock: Clock, tags: TagTable, journal: Journal
     ) -> None:
         self.device = device
         self.polled = asyncio.Event()

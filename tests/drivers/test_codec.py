@@ -6,7 +6,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from config.tags import STRUCT_CODES, ModbusTag
+from config.protocols.modbus import ModbusTag
+from config.tags import STRUCT_CODES
 from drivers.modbus.codec import SpanDecoder, decode, encode
 from drivers.modbus.spans import plan_spans
 from drivers.reading import Quality

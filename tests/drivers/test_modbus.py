@@ -3,9 +3,9 @@ from itertools import chain, pairwise, repeat
 
 import pytest
 
-from config.devices import ModbusDevice
+from config.protocols.modbus import ModbusDevice
 from drivers.clock import Clock
-from drivers.device import WriteError
+from drivers.driver import WriteError
 from drivers.protocols import make_drivers
 from drivers.reading import Quality
 from tests.support.modbus_peer import Peer

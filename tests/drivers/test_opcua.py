@@ -2,9 +2,9 @@ import pytest
 import pytest_asyncio
 from asyncua import Server, ua
 
-from config.devices import OpcUaDevice
+from config.protocols.opcua import OpcUaDevice
 from drivers.clock import Clock
-from drivers.device import WriteError
+from drivers.driver import WriteError
 from drivers.protocols import make_drivers
 from drivers.reading import Quality
 from tests.support.programs import free_port

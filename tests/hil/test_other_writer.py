@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 
 import pytest
 
-from drivers.device import WriteError
+from drivers.driver import WriteError
 from scada.system.runtime import Runtime
 from tests.support.bench_top import bench_top
 from tests.support.sites import on_one_device, site_of

@@ -13,8 +13,8 @@ import pytest
 
 from config.scenario import Fault
 from drivers.clock import Clock
-from drivers.device import WriteError
-from drivers.signature import MODBUS_ADDRESS, MODBUS_WORDS
+from drivers.driver import WriteError
+from drivers.modbus.signature import MODBUS_ADDRESS, MODBUS_WORDS
 from scada.cli.main import main
 from scada.history.origin import stored_origin
 from scada.history.store import Store

@@ -21,7 +21,7 @@ class WriteError(Exception):
     """A write was refused, or is not known to have taken effect."""
 
 
-class Wire(NamedTuple):
+class ProbeDetail(NamedTuple):
     """A tag as the last poll met it, for commissioning. `hints` are likely causes, should its value be wrong."""
 
     address: str
@@ -29,7 +29,7 @@ class Wire(NamedTuple):
     hints: list[str]
 
 
-class Device(ABC):
+class Driver(ABC):
     """A poll connects when it has to. A write never does, so none is queued up to land later.
 
     Once `expects_simulator` is set, a device of the other kind is treated as a dead link. `is_simulator` is what the
@@ -167,7 +167,7 @@ class Device(ABC):
         """Whether the tag holds only true and false."""
 
     @abstractmethod
-    def wire(self, name: str) -> Wire: ...
+    def probe_detail(self, name: str) -> ProbeDetail: ...
 
     @abstractmethod
     async def close(self) -> None: ...
