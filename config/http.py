@@ -9,6 +9,8 @@ from config.section import Section, url_with
 
 
 class HttpSettings(Section):
+    """The `[http]` table: where the console and the API listen, and their TLS certificate."""
+
     listen: str = "127.0.0.1:8080"
     anonymous_read: bool = False
     certificate: Path | None = None

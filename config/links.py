@@ -6,6 +6,8 @@ from urllib.parse import SplitResult
 
 @dataclass(frozen=True, slots=True)
 class Socket:
+    """A network address, with the scheme of the URL that gave it."""
+
     scheme: str
     host: str
     port: int
@@ -16,6 +18,8 @@ class Socket:
 
 @dataclass(frozen=True, slots=True)
 class SerialPort:
+    """A serial port, with the settings of its line."""
+
     path: str
     baud: int = 9600
     parity: str = "N"

@@ -13,11 +13,11 @@ from config.dryer import CONTROL_KEYS
 from config.problems import Problem, UserError, explain, refuse
 from config.profiles import expand_profiles
 from config.section import Section, suggest
-from config.site import Site
+from config.site import OUTPUT, Site
 from config.toml_file import read_toml
 from config.wiring import check_wiring
 
-OUTPUTS = ("influxdb", "mqtt", "notifications")
+OUTPUTS = tuple(table for table, field in Site.model_fields.items() if OUTPUT in field.metadata)
 
 
 def starter_site(kind: str = "mixed-flow") -> str:

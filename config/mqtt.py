@@ -1,4 +1,4 @@
-"""The MQTT broker that a site publishes to."""
+"""The settings of the MQTT broker that a site publishes to."""
 
 from pathlib import Path
 from typing import Annotated, Self
@@ -10,7 +10,10 @@ from config.section import Duration, Name, Section, between, url_with
 
 
 class MqttSettings(Section):
-    """Without `ca_certificate`, TLS trusts what the computer does. `certificate` and `key` are our own."""
+    """The `[mqtt]` table: the broker, the login for it, and how often to publish.
+
+    TLS trusts `ca_certificate`, or else the computer's own authorities. `certificate` and `key` identify this site.
+    """
 
     url: Annotated[str, url_with("mqtt", "mqtts")]
     username: str | None = None

@@ -17,6 +17,8 @@ class UserError(Exception):
 
 @dataclass(frozen=True, slots=True)
 class Problem:
+    """One mistake in a file: the dotted key where it is, and a message that gives the cure."""
+
     key: str
     message: str
 

@@ -1,4 +1,4 @@
-"""Device profiles: a device's table, less its URL, kept in a file of its own."""
+"""Device profiles: files that hold the settings and tags of one model of device, all but its URL."""
 
 import tomllib
 from importlib import resources

@@ -36,7 +36,10 @@ def _exception_code(code: int) -> int:
 
 
 class Fault(Section):
-    """`target` is a device for a link fault, DEVICE.TAG for a sensor fault, and otherwise a dryer."""
+    """One fault to inject, which begins `at` a time of the simulation and `lasts` for a while.
+
+    `target` is a device for a link fault, DEVICE.TAG for a sensor fault, and otherwise a dryer.
+    """
 
     kind: Literal[LinkFault, SensorFault, DryerFault, PanelButton]
     target: str
@@ -47,6 +50,8 @@ class Fault(Section):
 
 
 class Scenario(Section):
+    """A whole scenario file, which is a list of faults."""
+
     faults: list[Fault] = []
 
 

@@ -13,10 +13,12 @@ from config.units import quantity
 
 
 class Section(BaseModel):
+    """The base of every table in a settings file. It cannot be changed, and refuses unknown keys."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     def anchored(self, folder: Path) -> Self:
-        """With its paths counted from `folder`."""
+        """A copy whose relative paths start from `folder`."""
         paths = {key: folder / value.expanduser() for key, value in self if isinstance(value, Path)}
         return self.model_copy(update=paths) if paths else self
 

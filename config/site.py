@@ -1,4 +1,4 @@
-"""The site file's top level."""
+"""The top level of the site file, and its smaller tables."""
 
 import re
 import warnings
@@ -23,6 +23,8 @@ from config.tags import TagSettings
 from config.units import quantity
 from models.grain import Grain
 
+OUTPUT = object()  # marks a table of `Site` that sets up the output in scada/outputs/TABLE
+
 
 @cache
 def _computers_zone() -> ZoneInfo:
@@ -35,6 +37,8 @@ def _computers_zone() -> ZoneInfo:
 
 
 class SiteSection(Section):
+    """The `[site]` table: the site's name, its data folder, and how values and times are shown."""
+
     name: str
     data_dir: Path = Path("data")
     altitude: Annotated[float, quantity("m"), between(-500, 5000, "m")] = 0.0
@@ -70,6 +74,8 @@ def _roomy(size: int) -> int:
 
 
 class InfluxSettings(Section):
+    """The `[influxdb]` table: the server that the history is forwarded to, and the login for it."""
+
     url: Annotated[str, url_with("http", "https")]
     database: str | None = None
     username: str | None = None
@@ -77,6 +83,11 @@ class InfluxSettings(Section):
     org: str | None = None
     bucket: str | None = None
     token: SecretStr | None = None
+
+    @property
+    def cursor_key(self) -> str:
+        """The key under which the store notes what has been sent. A new destination gets all of the history."""
+        return f"influxdb {self.url} {self.database or self.bucket}"
 
     @model_validator(mode="after")
     def _names_one_version(self) -> Self:
@@ -88,20 +99,24 @@ class InfluxSettings(Section):
 
 
 class HistorySettings(Section):
+    """The `[history]` table: how long samples and roll-ups are kept, and how large the store may grow."""
+
     keep: Annotated[float, quantity("s"), between(3600, 3.2e9, "s")] = 90 * 86_400.0
     keep_rollups: Annotated[float, quantity("s"), between(3600, 3.2e9, "s")] = 800 * 86_400.0
     max_size: Annotated[ByteSize, AfterValidator(_roomy)] = ByteSize(2 * 10**9)
 
 
 class Site(BaseSettings):
+    """A whole site file. `config.load` makes one, and adds the checks across its tables."""
+
     model_config = SettingsConfigDict(env_prefix="DRYER_", env_nested_delimiter="__", extra="forbid")
 
     site: SiteSection
     http: HttpSettings = HttpSettings()
     history: HistorySettings = HistorySettings()
-    influxdb: InfluxSettings | None = None
-    mqtt: MqttSettings | None = None
-    notifications: NotificationSettings | None = None
+    influxdb: Annotated[InfluxSettings | None, OUTPUT] = None
+    mqtt: Annotated[MqttSettings | None, OUTPUT] = None
+    notifications: Annotated[NotificationSettings | None, OUTPUT] = None
     alarms: dict[Name, LimitSettings] = {}
     devices: dict[Name, AnyDevice] = {}
     dryers: dict[Name, DryerSettings] = {}

@@ -1,4 +1,4 @@
-"""A device's tags: where each is on the wire, and what its number means."""
+"""The settings that a tag has under any protocol: its type, unit, scaling and checks."""
 
 import struct
 from functools import cached_property
@@ -74,7 +74,7 @@ class StatusWord(Section):
 
 
 class TagSettings(Section):
-    """What any tag has: value in `unit` = raw x scale + offset."""
+    """The settings that every tag has. Its value, in `unit`, is the raw number x `scale` + `offset`."""
 
     type: WireType | None = None
     unit: Annotated[str, AfterValidator(_unit)] = ""

@@ -1,4 +1,4 @@
-"""Reading TOML as editors really save it."""
+"""Reading a TOML file in whatever encoding an editor saved it, with hints for common mistakes."""
 
 import codecs
 import re

@@ -50,7 +50,7 @@ _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)")
 
 @dataclass(frozen=True, slots=True)
 class Conversion:
-    """inside = written x factor + shift."""
+    """A linear conversion to the unit used inside: inside = written x factor + shift."""
 
     unit: str
     factor: float = 1.0

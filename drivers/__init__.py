@@ -1,1 +1,1 @@
-"""Devices in, readings out, and checked writes. Internal: see docs/interfaces.md."""
+"""The drivers, which read devices and make checked writes to them. Internal: see docs/interfaces.md."""

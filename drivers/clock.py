@@ -9,7 +9,10 @@ _SHORTEST_SIMULATED_TICK = 0.05  # real seconds; a fast clock thins its ticks ra
 
 
 class Clock:
-    """With no arguments, the computer's own time. At speed 0 it moves only by `advance`."""
+    """The source of all times, which a simulation can speed up.
+
+    With no arguments it gives the computer's own time. At speed 0 it moves only by `advance`.
+    """
 
     def __init__(self, speed: float = 1.0, start_utc: float | None = None) -> None:
         self._speed = speed

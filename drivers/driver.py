@@ -1,4 +1,4 @@
-"""What every driver does, whatever its protocol."""
+"""The base class of all drivers, which does everything that does not depend on the protocol."""
 
 import asyncio
 import math
@@ -14,15 +14,15 @@ from drivers.scaling import Raw, Scaler, to_raw
 
 
 class LinkError(Exception):
-    """The device cannot be reached, or its answer cannot be trusted."""
+    """An error raised when a device cannot be reached, or its answer cannot be trusted."""
 
 
 class WriteError(Exception):
-    """A write was refused, or is not known to have taken effect."""
+    """An error raised when a write was refused, or is not known to have taken effect."""
 
 
 class ProbeDetail(NamedTuple):
-    """A tag as the last poll met it, for commissioning. `hints` are likely causes, should its value be wrong."""
+    """What `dryer probe` shows of a tag: its address, the raw data of the last poll, and likely causes of a fault."""
 
     address: str
     raw: str
@@ -30,10 +30,12 @@ class ProbeDetail(NamedTuple):
 
 
 class Driver(ABC):
-    """A poll connects when it has to. A write never does, so none is queued up to land later.
+    """Reads and writes the tags of one device. A protocol's subclass fills in the abstract methods.
 
-    Once `expects_simulator` is set, a device of the other kind is treated as a dead link. `is_simulator` is what the
-    last poll found, or None if nothing answered.
+    A poll connects when it has to. A write never does, so none is queued up to land later.
+
+    Once `expects_simulator` is set, a simulator in place of a real device, or the reverse, is treated as a dead
+    link. `is_simulator` is what the last poll found, or None if nothing answered.
     """
 
     def __init__(self, name: str, tags: Mapping[str, TagSettings], clock: Clock) -> None:
@@ -167,23 +169,29 @@ class Driver(ABC):
         """Whether the tag holds only true and false."""
 
     @abstractmethod
-    def probe_detail(self, name: str) -> ProbeDetail: ...
+    def probe_detail(self, name: str) -> ProbeDetail:
+        """The tag as the last poll found it, with advice for `dryer probe`. It is called after `close`."""
 
     @abstractmethod
-    async def close(self) -> None: ...
+    async def close(self) -> None:
+        """Drops the connection, if there is one."""
 
     @abstractmethod
-    def _is_whole(self, name: str) -> bool: ...
+    def _is_whole(self, name: str) -> bool:
+        """Whether the tag holds only whole numbers, so that a write must be rounded."""
 
     @abstractmethod
-    async def _read_all(self) -> Mapping[str, Raw]: ...
+    async def _read_all(self) -> Mapping[str, Raw]:
+        """Every tag's raw number, or its Flaw. Connects if it has to, and raises LinkError if the device fails."""
 
     @abstractmethod
     async def _identify(self) -> bool:
         """Whether what answers is our simulator. Raises LinkError if that cannot be told."""
 
     @abstractmethod
-    async def _read_one(self, name: str) -> Raw: ...
+    async def _read_one(self, name: str) -> Raw:
+        """One tag's raw number, fresh from the device. Raises LinkError if the device fails."""
 
     @abstractmethod
-    async def _write(self, name: str, raw: float) -> None: ...
+    async def _write(self, name: str, raw: float) -> None:
+        """Sends a raw number once, and never again. Raises WriteError if it is refused, or else LinkError."""

@@ -1,4 +1,4 @@
-"""How our simulator makes itself known over the wire, so that it is never taken for a real device."""
+"""Telling whether a link stays inside this computer, and so whether our simulator may be at its far end."""
 
 import ipaddress
 from pathlib import Path

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 
 class Quality(IntEnum):
-    """From best to worst. The numbers are stored in history."""
+    """How far a reading can be trusted, from best to worst. The numbers are stored in history."""
 
     GOOD = 0
     UNCERTAIN = 1
@@ -22,7 +22,10 @@ class Quality(IntEnum):
 
 
 class Reading(NamedTuple):
-    """`value` is None exactly when the quality is bad. `time` is UTC, in seconds."""
+    """One value of a tag, with its time, its quality, and the reason if that is not good.
+
+    `value` is None exactly when the quality is bad. `time` is UTC, in seconds.
+    """
 
     value: float | None
     time: float
@@ -45,6 +48,8 @@ class Reading(NamedTuple):
 
 
 class Flaw(NamedTuple):
+    """The quality of a value that is not good, and the reason for it."""
+
     quality: Quality
     reason: str
 

@@ -1,4 +1,4 @@
-"""Between the number on the wire and a value in inside units, with its quality."""
+"""Converting between the number on the wire and a value in inside units, and judging its quality."""
 
 import math
 from collections.abc import Mapping
@@ -36,7 +36,7 @@ def interpret(tag: TagSettings, raw: Raw, raws: Mapping[str, Raw]) -> tuple[floa
 
 
 class Scaler:
-    """A whole poll at once. Only a number that may have a flaw goes through `interpret`."""
+    """Converts all the raw numbers of a poll at once. Only one that may have a flaw goes through `interpret`."""
 
     def __init__(self, tags: Mapping[str, TagSettings]) -> None:
         self._names, self._tags = list(tags), list(tags.values())

@@ -1,4 +1,4 @@
-"""The fault channel: what is wrong just now, apart from the plant and from its protocols."""
+"""The faults injected into a simulation, kept apart from the plant and from its protocols."""
 
 from collections.abc import Collection, Iterable
 
@@ -6,7 +6,7 @@ from config.scenario import Fault
 
 
 class Faults:
-    """Times are seconds of the simulation."""
+    """The schedule of injected faults, and those that are active now. Times are seconds of the simulation."""
 
     def __init__(self, script: Iterable[Fault] = ()) -> None:
         self.active: list[Fault] = []

@@ -1,4 +1,4 @@
-"""Modbus in front of the simulator's tags: TCP, RTU over TCP, or RTU on a serial port."""
+"""The simulator's Modbus server, for TCP, RTU over TCP, and RTU on a serial port."""
 
 import asyncio
 import random
@@ -31,7 +31,7 @@ def make_server(
 
 
 class ModbusServer:
-    """One link, with a unit for each unit id."""
+    """Serves the simulated Modbus devices of one link, with a unit for each unit id."""
 
     def __init__(
         self, place: Link, devices: Mapping[str, ModbusDevice], raws: dict[str, float], faults: Faults

@@ -27,6 +27,8 @@ _TABLES: dict[int, ModbusTable] = {
 
 
 class SimulatedUnit:
+    """Answers the reads and writes for one Modbus unit id from the simulator's raw numbers."""
+
     def __init__(self, devices: Mapping[str, ModbusDevice], raws: dict[str, float], faults: Faults) -> None:
         self._raws = raws
         self._faults = faults

@@ -1,4 +1,4 @@
-"""OPC UA in front of the simulator's tags."""
+"""The simulator's OPC UA server."""
 
 from collections.abc import Mapping
 
@@ -34,7 +34,7 @@ def make_server(
 
 
 class OpcUaServer:
-    """One port, with a variable for each tag: a Double, unless the tag names a type."""
+    """Serves the simulated OPC UA devices of one port. Each tag is a variable: a Double, unless it names a type."""
 
     def __init__(
         self, place: Socket, devices: Mapping[str, OpcUaDevice], raws: dict[str, float], faults: Faults

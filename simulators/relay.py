@@ -8,6 +8,8 @@ from simulators.faults import Faults
 
 
 class Relay:
+    """Passes TCP traffic to a server on loopback, and drops, delays or garbles it while a link fault is active."""
+
     def __init__(self, faults: Faults, devices: Collection[str]) -> None:
         self._faults = faults
         self._devices = devices

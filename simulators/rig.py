@@ -51,6 +51,11 @@ class DeviceServer(Protocol):
 
 
 class Rig:
+    """Runs a site's simulated dryers behind real protocol servers, and injects the faults of a scenario.
+
+    `raws` holds the number on the wire for each DEVICE.TAG, and is shared with the servers.
+    """
+
     def __init__(
         self, site: Site, clock: Clock, script: Iterable[Fault] = (), far_ends: Mapping[str, str] | None = None
     ) -> None:

@@ -46,6 +46,8 @@ class _RefusedError(WriteError):
 
 
 class ModbusDriver(Driver):
+    """Reads and writes one Modbus unit, taking turns with the other units on its link."""
+
     def __init__(self, name: str, settings: ModbusDevice, link: SharedLink, clock: Clock) -> None:
         super().__init__(name, settings.tags, clock)
         self._settings = settings

@@ -1,4 +1,7 @@
-"""Numbers in Modbus registers. A is a number's most significant byte, and ABCD the order on the wire."""
+"""Encoding and decoding numbers in Modbus registers.
+
+In an order such as ABCD, A is the number's most significant byte, and the letters stand as they do on the wire.
+"""
 
 import math
 import struct
@@ -34,7 +37,7 @@ def decode(tag: ModbusTag, words: Sequence[int]) -> float | Flaw:
 
 
 class SpanDecoder:
-    """All the tags of one reply at once. Only what may be a fault, or is no plain number, goes through `decode`."""
+    """Decodes all the tags of one reply at once. Only a possible fault, or an unusual type, goes through `decode`."""
 
     def __init__(self, tags: Mapping[str, ModbusTag], start: int) -> None:
         self._names, self._tags, self._start = list(tags), list(tags.values()), start

@@ -1,4 +1,4 @@
-"""What an integrator needs to know about a Modbus tag that does not read as it should."""
+"""The advice that `dryer probe` gives on a Modbus tag that does not read as it should."""
 
 from collections.abc import Iterator
 

@@ -22,12 +22,16 @@ _IDENTIFY_PERIOD = 5.0  # s, on a real serial line, whose time is short and whos
 
 
 class SilenceError(LinkError):
-    """The link is open, but the unit did not answer in time."""
+    """An error raised when the link is open, but the unit did not answer in time."""
 
 
 @dataclass
 class UnitState:
-    """What all the devices at one unit id share. `turn` keeps one from asking while another's request is failing."""
+    """The state of the exchange with one unit id, shared by all the devices that have that id.
+
+    `turn` keeps one device from asking while another's request is failing. An RTU unit is not `in_step` while a late
+    reply may still come from it.
+    """
 
     turn: asyncio.Lock = field(default_factory=asyncio.Lock)
     fault: str = ""
@@ -39,7 +43,10 @@ class UnitState:
 
 @dataclass
 class Identity:
-    """What answers on one connection. `asked_at` is monotonic, and `silent` says that it ignored the question."""
+    """The answer to whether our simulator is at the far end of a connection.
+
+    `asked_at` is monotonic, and `silent` says that the question was ignored.
+    """
 
     is_simulator: bool
     asked_at: float
@@ -47,6 +54,8 @@ class Identity:
 
 
 class SharedLink:
+    """One Modbus connection or serial port, which carries one request at a time for all the units on it."""
+
     def __init__(self, place: Link) -> None:
         self.units: dict[int, UnitState] = {}
         self.identity: Identity | None = None

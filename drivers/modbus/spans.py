@@ -1,4 +1,4 @@
-"""Which tags one request reads together."""
+"""Planning which tags each Modbus request reads together."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ _MOST_BITS = 2000
 
 @dataclass
 class Span:
+    """A run of addresses that one request reads, and the tags in it. `end` is one past the last address."""
+
     table: ModbusTable
     start: int
     end: int

@@ -1,4 +1,4 @@
-"""Our own certificate, and the server's."""
+"""Making our own OPC UA certificate, fetching the server's, and securing a session with both."""
 
 import os
 import socket

@@ -30,6 +30,8 @@ _HINTS = {
 
 
 class OpcUaDriver(Driver):
+    """Reads and writes the variables of one OPC UA server, and opens a new session after any failure."""
+
     def __init__(self, name: str, settings: OpcUaDevice, clock: Clock) -> None:
         super().__init__(name, settings.tags, clock)
         self._settings = settings

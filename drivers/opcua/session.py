@@ -31,6 +31,8 @@ def full_url(settings: OpcUaDevice) -> str:
 
 
 class Session:
+    """One session with an OPC UA server: its login, its resolved node ids and its subscription."""
+
     def __init__(self, settings: OpcUaDevice) -> None:
         self.nodes: dict[str, ua.NodeId] = {}
         self.is_simulator = False

@@ -1,4 +1,4 @@
-"""`dryer certificate`."""
+"""`dryer certificate`: makes our OPC UA certificate, or fetches a server's."""
 
 import asyncio
 from argparse import Namespace

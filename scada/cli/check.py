@@ -6,7 +6,7 @@ from argparse import Namespace
 from config.advisories import advisories
 from config.load import load_site
 from scada.dryer.site_limits import site_limits
-from scada.outputs.notifier import receivers
+from scada.outputs.notifications.notifier import receivers
 from scada.web.server import tls_context
 
 
@@ -15,9 +15,9 @@ def main(arguments: Namespace) -> None:
     limits = site_limits(site, arguments.site)
     tls_context(site.http)
     if site.mqtt:
-        from scada.outputs import mqtt
+        from scada.outputs.mqtt import publisher
 
-        mqtt.tls_context(site.mqtt)
+        publisher.tls_context(site.mqtt)
     called = receivers(site.notifications) if site.notifications else []
     print(f"Site {site.site.name} is valid.")
     for name, device in site.devices.items():

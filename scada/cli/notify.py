@@ -1,14 +1,15 @@
-"""`dryer notify`."""
+"""`dryer notify`: sends a test message to each receiver of notifications."""
 
 from argparse import Namespace
 
-from config.load import load_site
+from config.load import OUTPUTS, load_site
 from config.problems import UserError
-from scada.outputs.notifier import Notice, receivers
+from scada.outputs.notifications.notifier import receivers
+from scada.outputs.output import Notice
 
 
 def main(arguments: Namespace) -> int:
-    site = load_site(arguments.site, without=("influxdb", "mqtt", "devices", "dryers"))
+    site = load_site(arguments.site, without={*OUTPUTS, "devices", "dryers"} - {"notifications"})
     if site.notifications is None:
         raise UserError(f"{arguments.site}: there is no [notifications] table; give it urls")
     notice = Notice("a test", "This is a test. Alarms will reach you here.", 0, good_news=True)

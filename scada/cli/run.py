@@ -18,7 +18,7 @@ from scada.auth.operator_token import ensure_token
 from scada.cli.service import require_loopback, run_until_stopped
 from scada.dryer.site_limits import site_limits
 from scada.history.origin import Origin
-from scada.system import service_manager
+from scada.system import systemd
 from scada.system.device_origin import DeviceOrigin
 from scada.system.runtime import Runtime
 from scada.web.address import listen, local_url
@@ -41,8 +41,8 @@ async def _run(site: Site, path: Path, speed: float) -> None:
     with listen(*site.http.address, f"change http.listen in {path}") as listener:
         current: list[Runtime] = []
         # It outlives each runtime, because its end tells systemd that the service is stopping.
-        watchdog = service_manager.is_present() and asyncio.create_task(
-            service_manager.keep_informed(lambda: any(runtime.health.scanning for runtime in current))
+        watchdog = systemd.is_present() and asyncio.create_task(
+            systemd.keep_informed(lambda: any(runtime.health.scanning for runtime in current))
         )
         try:
             clock = Clock(speed)

@@ -1,4 +1,4 @@
-"""The store as rows of CSV."""
+"""Exporting the store as rows of CSV."""
 
 from collections.abc import Generator
 from contextlib import closing

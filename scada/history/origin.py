@@ -1,4 +1,4 @@
-"""Whether a store is of a real dryer or of a simulated one, and where each kind is kept.
+"""Telling whether a store is of a real dryer or of a simulated one, and where each kind is kept.
 
 A real history is always the data folder's own store. A simulated one may have that place only until a real one needs
 it, and is otherwise kept in a subfolder.

@@ -30,7 +30,9 @@ _MOST_BLOCKS_AT_ONCE = 2000
 
 
 class Recorder:
-    """While the store cannot be written, the newest data wait in memory and `fault` says why.
+    """Queues readings, events and saved state, and writes them to the store from a thread of its own.
+
+    While the store cannot be written, the newest data wait in memory and `fault` says why.
 
     `report(message)` is called from the recorder's thread. `damage` stays set once a damaged store has been replaced.
 

@@ -1,4 +1,7 @@
-"""A dryer's stored history as a recording for the accounts. It comes from the roll-ups, which outlive the samples."""
+"""Reading a dryer's stored history as a recording for the energy accounts.
+
+It comes from the roll-ups, which outlive the samples.
+"""
 
 from collections import defaultdict
 

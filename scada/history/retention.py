@@ -13,7 +13,11 @@ _DAY = 86_400.0
 
 
 class Retention:
-    """`report(message)` is told when data goes early. Age drops nothing that is beyond the cursor at `cursor_key`."""
+    """Drops the oldest history when it is too old, or the store too large.
+
+    `report(message)` is told when data is dropped early. Nothing is dropped for its age until the cursor at
+    `cursor_key` shows that it has been forwarded.
+    """
 
     def __init__(
         self, settings: HistorySettings, clock: Clock, report: Callable[[str], None], cursor_key: str | None

@@ -13,9 +13,10 @@ SPAN_MS = 300_000
 
 @dataclass(frozen=True, slots=True)
 class Rollups:
-    """Pieces of time, with each tag's statistics (tags x pieces) over its current values; NaN where it had none.
+    """Summaries of a layout's samples over consecutive pieces of time.
 
-    `last` is what keeps totals: the difference of a running total's last values is the amount in between.
+    Each statistic is an array of tags x pieces, taken over a tag's current values, and NaN where it had none. `last`
+    keeps totals: the difference of a running total's last values is the amount in between.
     """
 
     first_ms: Array

@@ -13,7 +13,10 @@ from models.arrays import Array
 
 @dataclass(frozen=True, slots=True)
 class Samples:
-    """`times` are UTC milliseconds; `values` and `qualities` are tags x times."""
+    """Consecutive blocks of one layout, held as arrays.
+
+    `times` are UTC milliseconds; `values` and `qualities` are tags x times.
+    """
 
     times: NDArray[np.int64]
     values: Array

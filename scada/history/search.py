@@ -11,7 +11,10 @@ _SEARCHED = "name || ' ' || message || ' ' || who || ' ' || old || ' ' || new"
 
 @dataclass(frozen=True, slots=True)
 class Search:
-    """Every word of `text` must appear. `before` is a seq, and times are UTC. `audit` keeps what people did."""
+    """The conditions of a search among the stored events.
+
+    Every word of `text` must appear. `before` is a seq, and times are UTC. `audit` keeps what people did.
+    """
 
     kinds: Sequence[Kind] | None = None
     text: str = ""

@@ -28,6 +28,8 @@ _EVENT_COLUMNS = "time_ms, name, kind, message, warning, who, old, new"
 
 
 class Store:
+    """One connection to the SQLite file that holds a site's samples, roll-ups, events and saved state."""
+
     def __init__(self, folder: Path, *, owner: bool = False, on_bad_row: Callable[[], None] = lambda: None) -> None:
         """Only the `owner` makes the store. A row that fails its checksum is passed over, and `on_bad_row` is told."""
         self._db = connect(folder / FILE_NAME, owner=owner)

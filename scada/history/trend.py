@@ -1,4 +1,4 @@
-"""Stored tags, averaged onto an even grid."""
+"""Trends for the console: stored tags, averaged onto an even grid of times."""
 
 import math
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,4 @@
-"""The site's alarm board, fed by the scans and by the system's own health, saved, and announced."""
+"""Keeping the site's alarm board up to date, saving it, and passing its alarms to the outputs."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
@@ -14,7 +14,7 @@ from scada.alarms.signal_checks import LinkChecks, sensor_findings
 from scada.alarms.view import alarm_view
 from scada.dryer.unit import DryerUnit
 from scada.events import one_line
-from scada.outputs.notifier import Notice, Notifier
+from scada.outputs.output import Notice
 from scada.system.health import Health
 from scada.system.journal import Journal
 from scada.tags import TagTable
@@ -25,6 +25,8 @@ _OCCASIONS = {"new": "", "unanswered": "Still unanswered: ", "cleared": "Cleared
 
 
 class AlarmWatch:
+    """Feeds the alarm board with the findings of each scan, of the site's limits and of the system's own health."""
+
     def __init__(
         self, site: Site, limits: list[Limit], health: Health, tags: TagTable, clock: Clock, journal: Journal
     ) -> None:
@@ -95,11 +97,12 @@ class AlarmWatch:
         dead = self._health.dead_devices(self._site.devices)
         self._update([*self._links.findings(dead), *self._health.findings(), *self._limit_findings()])
         self.save_changes()
-        if self._policy and (notifier := self._health.outputs.notifier):
-            self._call(self._policy, notifier)
-        if publisher := self._health.outputs.publisher:
-            now, utc = self._clock.monotonic(), self._clock.utc()
-            publisher.alarms = [alarm_view(alarm, now, utc) for alarm in self.board.standing()]
+        now, utc = self._clock.monotonic(), self._clock.utc()
+        due = self._policy.due(self.board.alarms.values(), now) if self._policy else ()
+        self._health.outputs.take_alarms(
+            tuple(alarm_view(alarm, now, utc) for alarm in self.board.standing()),
+            tuple(self._notice(alarm, occasion) for alarm, occasion in due),
+        )
 
     def _update(self, findings: Iterable[Finding]) -> None:
         for event in self.board.update(findings, self._clock.monotonic(), self._clock.utc()):
@@ -109,10 +112,6 @@ class AlarmWatch:
         for limit in self._limits:
             state = self._health.dryers[limit.dryer].sequence.presumed if limit.dryer else None
             yield limit.finding(self._tags.reading(limit.tag, self._clock.monotonic()), state)
-
-    def _call(self, policy: NotificationPolicy, notifier: Notifier) -> None:
-        for alarm, occasion in policy.due(self.board.alarms.values(), self._clock.monotonic()):
-            notifier.post(self._notice(alarm, occasion))
 
     def _notice(self, alarm: Alarm, occasion: Occasion) -> Notice:
         """It carries its time, because it may be delivered late."""

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import cast
 
+from config.load import OUTPUTS
 from config.roles import Role
 from config.site import Site
 from drivers.clock import Clock
@@ -18,15 +20,16 @@ from scada.system.plc_writer import PlcWriter
 from scada.system.polling import Poller
 from scada.system.supervision import Supervisor
 from scada.tags import TagTable
-from scada.web.diagnostics import Diagnostics, DiskView, InfluxView, LinkView, MqttView, NotifierView
+from scada.web.diagnostics import Diagnostics, DiskView, LinkView, OutputViews
 
 SCAN_OVERDUE = 3.0
 _LEAST_FREE = 100_000_000  # bytes
-_LONGEST_BACKLOG = 600.0
 
 
 @dataclass
 class Health:
+    """Gathers the state of the links, the scan, the disk and the outputs, for the alarms and the diagnostics page."""
+
     site: Site
     clock: Clock
     tags: TagTable
@@ -71,39 +74,32 @@ class Health:
             faults.append("The control scan is not running.")
         if self.recorder.fault:
             faults.append(f"History cannot be written: {self.recorder.fault}.")
-        if self.outputs.forwarder and self.outputs.forwarder.fault:
-            faults.append(f"InfluxDB {self.outputs.forwarder.fault}.")
-        if self.outputs.publisher and self.outputs.publisher.fault:
-            faults.append(f"The MQTT broker {self.outputs.publisher.fault}.")
+        faults += [output.fault for output in self.outputs.health().values() if output.fault]
         return faults
 
     def findings(self) -> Iterator[Finding]:
-        def told(kind: str, trouble: str | None, source: str = "system") -> Finding:
+        def alarm_finding(kind: str, trouble: str | None, source: str = "system") -> Finding:
             return Finding(built_in(source, kind), flag(bool(trouble)), (trouble or "").removesuffix("."))
 
         crashes, free = self.supervisor.recent_crashes(), self.recorder.free_bytes
-        yield told("program", "".join(crashes[:1]) if self.scanning else "the control scan is not running")
+        yield alarm_finding("program", "".join(crashes[:1]) if self.scanning else "the control scan is not running")
         nearly_full = free is not None and free < _LEAST_FREE
-        yield told("disk", self.recorder.fault or (f"{(free or 0) / 1e6:.0f} MB are free" if nearly_full else ""))
-        yield told("damage", self.recorder.damage)
-        if self.outputs.forwarder:
-            behind = self._backlog()
-            slow = f"by {behind / 60:.0f} minutes" if behind > self.clock.allowance(_LONGEST_BACKLOG) else ""
-            yield told("backlog", (self.outputs.forwarder.fault and f"it {self.outputs.forwarder.fault}") or slow)
-        if publisher := self.outputs.publisher:
-            yield told("mqtt", publisher.fault and f"it {publisher.fault}")
-        if self.outputs.notifier:
-            yield told("notifications", self.outputs.notifier.fault)
+        yield alarm_finding(
+            "disk", self.recorder.fault or (f"{(free or 0) / 1e6:.0f} MB are free" if nearly_full else "")
+        )
+        yield alarm_finding("damage", self.recorder.damage)
+        for output in self.outputs.health().values():
+            yield alarm_finding(output.alarm, output.trouble)
         for name, dryer in self.dryers.items():
-            yield told("another-writer", self.writers[name].other_writer, name)
+            yield alarm_finding("another-writer", self.writers[name].other_writer, name)
             trouble = dryer.decision.obstacle or "".join(list(self.writers[name].faults.values())[:1])
             finding = following_finding(name, trouble, dryer.sequence)
             if dryer.can_write:  # a PLC that cannot be read is the link's alarm
                 yield finding if dryer.snapshot.good(Role.REMOTE) is not None else finding._replace(excess=None)
 
     def diagnostics(self) -> Diagnostics:
-        dead, mqtt = self.dead_devices(self.pollers), self.outputs.publisher
-        recorder, forwarder, notifier = self.recorder, self.outputs.forwarder, self.outputs.notifier
+        dead, recorder = self.dead_devices(self.pollers), self.recorder
+        outputs = dict.fromkeys(OUTPUTS) | {name: each.diagnostics for name, each in self.outputs.health().items()}
         return Diagnostics(
             scanning=self.scanning,
             faults=self.faults(),
@@ -114,18 +110,8 @@ class Health:
                 store_bytes=recorder.store_bytes,
                 max_store_bytes=self.site.history.max_size,
             ),
-            influxdb=None
-            if forwarder is None
-            else InfluxView(fault=forwarder.fault, backlog_s=self._backlog(), refusals=forwarder.refusals),
-            mqtt=None
-            if mqtt is None
-            else MqttView(fault=mqtt.fault, waiting_events=mqtt.waiting_events, dropped_events=mqtt.dropped_events),
-            notifications=None if notifier is None else NotifierView(fault=notifier.fault, sent=notifier.sent),
+            **cast(OutputViews, outputs),  # the web server checks them against their shapes
         )
-
-    def _backlog(self) -> float:
-        oldest = self.outputs.forwarder.oldest_unsent if self.outputs.forwarder else None
-        return 0.0 if oldest is None else max(self.clock.utc() - oldest, 0.0)
 
     def _link(self, name: str, poller: Poller, fault: str | None) -> LinkView:
         settings, block = self.site.devices[name], self.tags.latest(name)

@@ -1,4 +1,4 @@
-"""Where the running system puts what it has to tell: the history, and for events also the log."""
+"""The one way by which the running system records its readings and events."""
 
 import logging
 from collections.abc import Callable
@@ -12,17 +12,16 @@ from scada.events import Event, one_line
 from scada.history.origin import Origin
 from scada.history.recorder import Recorder
 from scada.history.retention import Retention
-from scada.outputs.forwarder import cursor_key
 
 _log = logging.getLogger("scada")
 
 
 class Journal:
-    """May be called from any thread."""
+    """Sends readings and events to the history, and events also to the log and to listeners. Safe from any thread."""
 
     def __init__(self, site: Site, clock: Clock, folder: Path | None = None, origin: Origin = "real") -> None:
         """`folder` holds the store, if that is not the data folder."""
-        cursor = cursor_key(site.influxdb) if site.influxdb else None
+        cursor = site.influxdb.cursor_key if site.influxdb else None
         retention = Retention(site.history, clock, self.system, cursor)
         self.recorder = Recorder(folder or site.site.data_dir, retention, self.system, origin)
         self.simulated = origin == "simulated"

@@ -1,24 +1,25 @@
-"""The threads that carry a site's news elsewhere. One that is not set up is never imported."""
+"""Making, starting and feeding the outputs that a site has set up. One that is not set up is never imported."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, ExitStack
-from typing import TYPE_CHECKING
+from importlib import import_module
 
+from config.load import OUTPUTS
 from config.site import Site
 from drivers.clock import Clock
+from scada.alarms.view import AlarmView
+from scada.history.recorder import Recorder
 from scada.history.store import Store
-from scada.outputs.forwarder import Forwarder
-from scada.outputs.notifier import Notifier
+from scada.outputs.output import LatestBlock, Notice, Output, OutputContext, OutputHealth
 from scada.system.journal import Journal
 from scada.tags import TagTable
-
-if TYPE_CHECKING:
-    from scada.outputs.mqtt import Publisher
 
 _STOP_PATIENCE = 1.0
 
 
 class Outputs:
+    """A site's outputs. `by_name` holds each under the name of its table in the site file."""
+
     def __init__(
         self,
         site: Site,
@@ -27,25 +28,39 @@ class Outputs:
         journal: Journal,
         open_store: Callable[[], AbstractContextManager[Store]],
     ) -> None:
-        name, report, simulated = site.site.name, journal.system, journal.simulated
-        self._recorder = journal.recorder
-        self.forwarder = (
-            Forwarder(site.influxdb, name, open_store, report, simulated=simulated) if site.influxdb else None
-        )
-        caller = f"{name} (simulated)" if simulated else name
-        self.notifier = (
-            Notifier(site.notifications, caller, site.http.public_url or "", report) if site.notifications else None
-        )
-        self.publisher: Publisher | None = None
-        if site.mqtt:
-            from scada.outputs import mqtt
+        def latest_blocks() -> list[LatestBlock]:
+            now = clock.monotonic()
+            return [LatestBlock(tags.latest(each.name), tags.is_overdue(each.name, now)) for each in tags.layouts]
 
-            self.publisher = mqtt.Publisher(site.mqtt, name, tags, clock, report, simulated=simulated)
-            journal.listeners.append(self.publisher.post)
+        context = OutputContext(
+            site.site.name,
+            journal.simulated,
+            site.http.public_url or "",
+            clock,
+            latest_blocks,
+            open_store,
+            journal.system,
+        )
+        self._recorder = journal.recorder
+        self.by_name: dict[str, Output] = {
+            name: import_module(f"scada.outputs.{name}").make_output(settings, context)
+            for name in OUTPUTS
+            if (settings := getattr(site, name))
+        }
+        journal.listeners += [output.take_event for output in self.by_name.values()]
 
     def start(self, stack: ExitStack) -> None:
-        """With the recorder. They stop in the reverse order, so that InfluxDB gets the last that is stored."""
-        for thread in (self.forwarder, self._recorder, self.notifier, self.publisher):
-            if thread:
-                thread.start()
-                stack.callback(thread.stop, _STOP_PATIENCE * (1.5 if thread is self._recorder else 1))
+        """Starts the recorder too. They stop in the reverse order, so that the store's readers get its last write."""
+        readers = [output for output in self.by_name.values() if output.reads_store]
+        others = [output for output in self.by_name.values() if not output.reads_store]
+        threads: list[Output | Recorder] = [*readers, self._recorder, *others]
+        for thread in threads:
+            thread.start()
+            stack.callback(thread.stop, _STOP_PATIENCE * (1.5 if thread is self._recorder else 1))
+
+    def take_alarms(self, standing: Sequence[AlarmView], notices: Sequence[Notice]) -> None:
+        for output in self.by_name.values():
+            output.take_alarms(standing, notices)
+
+    def health(self) -> dict[str, OutputHealth]:
+        return {name: output.health() for name, output in self.by_name.items()}

@@ -15,6 +15,8 @@ from scada.tags import TagTable
 
 
 class Poller:
+    """Polls one device on its schedule, counts the results, and logs each change of its link or of a tag's quality."""
+
     def __init__(
         self, device: Driver, settings: DeviceSettings, clock: Clock, tags: TagTable, journal: Journal
     ) -> None:

@@ -1,4 +1,4 @@
-"""Keeping tasks alive, and an eye on the computer's clock."""
+"""Restarting tasks that crash, and reporting jumps of the computer's clock."""
 
 import asyncio
 import logging
@@ -16,6 +16,8 @@ _LEAST_JUMP = 2.0
 
 
 class Supervisor:
+    """Runs the system's tasks, restarts one that crashes, and remembers the recent crashes."""
+
     def __init__(self, report: Callable[[str], None]) -> None:
         self._report = report
         self._crashes: dict[str, tuple[float, str]] = {}

@@ -16,9 +16,10 @@ import httpx
 import numpy as np
 
 from config.site import InfluxSettings
+from drivers.clock import Clock
 from drivers.reading import Block, Layout
 from scada.history.store import Store
-from scada.outputs.forwarder import Forwarder
+from scada.outputs.influxdb.forwarder import Forwarder
 from tests.bench import peers
 from tests.bench.console import lateness
 from tests.bench.tables import table
@@ -126,7 +127,11 @@ def catching_up(folder, influxdb):
             )
     size = (folder / "history.sqlite").stat().st_size
     forwarder = Forwarder(
-        InfluxSettings(url=influxdb.url, database=influxdb.create("late")), "late", lambda: Store(folder), print
+        InfluxSettings(url=influxdb.url, database=influxdb.create("late")),
+        "late",
+        lambda: Store(folder),
+        print,
+        Clock(),
     )
     began = time.perf_counter()
     forwarder.start()

@@ -9,7 +9,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from scada.system import service_manager
+from scada.system import systemd
 from tests.support.programs import program, started
 from tests.support.sites import on_one_device, write_site
 from tests.support.waiting import PATIENCE, until
@@ -54,7 +54,7 @@ def test_a_site_says_when_it_is_ready_feeds_the_watchdog_with_its_links_down_and
 
 async def test_the_watchdog_is_not_fed_while_the_scan_stands(manager):
     answers = [False, True, True, False, False, False, True]
-    task = asyncio.create_task(service_manager.keep_informed(lambda: bool(answers) and answers.pop(0)))
+    task = asyncio.create_task(systemd.keep_informed(lambda: bool(answers) and answers.pop(0)))
     await until(lambda: not answers)
     task.cancel()
     with suppress(asyncio.CancelledError):

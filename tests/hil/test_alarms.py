@@ -132,7 +132,11 @@ async def test_a_backlog_and_a_nearly_full_disk_are_alarms_and_show_in_diagnosti
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=40_000_000))
     tables = on_one_device("modbus+tcp") | {"influxdb": {"url": f"http://127.0.0.1:{free_port()}", "database": "d"}}
     async with bench_top(tables, tmp_path) as top:
-        await until(lambda: top.runtime.outputs.forwarder.fault and top.runtime.outputs.forwarder.oldest_unsent)
+        await until(
+            lambda: (
+                top.runtime.outputs.by_name["influxdb"].fault and top.runtime.outputs.by_name["influxdb"].oldest_unsent
+            )
+        )
         await top.run(720, step=60)
         assert set(top.alarms) == {"system.backlog", "system.disk"}
         found = await top.get("diagnostics")

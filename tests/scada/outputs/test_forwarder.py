@@ -6,10 +6,11 @@ import httpx
 import pytest
 
 from config.site import InfluxSettings
+from drivers.clock import Clock
 from drivers.reading import Block, Flaw, Layout, Quality
 from scada.events import Event
 from scada.history.store import Store
-from scada.outputs.forwarder import Forwarder
+from scada.outputs.influxdb.forwarder import Forwarder
 from tests.support.influxdb import stand_in
 from tests.support.waiting import wait_for
 
@@ -28,7 +29,7 @@ def fill(folder, count, first=0):
 def forwarding(folder, **settings):
     reports = []
     forwarder = Forwarder(
-        InfluxSettings(**settings), SITE, lambda: Store(folder), lambda message, _: reports.append(message)
+        InfluxSettings(**settings), SITE, lambda: Store(folder), lambda message, _: reports.append(message), Clock()
     )
     forwarder.start()
     try:

@@ -69,10 +69,10 @@ async def test_alarms_events_and_home_assistants_view_of_them(tmp_path, port):
 
 
 async def test_it_finds_a_broker_that_starts_late_or_restarts_and_keeps_the_newest_events(tmp_path, monkeypatch):
-    monkeypatch.setattr("scada.outputs.mqtt.MOST_WAITING_EVENTS", 50)
+    monkeypatch.setattr("scada.outputs.mqtt.publisher.MOST_WAITING_EVENTS", 50)
     port = free_port()
     async with bench_top(site(port), tmp_path) as top:
-        publisher = top.runtime.outputs.publisher
+        publisher = top.runtime.outputs.by_name["mqtt"]
         for _ in range(2):
             await until(lambda: publisher.fault)
             assert "MQTT broker" in top.runtime.health.faults()[0]
@@ -118,7 +118,7 @@ async def test_tls_with_our_certificate_and_a_login(tmp_path, change, fault):
     tables = site(plain, **mqtt | {"certificate": "ours.pem", "key": "ours.key"} | change)
     with running_mosquitto(tmp_path, plain, *listener), subscribed(plain) as heard:
         async with bench_top(tables, tmp_path) as top:
-            publisher = top.runtime.outputs.publisher
+            publisher = top.runtime.outputs.by_name["mqtt"]
             await until(lambda: publisher.fault or heard.on(f"{SITE}/status"))
             assert fault in publisher.fault if fault else publisher.fault is None
 

@@ -41,11 +41,11 @@ async def test_an_alarm_reaches_a_receiver_that_was_down_and_says_what_to_do(tmp
     async with bench_top(tables, tmp_path) as top:
         top.inject("flame-out", "main", 10)
         await top.run(20)
-        await until(lambda: top.runtime.outputs.notifier.fault)
+        await until(lambda: top.runtime.outputs.by_name["notifications"].fault)
         await top.run(70)
         assert "system.notifications" in top.alarms
         receiver.status = 200
-        await until(lambda: receiver.messages and not top.runtime.outputs.notifier.fault)
+        await until(lambda: receiver.messages and not top.runtime.outputs.by_name["notifications"].fault)
         assert "secret" not in json.dumps([await top.messages(), await top.get("diagnostics")])
     (message,) = receiver.messages
     assert (message["title"], message["type"]) == ("my-farm: main: Tripped on loss of flame", "failure")

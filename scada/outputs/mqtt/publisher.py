@@ -7,7 +7,7 @@ import ssl
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from paho.mqtt.client import Client, MQTTMessageInfo
@@ -15,11 +15,11 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from config.mqtt import MqttSettings
 from config.problems import UserError
-from drivers.clock import Clock
 from drivers.reading import Block, Layout
+from scada.alarms.view import AlarmView
 from scada.events import Event, event_fields
-from scada.outputs.topics import StateWriter, discovery, topic
-from scada.tags import TagTable
+from scada.outputs.mqtt.topics import StateWriter, discovery, topic
+from scada.outputs.output import Notice, Output, OutputContext, OutputHealth
 
 _log = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ class _LostError(Exception):
     """There is no connection; the message says why."""
 
 
-class _TidySocket(ssl.SSLSocket):
+class _SelfClosingSocket(ssl.SSLSocket):
     def do_handshake(self, block: bool = False) -> None:
         try:
             super().do_handshake(block)
@@ -57,32 +57,24 @@ def tls_context(settings: MqttSettings) -> ssl.SSLContext | None:
         )
         raise UserError(f"mqtt: cannot use {files} as PEM: {error.strerror}") from error
     if context:
-        context.sslsocket_class = _TidySocket
+        context.sslsocket_class = _SelfClosingSocket
     return context
 
 
-class Publisher:
-    """Only the latest state is ever sent, so states never queue. Events do, and the oldest give way.
+class Publisher(Output):
+    """Publishes a site's readings, alarms and events to an MQTT broker, and reconnects when the link is lost.
 
-    paho's loop runs in this one thread, where no exception can end it unseen. It calls `report(message, warning)`.
+    Only the latest readings are ever sent, so they never queue. Events do, and the oldest give way. paho's loop runs in
+    this class's one thread, where no exception can end it unseen.
     """
 
-    def __init__(
-        self,
-        settings: MqttSettings,
-        site: str,
-        tags: TagTable,
-        clock: Clock,
-        report: Callable[[str, bool], None],
-        *,
-        simulated: bool = False,
-    ) -> None:
-        self._simulated = simulated
-        self._mark = {"simulated": True} if simulated else {}
+    def __init__(self, settings: MqttSettings, context: OutputContext) -> None:
+        self._settings, self._site, self._simulated = settings, context.site, context.simulated
+        self._latest_blocks, self._report = context.latest_blocks, context.report
+        self._mark = {"simulated": True} if context.simulated else {}
         self.fault: str | None = None
         self.dropped_events = 0
-        self.alarms: list[Mapping[str, object]] = []
-        self._settings, self._site, self._tags, self._clock, self._report = settings, site, tags, clock, report
+        self._alarms: Sequence[AlarmView] = ()
         self._tls = tls_context(settings)
         self._events: deque[Event] = deque()
         self._lock = threading.Lock()
@@ -97,7 +89,7 @@ class Publisher:
     def waiting_events(self) -> int:
         return len(self._events) + len(self._unconfirmed)
 
-    def post(self, event: Event) -> None:
+    def take_event(self, event: Event) -> None:
         """Logins and accounts are for engineers only, so they stay here."""
         if event.kind != "access":
             with self._lock:
@@ -106,8 +98,21 @@ class Publisher:
                     self.dropped_events += 1
                 self._events.append(event)
 
+    def take_alarms(self, standing: Sequence[AlarmView], notices: Sequence[Notice]) -> None:
+        self._alarms = standing
+
+    def health(self) -> OutputHealth:
+        fault = self.fault
+        return OutputHealth(
+            alarm="mqtt",
+            trouble=fault and f"it {fault}",
+            fault=fault and f"The MQTT broker {fault}.",
+            diagnostics={"fault": fault, "waiting_events": self.waiting_events, "dropped_events": self.dropped_events},
+        )
+
     def start(self) -> None:
-        self._writers = {layout: StateWriter(layout, simulated=self._simulated) for layout in self._tags.layouts}
+        layouts = [latest.block.layout for latest in self._latest_blocks()]
+        self._writers = {layout: StateWriter(layout, simulated=self._simulated) for layout in layouts}
         self._thread.start()
 
     def stop(self, patience: float) -> None:
@@ -174,16 +179,16 @@ class Publisher:
         client.disconnect()
 
     def _publish(self, client: Client) -> None:
-        now, moment = time.monotonic(), self._clock.monotonic()
-        for layout, writer in self._writers.items():
-            block, overdue = self._tags.latest(layout.name), self._tags.is_overdue(layout.name, moment)
+        now = time.monotonic()
+        for block, overdue in self._latest_blocks():
+            layout, writer = block.layout, self._writers[block.layout]
             last, was_overdue, sent_at = self._sent.get(layout.name, (None, False, -math.inf))
             if (block is not last or overdue != was_overdue) and now - sent_at >= self._settings.period - 0.6 * _TICK:
                 self._sent[layout.name] = block, overdue, now
                 client.publish(
                     topic(self._site, layout.name, "state"), writer.write(block, overdue=overdue), retain=True
                 )
-        if (alarms := json.dumps([{**alarm, **self._mark} for alarm in self.alarms])) != self._sent_alarms:
+        if (alarms := json.dumps([{**alarm, **self._mark} for alarm in self._alarms])) != self._sent_alarms:
             self._sent_alarms = alarms
             client.publish(topic(self._site, "alarms"), alarms, retain=True)
         self._unconfirmed = self._publish_events(client)

@@ -7,11 +7,13 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, closing
 
 from config.site import InfluxSettings
+from drivers.clock import Clock
 from drivers.reading import Layout
 from scada.history.samples import Samples
 from scada.history.store import Store
-from scada.outputs.influx import Destination, Reply, open_destination
-from scada.outputs.line_protocol import event_line, sample_lines
+from scada.outputs.influxdb.destinations import Destination, Reply, open_destination
+from scada.outputs.influxdb.line_protocol import event_line, sample_lines
+from scada.outputs.output import Output, OutputHealth
 
 _log = logging.getLogger(__name__)
 
@@ -21,6 +23,7 @@ _IDLE = 3.0  # s between two rounds: most of a round's cost is the same however 
 _FIRST_RETRY = 1.0
 _LONGEST_WAIT = 10.0
 _LONGEST_RETRY_AFTER = 600.0
+_LONGEST_BACKLOG = 600.0  # s; any more is a cause for the alarm
 _CURES = {
     401: "check the token, or the username and password",
     403: "the login may not write there",
@@ -28,7 +31,7 @@ _CURES = {
 }
 
 
-class _KeptError(Exception):
+class _RetryLaterError(Exception):
     """The batch must be sent again later."""
 
     def __init__(self, reply: Reply) -> None:
@@ -38,13 +41,13 @@ class _KeptError(Exception):
         self.retry_after = min(reply.retry_after, _LONGEST_RETRY_AFTER)
 
 
-def cursor_key(settings: InfluxSettings) -> str:
-    """A new destination starts from the beginning, and so gets all of the history."""
-    return f"influxdb {settings.url} {settings.database or settings.bucket}"
+class Forwarder(Output):
+    """Sends the stored history to InfluxDB in order, and saves how far it has got, so that an outage loses nothing.
 
+    `report(message, warning)` is called from the forwarder's thread when its state changes.
+    """
 
-class Forwarder:
-    """`report(message, warning)` is called from the forwarder's thread when its state changes."""
+    reads_store = True
 
     def __init__(
         self,
@@ -52,6 +55,7 @@ class Forwarder:
         site: str,
         open_store: Callable[[], AbstractContextManager[Store]],
         report: Callable[[str, bool], None],
+        clock: Clock,
         *,
         simulated: bool = False,
     ) -> None:
@@ -62,9 +66,10 @@ class Forwarder:
         self._settings = settings
         self._site = site
         self._open_store = open_store
-        self._live = 0
+        self._clock = clock
+        self._sent_ahead = 0  # the last row that went ahead of a backlog
         self._report = report
-        self._cursor_key = cursor_key(settings)
+        self._cursor_key = settings.cursor_key
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="influxdb", daemon=True)
 
@@ -76,6 +81,17 @@ class Forwarder:
         self._stopping.set()
         self._thread.join(patience)
 
+    def health(self) -> OutputHealth:
+        fault, oldest = self.fault, self.oldest_unsent
+        backlog = 0.0 if oldest is None else max(self._clock.utc() - oldest, 0.0)
+        slow = f"by {backlog / 60:.0f} minutes" if backlog > self._clock.allowance(_LONGEST_BACKLOG) else None
+        return OutputHealth(
+            alarm="backlog",
+            trouble=f"it {fault}" if fault else slow,
+            fault=fault and f"InfluxDB {fault}.",
+            diagnostics={"fault": fault, "backlog_s": backlog, "refusals": self.refusals},
+        )
+
     def _run(self) -> None:
         with closing(open_destination(self._settings)) as destination:
             wait, last_round = 0.0, False
@@ -84,9 +100,9 @@ class Forwarder:
                 try:
                     with self._open_store() as store:  # each time, because a damaged store may have been replaced
                         wait = 0.0 if self._forward(store, destination) else _IDLE
-                except _KeptError as kept:
-                    wait = max(_longer(wait), kept.retry_after)
-                    self._set_fault(str(kept))
+                except _RetryLaterError as refusal:
+                    wait = max(_longer(wait), refusal.retry_after)
+                    self._set_fault(str(refusal))
                 except Exception as error:  # the thread must outlive a bad disk or a library's surprise
                     _log.debug("forwarding failed", exc_info=True)
                     wait = _longer(wait)
@@ -110,7 +126,7 @@ class Forwarder:
         for first in range(0, len(lines), _BATCH):
             self._deliver(destination, lines[first : first + _BATCH])
         self._set_fault(None)
-        self._live = newest[-1][0] if newest else self._live
+        self._sent_ahead = newest[-1][0] if newest else self._sent_ahead
         cursor = {
             "samples": runs[-1][0] if runs else cursor["samples"],
             "events": events[-1][0] if events else cursor["events"],
@@ -121,14 +137,16 @@ class Forwarder:
     def _newest(self, store: Store, reached: int) -> list[tuple[int, Layout, Samples]]:
         """While the cursor works through a backlog, what has just been stored goes ahead. It is sent again in turn."""
         last = store.last_seq()
-        return store.samples_after(max(self._live, reached, last - _NEWEST_ROWS), _BATCH) if last > reached else []
+        return (
+            store.samples_after(max(self._sent_ahead, reached, last - _NEWEST_ROWS), _BATCH) if last > reached else []
+        )
 
     def _deliver(self, destination: Destination, lines: list[str]) -> None:
         reply = destination.post(lines)
         if 200 <= reply.status < 300:
             return
         if not _blames_lines(reply):
-            raise _KeptError(reply)
+            raise _RetryLaterError(reply)
         rest_written = reply.status == 422 or (reply.status == 400 and "partial write" in reply.text)
         if rest_written or len(lines) == 1:
             self.refusals += 1

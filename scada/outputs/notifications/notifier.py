@@ -4,12 +4,14 @@ import logging
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from config.alarms import NotificationSettings
 from config.problems import UserError
+from scada.alarms.view import AlarmView
+from scada.outputs.output import Notice, Output, OutputContext, OutputHealth
 
 if TYPE_CHECKING:
     from apprise import NotifyBase
@@ -19,16 +21,9 @@ _GATHERING = 1.0  # s, so that a trip and what follows from it make one message
 _FIRST_RETRY, _LONGEST_RETRY = 2.0, 120.0
 
 
-class Notice(NamedTuple):
-    title: str
-    body: str
-    urgency: int  # 0 is the most urgent
-    good_news: bool = False
-
-
 @dataclass
 class Receiver:
-    """`name` gives away nothing of its URL."""
+    """One notification service, and the notices that wait for it. `name` gives away nothing of its secret URL."""
 
     name: str
     service: "NotifyBase"
@@ -63,17 +58,15 @@ def receivers(settings: NotificationSettings) -> list[Receiver]:
     return found
 
 
-class Notifier:
-    """What a receiver has not taken is kept and tried again. `report(message, warning)` is called from the thread."""
+class Notifier(Output):
+    """Sends notices to each receiver from a thread of its own. What a receiver has not taken is tried again."""
 
-    def __init__(
-        self, settings: NotificationSettings, site: str, footer: str, report: Callable[[str, bool], None]
-    ) -> None:
+    def __init__(self, settings: NotificationSettings, context: OutputContext) -> None:
         self.sent = 0
         self._receivers = receivers(settings)
-        self._site = site
-        self._footer = footer
-        self._report = report
+        self._site = f"{context.site} (simulated)" if context.simulated else context.site
+        self._footer = context.console_url
+        self._report = context.report
         self._lock = threading.Lock()
         self._stopping = threading.Event()
         self._threads = [
@@ -85,10 +78,14 @@ class Notifier:
         failing = [each.name for each in self._receivers if each.pause]
         return f"receiver {' and '.join(failing)} does not take them" if failing else None
 
-    def post(self, notice: Notice) -> None:
+    def take_alarms(self, standing: Sequence[AlarmView], notices: Sequence[Notice]) -> None:
         with self._lock:
             for receiver in self._receivers:
-                receiver.waiting.append(notice)
+                receiver.waiting.extend(notices)
+
+    def health(self) -> OutputHealth:
+        fault = self.fault
+        return OutputHealth("notifications", trouble=fault, fault=None, diagnostics={"fault": fault, "sent": self.sent})
 
     def start(self) -> None:
         for thread in self._threads:

@@ -1,4 +1,4 @@
-"""What is published to MQTT, and where."""
+"""The MQTT topics and their payloads, including those for Home Assistant's discovery."""
 
 import hashlib
 import json
@@ -33,7 +33,7 @@ def topic(site: str, *parts: str) -> str:
 
 
 class StateWriter:
-    """A layout's blocks as JSON. One with nothing but good values, as most are, is poured into a mould."""
+    """Writes a layout's blocks as JSON. A block with only good values, as most are, just fills in a template."""
 
     def __init__(self, layout: Layout, *, simulated: bool = False) -> None:
         self._layout = layout
@@ -44,11 +44,11 @@ class StateWriter:
             f'{json.dumps(tag)}:{{"value":\1,"unit":{json.dumps(unit)},"quality":"good","time":"\2"{mark}}}'
             for tag, unit in zip(layout.tags, layout.units, strict=True)
         )
-        self._mould = f"{{{','.join(members)}}}".replace("%", "%%").replace("\1", "%r")
+        self._template = f"{{{','.join(members)}}}".replace("%", "%%").replace("\1", "%r")
 
     def write(self, block: Block, *, overdue: bool) -> str:
         if not (block.flaws or overdue):
-            return self._mould.replace("\2", stamp(block.time)) % tuple(block.values)
+            return self._template.replace("\2", stamp(block.time)) % tuple(block.values)
         layout = self._layout
         readings = (reading_of(block, index, overdue=overdue) for index in range(len(layout.tags)))
         views = {

@@ -12,7 +12,7 @@ _TIMEOUT = 10.0
 
 
 class Reply(NamedTuple):
-    """`status` is 0 when there was no answer at all."""
+    """InfluxDB's answer to a post. `status` is the HTTP status, or 0 when there was no answer at all."""
 
     status: int
     text: str = ""
@@ -20,6 +20,8 @@ class Reply(NamedTuple):
 
 
 class Destination(Protocol):
+    """An InfluxDB database or bucket that lines can be posted to."""
+
     def post(self, lines: list[str]) -> Reply: ...
     def close(self) -> None: ...
 

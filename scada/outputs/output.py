@@ -1,0 +1,70 @@
+"""What every output does, and the data that it is given. No output holds a live object of the running system."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from typing import NamedTuple, Protocol
+
+from drivers.clock import Clock
+from drivers.reading import Block
+from scada.alarms.view import AlarmView
+from scada.events import Event
+from scada.history.store import Store
+
+
+class LatestBlock(NamedTuple):
+    """The newest block of a device or a dryer. It is `overdue` when the next one should have come by now."""
+
+    block: Block
+    overdue: bool
+
+
+class Notice(NamedTuple):
+    """A message for people about one alarm."""
+
+    title: str
+    body: str
+    urgency: int  # 0 is the most urgent
+    good_news: bool = False
+
+
+class OutputContext(NamedTuple):
+    """What an output knows of its site, and where it gets readings. The functions are safe from any thread."""
+
+    site: str
+    simulated: bool  # if so, all that is sent must say so
+    console_url: str  # empty if the site has no public one
+    clock: Clock
+    latest_blocks: Callable[[], Sequence[LatestBlock]]
+    open_store: Callable[[], AbstractContextManager[Store]]
+    report: Callable[[str, bool], None]  # logs a system event: its message, and whether it is a warning
+
+
+class OutputHealth(NamedTuple):
+    """How an output is doing at one moment."""
+
+    alarm: str  # the output's alarm in scada/alarms/catalogue.toml
+    trouble: str | None  # that alarm's detail while its cause lasts
+    fault: str | None  # a sentence for the system's list of faults
+    diagnostics: Mapping[str, object]  # the output's part of /api/v1/diagnostics
+
+
+class Output(Protocol):
+    """Sends a site's data to one other system, from a thread of its own. Only `stop` may block."""
+
+    reads_store: bool = False  # if so, it is stopped after the history's last write
+
+    def start(self) -> None: ...
+
+    def stop(self, patience: float) -> None:
+        """Sends what it can in `patience` seconds."""
+        ...
+
+    def health(self) -> OutputHealth: ...
+
+    def take_event(self, event: Event) -> None:
+        """Gets each event as it happens, from any thread. By default it is ignored."""
+        return
+
+    def take_alarms(self, standing: Sequence[AlarmView], notices: Sequence[Notice]) -> None:
+        """Gets, each second, the alarms that stand and the messages that are due. By default they are ignored."""
+        return
