@@ -25,7 +25,7 @@ class Section(BaseModel):
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The nearest of `choices` as a question, or else all of them."""
-    by_lower = {choice.lower(): choice for choice in choices}
+    by_lower = {choice.lower(): str(choice) for choice in choices}  # as text, since a choice may be an enum
     if close := difflib.get_close_matches(word.lower(), by_lower, n=1):
         return f"did you mean {by_lower[close[0]]!r}?"
     return f"choose from {', '.join(list(by_lower.values())[:40])}" if by_lower else "there are none"
