@@ -13,17 +13,19 @@ from config.units import quantity
 
 
 class Section(BaseModel):
+    """The base of every table in a settings file. It cannot be changed, and refuses unknown keys."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     def anchored(self, folder: Path) -> Self:
-        """With its paths counted from `folder`."""
+        """A copy whose relative paths start from `folder`."""
         paths = {key: folder / value.expanduser() for key, value in self if isinstance(value, Path)}
         return self.model_copy(update=paths) if paths else self
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The nearest of `choices` as a question, or else all of them."""
-    by_lower = {choice.lower(): choice for choice in choices}
+    by_lower = {choice.lower(): str(choice) for choice in choices}  # as text, since a choice may be an enum
     if close := difflib.get_close_matches(word.lower(), by_lower, n=1):
         return f"did you mean {by_lower[close[0]]!r}?"
     return f"choose from {', '.join(list(by_lower.values())[:40])}" if by_lower else "there are none"

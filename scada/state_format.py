@@ -14,7 +14,7 @@ from config.alarms import State
 from config.dryer import Mode
 
 VERSION: Final = 1
-_FINITE = ConfigDict(allow_inf_nan=False)
+_EXACT = ConfigDict(allow_inf_nan=False, extra="forbid")  # an unknown key would be lost at the next save
 _Saved = TypeVar("_Saved")
 
 SamplingPoint = Literal["inlet", "outlet"]
@@ -171,7 +171,7 @@ class SavedProcess(TypedDict):
     bin: NotRequired[SavedBin | None]
 
 
-@with_config(_FINITE)
+@with_config(_EXACT)
 class SavedDryer(SavedProcess):
     """All that one dryer saves, under the key "dryer NAME"."""
 
@@ -183,7 +183,7 @@ class SavedDryer(SavedProcess):
 
 
 class SavedLot(TypedDict):
-    """A lot. It is still open if it has no end."""
+    """One lot of grain. It is still open if it has no end."""
 
     number: int
     name: str
@@ -202,7 +202,7 @@ class SavedEndedBatch(TypedDict):
     confirmed: bool
 
 
-@with_config(_FINITE)
+@with_config(_EXACT)
 class SavedLots(TypedDict):
     """A dryer's lots, under the key "lots NAME". `grains` says from when it held which grain."""
 
@@ -225,7 +225,7 @@ class SavedAlarm(TypedDict):
     shelved_for: float | None
 
 
-@with_config(_FINITE)
+@with_config(_EXACT)
 class SavedAlarms(TypedDict):
     """The site's alarms, under the key "alarms"."""
 

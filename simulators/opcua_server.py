@@ -1,16 +1,17 @@
-"""OPC UA in front of the simulator's tags."""
+"""The simulator's OPC UA server."""
 
 from collections.abc import Mapping
 
 from asyncua import Server, ua
 
-from config.devices import OpcUaDevice
 from config.links import Socket
+from config.protocols.opcua import OpcUaDevice
 from config.tags import WireType
 from drivers.opcua.session import split_node
-from drivers.signature import OPCUA_URI
+from drivers.opcua.signature import OPCUA_URI
 from simulators.faults import Faults
 from simulators.relay import Relay
+from simulators.rig import DeviceServer
 
 _VARIANTS: dict[WireType | None, ua.VariantType] = {
     None: ua.VariantType.Double,
@@ -26,8 +27,14 @@ _VARIANTS: dict[WireType | None, ua.VariantType] = {
 }
 
 
+def make_server(
+    place: Socket, devices: Mapping[str, OpcUaDevice], raws: dict[str, float], faults: Faults
+) -> DeviceServer:
+    return OpcUaServer(place, devices, raws, faults)
+
+
 class OpcUaServer:
-    """One port, with a variable for each tag: a Double, unless the tag names a type."""
+    """Serves the simulated OPC UA devices of one port. Each tag is a variable: a Double, unless it names a type."""
 
     def __init__(
         self, place: Socket, devices: Mapping[str, OpcUaDevice], raws: dict[str, float], faults: Faults

@@ -12,22 +12,26 @@ from pymodbus.client import AsyncModbusSerialClient, AsyncModbusTcpClient, Modbu
 from pymodbus.exceptions import ModbusException
 from pymodbus.pdu import ModbusPDU
 
-from config.devices import ModbusDevice
-from config.links import SerialPort, Socket
-from drivers.device import LinkError
-from drivers.signature import may_be_simulated, stays_in_this_computer
+from config.links import Link, SerialPort, Socket
+from config.protocols.modbus import ModbusDevice
+from drivers.driver import LinkError
+from drivers.loopback import may_be_simulated, stays_in_this_computer
 
 Request = Callable[[ModbusBaseClient], Awaitable[ModbusPDU]]
 _IDENTIFY_PERIOD = 5.0  # s, on a real serial line, whose time is short and whose cable takes a while to move
 
 
 class SilenceError(LinkError):
-    """The link is open, but the unit did not answer in time."""
+    """An error raised when the link is open, but the unit did not answer in time."""
 
 
 @dataclass
-class Unit:
-    """What all the devices at one unit id share. `turn` keeps one from asking while another's request is failing."""
+class UnitState:
+    """The state of the exchange with one unit id, shared by all the devices that have that id.
+
+    `turn` keeps one device from asking while another's request is failing. An RTU unit is not `in_step` while a late
+    reply may still come from it.
+    """
 
     turn: asyncio.Lock = field(default_factory=asyncio.Lock)
     fault: str = ""
@@ -39,16 +43,21 @@ class Unit:
 
 @dataclass
 class Identity:
-    """What answers on one connection. `asked_at` is monotonic, and `silent` says that it ignored the question."""
+    """The answer to whether our simulator is at the far end of a connection.
+
+    `asked_at` is monotonic, and `silent` says that the question was ignored.
+    """
 
     is_simulator: bool
     asked_at: float
     silent: bool
 
 
-class Link:
-    def __init__(self, place: Socket | SerialPort) -> None:
-        self.units: dict[int, Unit] = {}
+class SharedLink:
+    """One Modbus connection or serial port, which carries one request at a time for all the units on it."""
+
+    def __init__(self, place: Link) -> None:
+        self.units: dict[int, UnitState] = {}
         self.identity: Identity | None = None
         self._place = place
         self._may_be_simulated, self._is_virtual = may_be_simulated(place), stays_in_this_computer(place)

@@ -1,10 +1,10 @@
-"""Which tags one request reads together."""
+"""Planning which tags each Modbus request reads together."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from config.tags import BIT_TABLES, ModbusTag, Table
+from config.protocols.modbus import BIT_TABLES, ModbusTable, ModbusTag
 from drivers.modbus.codec import SpanDecoder
 
 _MOST_BITS = 2000
@@ -12,7 +12,9 @@ _MOST_BITS = 2000
 
 @dataclass
 class Span:
-    table: Table
+    """A run of addresses that one request reads, and the tags in it. `end` is one past the last address."""
+
+    table: ModbusTable
     start: int
     end: int
     tags: dict[str, ModbusTag]

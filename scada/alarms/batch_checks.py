@@ -18,6 +18,8 @@ _LEAST_RISE = 10.0  # K
 
 
 class BatchChecks:
+    """Judges a bin's batch, air and fire at each scan."""
+
     def __init__(self, name: str, settings: DryerSettings) -> None:
         self._name = name
         self._biomass = settings.fuel is not None and settings.fuel.kind == "biomass"

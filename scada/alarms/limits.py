@@ -19,6 +19,8 @@ _USUAL_DEADBAND = 0.01  # of the limit
 
 @dataclass(frozen=True, slots=True)
 class Limit:
+    """One limit of the site file, with its tag found and its numbers in inside units."""
+
     definition: Definition
     tag: str
     low: float

@@ -13,6 +13,8 @@ _QUIET = 600.0  # s for which an alarm that comes and goes is not announced agai
 
 
 class NotificationPolicy:
+    """Decides which alarms are due for a message."""
+
     def __init__(self, settings: NotificationSettings) -> None:
         self._repeat = settings.repeat
         self._priorities = PRIORITIES[: PRIORITIES.index(settings.min_priority) + 1]

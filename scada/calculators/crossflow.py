@@ -14,7 +14,7 @@ from scada.calculators.case import AirTemperature, AmbientTemperature, AtAltitud
 
 
 @dataclass(frozen=True)
-class Layout:
+class DuctLayout:
     """How the bin would do with one number of ducts."""
 
     ducts: int
@@ -42,7 +42,7 @@ class Result:
     equilibrium_moisture_percent: float
     static_pressure_pa: float
     target_drying_time_s: float | None
-    layouts: list[Layout]
+    layouts: list[DuctLayout]
     curve: list[Point]
     warnings: list[str]
 
@@ -68,7 +68,7 @@ class CrossFlowCase(AtAltitude, Case):
         chosen = CrossFlowBin(self.ducts, self.diameter, start, self.grain_temperature, *air)
         bins = [replace(chosen, ducts=ducts) for ducts in get_args(Ducts)]
         layouts = [
-            Layout(
+            DuctLayout(
                 each.ducts,
                 each.removed(self.duration),
                 each.static_pressure,

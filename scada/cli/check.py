@@ -1,4 +1,4 @@
-"""`dryer check`."""
+"""The command `dryer check`, which validates a site file, and says what it describes."""
 
 import math
 from argparse import Namespace
@@ -8,7 +8,7 @@ from config.load import load_site
 from scada.discharge.interface import flow_at
 from scada.discharge.kinds import discharge_of
 from scada.dryer.site_limits import site_limits
-from scada.outputs.notifier import receivers
+from scada.outputs.notifications.notifier import receivers
 from scada.web.server import tls_context
 
 
@@ -17,9 +17,9 @@ def main(arguments: Namespace) -> None:
     limits = site_limits(site, arguments.site)
     tls_context(site.http)
     if site.mqtt:
-        from scada.outputs import mqtt
+        from scada.outputs.mqtt import publisher
 
-        mqtt.tls_context(site.mqtt)
+        publisher.tls_context(site.mqtt)
     called = receivers(site.notifications) if site.notifications else []
     print(f"Site {site.site.name} is valid.")
     for name, device in site.devices.items():

@@ -1,4 +1,4 @@
-"""`dryer cosim`: one JSON line out for each line in."""
+"""The command `dryer cosim`, which answers each JSON line of readings with a line of its own."""
 
 import json
 import sys

@@ -1,4 +1,4 @@
-"""`dryer replay`."""
+"""The command `dryer replay`, which runs a log through a dryer's logic."""
 
 import json
 import sys

@@ -105,7 +105,7 @@ class Acknowledgement(Order):
 
 
 class Shelving(Order):
-    """For how long an alarm is to be silenced, and why."""
+    """A request to silence an alarm for a time, with the reason."""
 
     seconds: float = Field(description="From 60 to 43200")
     note: Note = Field(description="Why; it cannot be empty")

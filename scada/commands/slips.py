@@ -61,7 +61,8 @@ def air_too_hot(dryer: DryerUnit, grain: str | None, new_setpoint: float | None 
         setpoint is None and limit < dryer.air_limits()[1] and (air is None or dryer.status.sequence.state != "drying")
     ):
         # Cold air says nothing of what the burner will make once it is lit.
-        yield f"{rule}, lower than for {dryer.process.grain}. The set-point cannot be read here, so check it at the panel."
+        unread = "The set-point cannot be read here, so check it at the panel."
+        yield f"{rule}, lower than for {dryer.process.grain}. {unread}"
 
 
 def odd_loading(dryer: DryerUnit, mass: float | None, moisture: float | None, *, in_bin_now: bool) -> Iterator[str]:

@@ -18,7 +18,7 @@ _DIRECT_FLAME = (88.0, 103.0)  # % that direct gas or oil gives to the air
 
 
 class Mismatch(NamedTuple):
-    """`excess` is above 0 where the accounts differ by more than they may."""
+    """How far the water accounts differ. `excess` is above 0 where that is more than they may."""
 
     excess: float
     message: str

@@ -24,7 +24,7 @@ def hold_folder(folder: Path) -> Iterator[None]:
             lock.execute("PRAGMA journal_mode = OFF")
             lock.execute("BEGIN EXCLUSIVE")
         except (OSError, sqlite3.Error) as error:
-            if "locked" in str(error):
+            if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
                 raise UserError(f"{folder}: another dryer process is using this data folder; stop it") from error
             raise UserError(f"{folder}: cannot be written ({error}); choose another data folder") from error
         yield

@@ -1,20 +1,21 @@
-"""The site's alarm board, fed by the scans and by the system's own health, saved, and announced."""
+"""Keeping the site's alarm board up to date, saving it, and passing its alarms to the outputs."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
-from typing import Any, get_args
+from typing import Any
 
 from config.site import Site
 from drivers.clock import Clock
-from scada.alarms.board import Alarm, AlarmBoard, Status
+from scada.alarms.board import Alarm, AlarmBoard
 from scada.alarms.definition import PRIORITIES, Finding
 from scada.alarms.limits import Limit
 from scada.alarms.notification_policy import NotificationPolicy, Occasion
 from scada.alarms.signal_checks import LinkChecks, sensor_findings
 from scada.alarms.view import alarm_view
-from scada.dryer.unit import DryerUnit
 from scada.events import one_line
-from scada.outputs.notifier import Notice, Notifier
+from scada.outputs.output import Notice
+from scada.state_format import SavedAlarms, checked
+from scada.status import DryerStatus
 from scada.system.health import Health
 from scada.system.journal import Journal
 from scada.tags import TagTable
@@ -25,6 +26,8 @@ _OCCASIONS = {"new": "", "unanswered": "Still unanswered: ", "cleared": "Cleared
 
 
 class AlarmWatch:
+    """Feeds the alarm board with the findings of each scan, of the site's limits and of the system's own health."""
+
     def __init__(
         self, site: Site, limits: list[Limit], health: Health, tags: TagTable, clock: Clock, journal: Journal
     ) -> None:
@@ -43,17 +46,14 @@ class AlarmWatch:
         """It may come late. An alarm that has been raised or shelved since the start then stays as it is."""
         if STATE_KEY not in saved:
             return
-        state, now, utc = saved[STATE_KEY], self._clock.monotonic(), self._clock.utc()
         try:
-            AlarmBoard().restore(state, now, utc)
-            if unknown := [each for each in state["alarms"].values() if each["status"] not in get_args(Status)]:
-                raise ValueError(f"there is no status {unknown[0]['status']!r}")
-        except (LookupError, TypeError, ValueError, AttributeError) as error:
+            state = checked(SavedAlarms, saved[STATE_KEY])
+        except ValueError as error:
             self._journal.recorder.reject(
                 STATE_KEY, "The saved list of alarms", error, "Those that stand will be raised again."
             )
             return
-        self.board.restore(state, now, utc)
+        self.board.restore(state, self._clock.monotonic(), self._clock.utc())
         for key in state["alarms"].keys() - {alarm.definition.key for alarm in self.board.standing()}:
             if quiet := self.board.alarms.pop(key, None):  # a finding brings it back as it was saved
                 self._update([Finding(quiet.definition, None)])
@@ -64,26 +64,11 @@ class AlarmWatch:
             self._saved_changes = self.board.changes
             self._journal.recorder.set_state(STATE_KEY, self.board.save(self._clock.monotonic(), self._clock.utc()))
 
-    def scanned(self, dryer: DryerUnit, findings: list[Finding]) -> None:
-        dead = self._health.dead_devices(dryer.devices)
-        signals, snapshot = dryer.settings.signals, dryer.snapshot
-        self._update(
-            [
-                *findings,
-                *sensor_findings(
-                    dryer.name,
-                    signals,
-                    snapshot.readings,
-                    dryer.dissents,
-                    dead,
-                    dryer.sequence.presumed,
-                    dryer.decision.verdict,
-                ),
-            ]
-        )
-        for event in self.board.find_first_out(
-            dryer.name, self._clock.utc(), tripped=dryer.sequence.state == "tripped"
-        ):
+    def scanned(self, status: DryerStatus, findings: list[Finding]) -> None:
+        dead = self._health.dead_devices(status.devices)
+        self._update([*findings, *sensor_findings(status, status.settings.signals, dead)])
+        tripped = status.sequence.state == "tripped"
+        for event in self.board.find_first_out(status.name, self._clock.utc(), tripped=tripped):
             self._journal.event(event)
 
     async def run(self) -> None:
@@ -95,11 +80,12 @@ class AlarmWatch:
         dead = self._health.dead_devices(self._site.devices)
         self._update([*self._links.findings(dead), *self._health.findings(), *self._limit_findings()])
         self.save_changes()
-        if self._policy and (notifier := self._health.outputs.notifier):
-            self._call(self._policy, notifier)
-        if publisher := self._health.outputs.publisher:
-            now, utc = self._clock.monotonic(), self._clock.utc()
-            publisher.alarms = [alarm_view(alarm, now, utc) for alarm in self.board.standing()]
+        now, utc = self._clock.monotonic(), self._clock.utc()
+        due = self._policy.due(self.board.alarms.values(), now) if self._policy else ()
+        self._health.outputs.take_alarms(
+            tuple(alarm_view(alarm, now, utc) for alarm in self.board.standing()),
+            tuple(self._notice(alarm, occasion) for alarm, occasion in due),
+        )
 
     def _update(self, findings: Iterable[Finding]) -> None:
         for event in self.board.update(findings, self._clock.monotonic(), self._clock.utc()):
@@ -107,12 +93,8 @@ class AlarmWatch:
 
     def _limit_findings(self) -> Iterator[Finding]:
         for limit in self._limits:
-            state = self._health.dryers[limit.dryer].sequence.presumed if limit.dryer else None
+            state = self._health.dryers[limit.dryer].status.sequence.presumed if limit.dryer else None
             yield limit.finding(self._tags.reading(limit.tag, self._clock.monotonic()), state)
-
-    def _call(self, policy: NotificationPolicy, notifier: Notifier) -> None:
-        for alarm, occasion in policy.due(self.board.alarms.values(), self._clock.monotonic()):
-            notifier.post(self._notice(alarm, occasion))
 
     def _notice(self, alarm: Alarm, occasion: Occasion) -> Notice:
         """It carries its time, because it may be delivered late."""

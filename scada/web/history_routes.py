@@ -27,6 +27,8 @@ _Moment = Annotated[float | None, Field(ge=0, le=1e11, description="Seconds sinc
 
 
 class TrendQuery(BaseModel):
+    """Which tags a trend shows, and over what time."""
+
     tag: list[str] = Field(max_length=20)
     seconds: float = Field(6 * 3600, ge=60, le=400 * 86_400)
     points: int = Field(360, ge=2, le=2000)
@@ -34,10 +36,14 @@ class TrendQuery(BaseModel):
 
 
 class CsvQuery(TrendQuery):
+    """A trend as CSV, in the units that people are shown."""
+
     units: UnitSystem | None = None
 
 
 class EventQuery(BaseModel):
+    """A search among the stored events."""
+
     limit: int = Field(100, ge=1, le=1000)
     kind: list[Kind] = Field([], max_length=10)
     text: str = Field("", max_length=100, description="Words that must all appear, in any case")

@@ -35,7 +35,7 @@ async def trial(folder, site, factor, off, sampled, seed):
         await bins.cool(top)
         half = min(said, key=lambda each: abs(each[0] - (start + due) / 2))
         late = (half[0] + (half[1] or float("nan")) - due) / 60
-        target = top.runtime.dryers["main"].target
+        target = top.runtime.dryers["main"].status.process.target
         return bins.shown(top) - bins.truth(top), bins.truth(top) - target, late, (due - start) / 3600
 
 

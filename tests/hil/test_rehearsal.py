@@ -13,8 +13,8 @@ import pytest
 
 from config.scenario import Fault
 from drivers.clock import Clock
-from drivers.device import WriteError
-from drivers.signature import MODBUS_ADDRESS, MODBUS_WORDS
+from drivers.driver import WriteError
+from drivers.modbus.signature import MODBUS_ADDRESS, MODBUS_WORDS
 from scada.cli.main import main
 from scada.history.origin import stored_origin
 from scada.history.store import Store
@@ -185,7 +185,7 @@ async def test_a_real_run_on_the_demos_folder_takes_nothing_from_it(tmp_path):
         db.execute("UPDATE state SET key = 'demo' WHERE key = 'simulated'")  # as the first release marked it
     (tmp_path / "data/simulated").touch()  # so that it cannot be moved at first
     async with Runtime.opened(site, clock) as runtime:
-        assert (runtime.dryers["main"].target, bool(runtime.recorder.fault)) == (15, True)
+        assert (runtime.dryers["main"].status.process.target, bool(runtime.recorder.fault)) == (15, True)
         with pytest.raises(sqlite3.Error, match="simulated"), runtime.reading_store():
             pass
         (tmp_path / "data/simulated").unlink()

@@ -28,7 +28,7 @@ async def test_a_batch_is_followed_from_loading_to_its_accounts(tmp_path, site):
         assert clock.monotonic() == pytest.approx(promised, abs=1800)
         await bins.cool(top)
         assert shown(top) == pytest.approx(truth(top), abs=0.5)
-        assert truth(top) == pytest.approx(top.runtime.dryers["main"].target, abs=0.6)
+        assert truth(top) == pytest.approx(top.runtime.dryers["main"].status.process.target, abs=0.6)
         assert len(await raised(top)) == 1
         assert (await top.get("site"))["dryers"]["main"]["batch"]["stage"] == "dry"
 
@@ -90,7 +90,7 @@ async def test_a_new_process_finds_the_open_batch_and_the_ended_one(tmp_path):
         moisture, utc = shown(top), top.runtime.clock.utc()
     async with Runtime.opened(site_of(tables, tmp_path), Clock(0, utc + 10)) as runtime:
         dryer = runtime.dryers["main"]
-        assert (dryer.grain, dryer.status.process.target, len(dryer.lots.batches), dryer.lots.current.name) == (
+        assert (dryer.process.grain, dryer.status.process.target, len(dryer.lots.batches), dryer.lots.current.name) == (
             "barley",
             13,
             1,

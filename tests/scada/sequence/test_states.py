@@ -2,6 +2,7 @@ from typing import get_args
 
 import pytest
 
+from scada.discharge.gate import UNSIZED
 from scada.sequence.requests import Requests
 from scada.sequence.states import STATES, TRANSITIONS, Sequence, Sign
 from tests.support.sites import snapshot
@@ -53,6 +54,6 @@ def test_it_is_starting_until_the_air_is_near_its_set_point_and_a_later_dip_is_s
 
 
 def test_a_request_bit_that_an_earlier_run_left_standing_is_withdrawn():
-    requests = Requests(1.0)
+    requests = Requests(1.0, UNSIZED)
     assert list(requests.step(snapshot(0, start_request=1, stop_request=0), Sequence())) == []
     assert requests.withdraw == {"start_request"}

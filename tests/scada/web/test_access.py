@@ -77,7 +77,7 @@ async def test_a_login_acts_only_with_its_csrf_token_and_from_our_own_pages(top)
         assert [await status(Origin=origin) for origin in ("http://127.0.0.1:81", "null", "https://a.example")] == [
             403
         ] * 3
-        assert top.runtime.dryers["main"].target == 15
+        assert top.runtime.dryers["main"].status.process.target == 15
         assert [await status(Origin=origin) for origin in ("http://127.0.0.1", "https://dryer.example")] == [200] * 2
         assert (await top.get("events", limit=1))[0]["who"] == "Ann"
 

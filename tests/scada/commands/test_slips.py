@@ -35,7 +35,11 @@ async def test_a_grain_that_cannot_bear_the_air_is_taken_with_a_warning_that_is_
         del tables["dryers"]["main"]["signals"][role]
     async with bench_top(tables, tmp_path) as top:
         warning = await warnings(top, "POST", "settings", grain="wheat")
-        assert (warning.startswith(LIMIT), said in warning, top.runtime.dryers["main"].grain) == (True, True, "wheat")
+        assert (warning.startswith(LIMIT), said in warning, top.runtime.dryers["main"].process.grain) == (
+            True,
+            True,
+            "wheat",
+        )
         (event,) = await top.get("events", text="limit of the drying air")
         assert (event["message"], event["who"]) == (warning, "operator.token")
         assert await warnings(top, "POST", "settings", grain="maize") == ""
