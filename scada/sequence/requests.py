@@ -128,10 +128,15 @@ class Requests:
         return "it cannot be read" if self._held(request, snapshot) is None else "it has kept another value"
 
 
+def unbound_roles(what: What, bound: Collection[str]) -> list[Role]:
+    """The signals that the site file would have to bind before this could be asked."""
+    needs = [ROLE[what]] if what == "stop" else [ROLE[what], Role.REMOTE]
+    return [role for role in needs if role not in bound]
+
+
 def why_not(what: What, bound: Collection[str], sequence: SequenceStatus, snapshot: Snapshot) -> str:
     """Why the PLC cannot be asked for this just now; empty if it can. A stop is refused only where it is pointless."""
-    needs = [ROLE[what]] if what == "stop" else [ROLE[what], Role.REMOTE]
-    if missing := [role for role in needs if role not in bound]:
+    if missing := unbound_roles(what, bound):
         return f"the site file binds no {' or '.join(missing)} signal"
     state = sequence.seen
     if what in ALLOWED_IN and state and state not in ALLOWED_IN[what]:

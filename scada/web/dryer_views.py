@@ -11,7 +11,7 @@ from scada.bench_samples import BenchResult, Sample
 from scada.bin_dryer.watch import Stage
 from scada.discharge.gate import TimedGate
 from scada.lots import Lot
-from scada.sequence.requests import ROLE, Outcome, Request, What
+from scada.sequence.requests import ROLE, Outcome, Request, What, unbound_roles
 from scada.state_format import SamplingPoint
 from scada.status import BatchStatus, DryerStatus
 
@@ -67,7 +67,8 @@ class BatchView(TypedDict):
 class DryerView(TypedDict):
     """One dryer: its settings, its state and its advice.
 
-    `state` is null while it cannot be seen. `unavailable` says why the PLC cannot be asked for something.
+    `state` is null while it cannot be seen. `unavailable` says why the PLC cannot be asked for something, and `unwired` lists
+    what the site file has no signals for.
     """
 
     kind: Literal["mixed-flow", "bin"]
@@ -97,6 +98,7 @@ class DryerView(TypedDict):
     entered_samples: list[ResultView]
     requests: list[RequestView]
     unavailable: dict[What, str]
+    unwired: list[What]
     min_holding_time_s: float | None
     max_holding_time_s: float | None
     max_firing_holding_time_s: float | None
@@ -195,6 +197,7 @@ def dryer_view(status: DryerStatus) -> DryerView:
         holdup_kg=settings.holdup,
         requests=[request_view(each) for each in status.requests],
         unavailable={what: reason for what in ROLE if (reason := status.why_not(what))},
+        unwired=[what for what in ROLE if unbound_roles(what, settings.signals)],
         min_holding_time_s=gate.limits()[0] if gate else None,
         max_holding_time_s=gate.limits()[1] if gate else None,
         max_firing_holding_time_s=gate.firing_cap if gate else None,

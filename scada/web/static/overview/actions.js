@@ -42,7 +42,7 @@ function row(label, value, verb, onclick, { why = "", below = null } = {}) {
 
 function running(name, dryer) {
   const what = ["stopped", "cooling", "tripped"].includes(dryer.state) ? "start" : "stop";
-  const wired = !dryer.unavailable[what]?.startsWith("the site file");
+  const wired = !dryer.unwired.includes(what);
   return row("Dryer", STATES[dryer.state] ?? "Not known", wired && `${capital(what)}…`, () => commands.request(name, what),
     { why: wired && dryer.unavailable[what], below: outcome(dryer, "start", "stop") });
 }
