@@ -35,6 +35,16 @@ CALCULATORS = ("gate", "gate-fit", "dlg", "air", "grain", "burner", "batch", "cr
 _SPEED = _within(float, 1, 1000)
 
 
+class _PrintVersion(argparse.Action):
+    """Looks the version up only when asked, because that would slow the start of every command."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(parser.prog, version("dryer-scada"))
+        parser.exit()
+
+
 def _user_actions(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(title="actions", metavar="ACTION", dest="action", required=True)
     roles = ("viewer", "operator", "engineer")
@@ -112,6 +122,9 @@ def make_parser() -> argparse.ArgumentParser:
         prog="dryer",
         description="Supervisory control and data acquisition for grain dryers.",
         epilog="example: dryer demo",
+    )
+    parser.add_argument(
+        "--version", action=_PrintVersion, nargs=0, default=argparse.SUPPRESS, help="show the version and exit"
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
