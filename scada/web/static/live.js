@@ -6,7 +6,9 @@ const SILENCE = 4500; // ms; a frame is due every second
 
 export const live = { site: null, alarms: [], tags: {}, display: {}, units: null, heard: null, offline: false, shutOut: false };
 export const listeners = new Set();
-export const redraw = () => listeners.forEach((listener) => listener());
+export const redraw = () => {
+  for (const listener of listeners) listener();
+};
 export const now = () => Date.parse(live.site.time) / 1000;
 export const locked = () => !me.name && !me.anonymous_read;
 
@@ -37,7 +39,8 @@ export function leave() {
 
 export async function connect() {
   stream?.close();
-  const attempt = (stream = { close() {} });
+  const attempt = { close() {} };
+  stream = attempt;
   lastSign = performance.now();
   displayFor = "";
   const watching = Boolean(live.site);
@@ -52,7 +55,8 @@ export async function connect() {
     Object.assign(live, { site: null, alarms: [], tags: {}, offline: false, shutOut: live.shutOut || watching });
     return redraw();
   }
-  const source = (stream = new EventSource("api/v1/live"));
+  const source = new EventSource("api/v1/live");
+  stream = source;
   source.onmessage = (event) => take(JSON.parse(event.data), source).catch(console.error);
   source.onerror = () => {
     source.close();

@@ -55,7 +55,7 @@ async function follow() {
   }
   open.key = null;
   if (link || !live.site) return connect();
-  listeners.forEach((listener) => listener());
+  for (const listener of listeners) listener();
   scrollTo(0, 0);
   return byId("page").focus({ preventScroll: true });
 }

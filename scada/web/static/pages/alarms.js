@@ -26,7 +26,10 @@ export function alarms() {
   const history = eventList(() => ({ kind: "alarm" }));
   const watched = polled(() => get("alarms", { all: true }), () => 5);
   return {
-    close: () => [history, watched].forEach((each) => each.close()),
+    close() {
+      history.close();
+      watched.close();
+    },
     draw() {
       const unanswered = live.alarms.filter(waiting);
       return h("div.stack",

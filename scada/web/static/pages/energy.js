@@ -11,7 +11,7 @@ import { polled } from "../polled.js";
 const PERIODS = [["Live", {}], ["Today", { day: "today" }], ["Season", { season: "this" }]];
 
 function plotted({ title, unit, lines, least, bars }) {
-  const series = lines.map((line, i) => ({ stroke: PENS[i][0], dash: PENS[i][1], width: 1.5, ...(bars && { paths: uPlot.paths.bars({ size: [0.9] }), fill: "#6f8596", width: 0 }) }));
+  const series = lines.map((_, i) => ({ stroke: PENS[i][0], dash: PENS[i][1], width: 1.5, ...(bars && { paths: uPlot.paths.bars({ size: [0.9] }), fill: "#6f8596", width: 0 }) }));
   const made = chart({ series, least, bars, label: title });
   made.show([lines[0].x, ...lines.map((line) => line.y)]);
   return h("section.card.plot", h("h3", `${title}, ${unit}`), made.node,
@@ -105,7 +105,10 @@ export function energy(parameters) {
   }
 
   return {
-    close: () => [report, lots].forEach((each) => each.close()),
+    close() {
+      report.close();
+      lots.close();
+    },
     draw: () => h("div.stack.energy", h("section.card", lotBar(), periodBar()), report.notice(), report.value ? body(report.value) : !report.error && h("p.soft", "Adding up…")),
   };
 }

@@ -67,7 +67,7 @@ export function trends(parameters) {
   function plot({ trend, events }) {
     const marks = events.map((event, i) => ({ time: Date.parse(event.time) / 1000, label: i + 1, warning: event.warning }));
     const values = (tag) => trend.times_s.map((_, i) => toShown(tag, trend.values[tag]?.[i]));
-    groups.forEach((group) => group.chart.show([trend.times_s, ...group.tags.map(values)], marks));
+    for (const group of groups) group.chart.show([trend.times_s, ...group.tags.map(values)], marks);
   }
 
   const move = (halves) => () => change({ end: (view.end ?? now()) + (halves * view.seconds) / 2 });
@@ -87,7 +87,10 @@ export function trends(parameters) {
   return {
     close: found.close,
     draw() {
-      if (found.value && found.value !== shown) plot((shown = found.value));
+      if (found.value && found.value !== shown) {
+        shown = found.value;
+        plot(shown);
+      }
       const { trend, events = [] } = found.value ?? {};
       return h("div.stack.trends", tools(), found.notice(),
         h("section.card",
