@@ -2,26 +2,49 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 NODE_OPCUA := node-opcua@2.182.2
+PYTEST := -m pytest --numprocesses 2 --dist loadfile
 
 # The checks run while the other programs are fetched.
 MAKEFLAGS += --jobs=2
 
-.PHONY: demo test bench lint programs
+.PHONY: demo test quick coverage bench lint lint-python format hooks programs
 
 demo: .venv/.runtime
 	@exec $(BIN)/dryer demo $(ARGS)
 
-test: lint programs
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+# The JavaScript's linter needs npm, which may be one of those programs.
+test: lint-python programs
+	sh .ci/lint-javascript
+	$(BIN)/python $(PYTEST) $(ARGS)
+
+quick: lint
+	$(BIN)/python $(PYTEST) -m 'not server and not slow' $(ARGS)
+
+coverage: .venv/.dev programs
+	$(BIN)/coverage erase
+	$(BIN)/coverage run $(PYTEST) $(ARGS)
+	$(BIN)/coverage combine --quiet
+	$(BIN)/coverage report
+	$(BIN)/coverage html
 
 bench: .venv/.dev programs
 	$(BIN)/python -m tests.bench $(ARGS)
 
-lint: .venv/.dev
+lint: lint-python
+	sh .ci/lint-javascript
+
+lint-python: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+format: .venv/.dev
+	$(BIN)/ruff check --fix-only --quiet .
+	$(BIN)/ruff format .
+
+hooks: .venv/.dev
+	$(BIN)/pre-commit install --config .ci/pre-commit.yaml
 
 programs: .venv/.runtime
 	@sh .ci/install-programs

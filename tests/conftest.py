@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 
 from tests.support.influxdb import running_influxdb
+from tests.support.markers import markers_for
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
@@ -22,6 +23,14 @@ def _no_site_overrides(monkeypatch):
 def influxdb(tmp_path_factory):
     with running_influxdb(tmp_path_factory.mktemp("influxdb")) as server:
         yield server
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m chooses by marker
+def pytest_collection_modifyitems(items):
+    for item in items:
+        fixtures = [each.func for definitions in item._fixtureinfo.name2fixturedefs.values() for each in definitions]
+        for marker in markers_for(item.function, *fixtures):
+            item.add_marker(marker)
 
 
 @pytest.hookimpl(wrapper=True)
