@@ -67,8 +67,8 @@ class BatchView(TypedDict):
 class DryerView(TypedDict):
     """One dryer: its settings, its state and its advice.
 
-    `state` is null while it cannot be seen. `unavailable` says why the PLC cannot be asked for something, and `unwired` lists
-    what the site file has no signals for.
+    `state` is null while it cannot be seen. `unavailable` says why the PLC cannot be asked for something,
+    and `unwired` lists what the site file has no signals for.
     """
 
     kind: Literal["mixed-flow", "bin"]
