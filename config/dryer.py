@@ -9,6 +9,7 @@ from config.alarms import DryerAlarmSettings
 from config.energy import AccuracySettings, EnergySettings
 from config.fuel import FuelSettings
 from config.gate import GateSettings
+from config.rolls import RollsSettings
 from config.section import Length, Mass, Percent, Section, Temperature, between
 from config.simulation import SimulationSettings
 from config.units import quantity
@@ -16,6 +17,7 @@ from models import airflow
 from models.grain import Grain, Use
 
 Mode = Literal["monitor", "manual", "auto"]
+Kind = Literal["mixed-flow", "tower", "bin"]
 TARGET_LIMITS = (5.0, 30.0)
 _MIXED_FLOW_MAIZE_AIR = 135.0  # degC: a kernel meets the hottest air only in passing
 _HOTTEST_GRAIN = 70.0  # degC
@@ -59,6 +61,7 @@ class DryingAirSettings(Section):
     min_temperature: Annotated[Temperature, between(0, 150, "degC")] = 25.0
     max_temperature: Annotated[Temperature, between(26, 250, "degC")] | None = None
     use: Use | None = None
+    lower_in_auto: bool = False  # auto may lower the set-point while the grain is nearly dry
 
     @model_validator(mode="after")
     def _leaves_room(self) -> Self:
@@ -100,13 +103,15 @@ def as_list(tags: object) -> object:
 class DryerSettings(Section):
     """A `[dryers.NAME]` table: what the dryer is, and which tags give its signals."""
 
-    kind: Literal["mixed-flow", "bin"] = "mixed-flow"
+    kind: Kind = "mixed-flow"
     grain: str
     target_moisture: Annotated[Percent, between(*TARGET_LIMITS, "% wet basis")] | None = None
     holdup: Annotated[Mass, between(50, 2e6, "kg")] | None = None
     cooling_share: Annotated[float, between(0, 0.6, "of the column")] = 0.2
     initial_mode: Mode = "monitor"
     gate: GateSettings | None = None
+    rolls: RollsSettings | None = None
+    max_flow: Annotated[float, quantity("kg/s"), Field(gt=0)] | None = None  # what the take-away carries
     bin: BinSettings = BinSettings()
     fuel: FuelSettings | None = None
     drying_air: DryingAirSettings = DryingAirSettings()

@@ -10,12 +10,14 @@ class Role(StrEnum):
     """What a signal means to a dryer. Each value is its key in a site file, in a log and in co-simulation."""
 
     HOLDING_TIME_SETPOINT = auto()
+    ROLL_SPEED_SETPOINT = auto()
     HEARTBEAT = auto()
     IN_CONTROL = auto()
     DRYING_AIR_SETPOINT = auto()
     START_REQUEST = auto()
     STOP_REQUEST = auto()
     HOLDING_TIME = auto()
+    ROLL_SPEED = auto()
     DISCHARGE_COUNT = auto()
     REMOTE = auto()
     BURNER_ON = auto()
@@ -23,6 +25,8 @@ class Role(StrEnum):
     FAN_ON = auto()
     GRAIN_LEVEL_LOW = auto()
     TAKE_AWAY_FULL = auto()
+    RECIRCULATING = auto()
+    EMPTYING = auto()
     TRIPPED = auto()
     FIRE = auto()
     FLAME_FAULT = auto()
@@ -82,12 +86,14 @@ _MANOMETER = RoleSpec(("Pa",), -20, 20_000, agreement=10, relative_agreement=0.1
 
 ROLES: dict[str, RoleSpec] = {
     Role.HOLDING_TIME_SETPOINT: RoleSpec(("s",), kind="output"),
+    Role.ROLL_SPEED_SETPOINT: RoleSpec(("%",), kind="output"),
     Role.HEARTBEAT: RoleSpec(("",), kind="output"),
     Role.IN_CONTROL: RoleSpec(("",), kind="output"),
     Role.DRYING_AIR_SETPOINT: RoleSpec(("degC",), kind="output"),
     Role.START_REQUEST: RoleSpec(("",), kind="output"),
     Role.STOP_REQUEST: RoleSpec(("",), kind="output"),
     Role.HOLDING_TIME: RoleSpec(("s",), 0.1, 86_400, agreement=1),
+    Role.ROLL_SPEED: RoleSpec(("%",), 0, 110, agreement=1),
     Role.DISCHARGE_COUNT: RoleSpec(("",), kind="counter"),
     Role.REMOTE: _FLAG,
     Role.BURNER_ON: _FLAG,
@@ -95,6 +101,8 @@ ROLES: dict[str, RoleSpec] = {
     Role.FAN_ON: _FLAG,
     Role.GRAIN_LEVEL_LOW: _FLAG,
     Role.TAKE_AWAY_FULL: _FLAG,
+    Role.RECIRCULATING: _FLAG,
+    Role.EMPTYING: _FLAG,
     Role.TRIPPED: _FLAG,
     Role.FIRE: _FLAG,
     Role.FLAME_FAULT: _FLAG,

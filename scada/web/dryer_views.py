@@ -5,7 +5,7 @@ from typing import Literal
 from typing_extensions import TypedDict
 
 from config.alarms import State
-from config.dryer import TARGET_LIMITS, Mode
+from config.dryer import TARGET_LIMITS, Kind, Mode
 from drivers.reading import stamp
 from scada.bench_samples import BenchResult, Sample
 from scada.bin_dryer.watch import Stage
@@ -71,7 +71,7 @@ class DryerView(TypedDict):
     and `unwired` lists what the site file has no signals for.
     """
 
-    kind: Literal["mixed-flow", "bin"]
+    kind: Kind
     devices: list[str]
     grain: str
     grains: list[str]

@@ -7,7 +7,7 @@ import pytest
 from config.roles import ROLES
 from drivers.reading import Quality
 from tests.support.bench_top import bench_top
-from tests.support.sites import on_one_device
+from tests.support.sites import UNWIRED, on_one_device
 from tests.support.waiting import until
 
 HOUR = 3600
@@ -31,7 +31,7 @@ async def test_the_loop_brings_the_grain_to_a_new_target_with_every_role_on_one_
         await top.run(6 * HOUR, step=120)
 
         assert 100 * top.dryer.plant.last_stroke.moisture_wb == pytest.approx(13.5, abs=0.35)
-        roles = ROLES.keys() - {"fuel_weight"}  # the dryer burns gas
+        roles = ROLES.keys() - UNWIRED
         assert [role for role in roles if top.reading(f"main.{role}").quality is not Quality.GOOD] == []
         true_heat = (totals.fired - fired) / (totals.grain_in.water - totals.grain_out.water - water)
         assert top.reading("main.specific_heat").value == pytest.approx(true_heat, rel=0.025)

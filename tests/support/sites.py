@@ -10,6 +10,9 @@ from drivers.reading import Reading
 from scada.signals.snapshot import Snapshot
 from tests.support.programs import free_port
 
+# The starter's dryer burns gas, and has a gate.
+UNWIRED = {"fuel_weight", "roll_speed", "roll_speed_setpoint", "recirculating", "emptying"}
+
 
 def starter(kind="mixed-flow"):
     """The tables of `dryer init`'s file, on free ports."""
@@ -25,7 +28,7 @@ def on_one_device(protocol, roles=None):
     """The starter's dryer with every role, or the given ones, on one device called `io`."""
     tables = starter()
     tags = {}
-    for number, name in enumerate(roles or [role for role in ROLES if role != "fuel_weight"]):
+    for number, name in enumerate(roles or [role for role in ROLES if role not in UNWIRED]):
         role = ROLES[name]
         whole = name in {"heartbeat", "discharge_count"}
         tag = {"unit": role.units[0], "type": "bool" if role.kind == "flag" else "uint16" if whole else "float32"}
