@@ -157,7 +157,9 @@ class Driver(ABC):
         tag = self._tags[name]
         if not tag.writable:
             raise WriteError("the tag is not writable")
-        if not (math.isfinite(value) and tag.limits[0] <= value <= tag.limits[1]):
+        if not (
+            math.isfinite(value) and tag.limits[0] - 1e-9 <= value <= tag.limits[1] + 1e-9
+        ):  # a unit conversion may round
             raise WriteError(f"{value:g} is outside the tag's range")
         raw = round(to_raw(tag, value)) if self._is_whole(name) else to_raw(tag, value)
         if not tag.raw_limits[0] <= raw <= tag.raw_limits[1]:

@@ -39,7 +39,8 @@ class SavedKnowledge(TypedDict):
     anchor: SavedAnchor
     parameters: list[float] | None
     drift: list[float] | float
-    exhaust: tuple[float, float]
+    exhaust: tuple[float, float]  # the first two fields of an Untidiness
+    untidiness: NotRequired[list[float]]  # and the others
     columns_seen: float
 
 

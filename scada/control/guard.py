@@ -10,6 +10,7 @@ from scada.control.proven_pace import ProvenPace
 from scada.plausibility.screening import Verdict
 
 _USUAL_REACH = 1.7
+_REACH_AT_REST = 1.2
 _REACH_IN_DOUBT = 1.4
 _FURTHEST_IN_DOUBT = 1.7  # from the proven flow itself, however much it is shifted
 _REACH_WITH_TWO_SIGNALS = 2.7
@@ -44,7 +45,7 @@ def allowed_flows(pace: ProvenPace, verdict: Verdict, least_flow: float, most_fl
 
     if not verdict.moving:
         # Nothing is leaving. What stands in the PLC must be right whenever the dryer starts again, even without us.
-        down = up = 1.0
+        down = up = _REACH_AT_REST
     elif _STEERING & verdict.doubts.keys() or verdict.heat_contradiction:
         down = up = _REACH_IN_DOUBT
     else:

@@ -29,10 +29,11 @@ class GuardedController:
     screening: Screening
     pace: ProvenPace
     _in_force: float | None = None
+    _load_scatter: float = 0.0
 
     def review(self, snapshot: Snapshot, target: float, written: float | None) -> Review:
         """`written` is the setting that the PLC was given, which stands in for a doubted read-back."""
-        verdict = self.screening.review(snapshot, target)
+        verdict = self.screening.review(snapshot, target, self._load_scatter)
         self._in_force = verdict.believed.setting_of(self.discharge) or written or self._in_force
         if self._in_force is None:
             return Review(None, verdict, None)
@@ -40,6 +41,7 @@ class GuardedController:
         bounds = allowed_flows(self.pace, verdict, *flow_limits(self.discharge))
         advice = self.controller.advise(verdict.believed, target, bounds)
         if advice:
+            self._load_scatter = advice.load_scatter
             flow = min(max(advice.flow, bounds.least), bounds.most)
             advice = replace(advice, flow=flow, reason=self._reason(advice, verdict, bounds), firing=verdict.heat)
         return Review(advice, verdict, bounds)

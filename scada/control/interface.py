@@ -19,6 +19,7 @@ class Advice:
     flow: float
     reason: str
     weighed_share: float = 1.0  # the flow that a scale has shown, over the data sheet's
+    load_scatter: float = 0.0  # points by which a new load may move the outlet with no warning at the inlet
     firing: bool = True
     ready: bool = False
     reachable: bool = True

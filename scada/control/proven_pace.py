@@ -8,8 +8,8 @@ from typing import NamedTuple
 from config.roles import Role
 from scada.plausibility.screening import Verdict
 
-# The rule of thumb for a mixed-flow dryer that has proved nothing yet.
-_AIR_PER_HOLDUP = 4.4e-4  # kg/s of drying air for each kg in the column
+# The rule of thumb for a dryer that has proved nothing yet.
+AIR_PER_HOLDUP = {"mixed-flow": 4.4e-4, "tower": 1.4e-3}  # kg/s of drying air for each kg in the column
 _HEAT_PER_WATER = 4400.0  # kJ/kg
 _LEAST_REMOVAL = 1.5  # points; even grain that is nearly dry has to be warmed
 _LEAST_LIFT = 8.0  # K above ambient
@@ -18,6 +18,7 @@ _NEAR_RULE = 1.5  # the same for a flow found at one of the discharge's limits
 
 _FIRST_LOOK = 1800.0  # s of heat during which the first pace still follows the readings
 _SLICES = 20  # to a column
+_FOLLOWING = 0.15  # of the way, with each slice
 _ON_TARGET = 1.0  # points
 _SAMPLE_LASTS = 0.5  # columns
 _SMOOTHING = 600.0  # s
@@ -54,13 +55,13 @@ class _Slice(NamedTuple):
 class ProvenPace:
     """Keeps the proven flow. Until there is one, it has the flow found in force if that is believable, or a guess."""
 
-    def __init__(self, holdup: float, usual: Duty, limits: tuple[float, float], proof: Proof | None = None) -> None:
-        """`usual` stands in for what is not measured, and `limits` are the discharge's least and most flow."""
+    def __init__(self, air_flow: float, usual: Duty, limits: tuple[float, float], proof: Proof | None = None) -> None:
+        """`air_flow` in kg/s and `usual` stand in for what is not measured. `limits` are the least and most flow."""
         self.proof = proof
         self.outlet_error: float | None = None  # points too wet
         self._now = self._usual = usual
-        self._first = Proof(usual.flow(_AIR_PER_HOLDUP * holdup), usual)
-        self._holdup = holdup
+        self._first = Proof(usual.flow(air_flow), usual)
+        self._air_flow = air_flow
         self._limits = limits
         self._found: float | None = None
         self._heated_for = 0.0
@@ -141,7 +142,7 @@ class ProvenPace:
         duty = self._now
         if self._heated_for < _FIRST_LOOK / 2:  # the burner may still be warming
             duty = replace(duty, lift=max(duty.lift, 0.7 * self._usual.lift))
-        usual_air = _AIR_PER_HOLDUP * self._holdup
+        usual_air = self._air_flow
         guess = duty.flow(air_flow if air_flow and 0.3 < air_flow / usual_air < 6 else usual_air)
         lowest, highest = (1 / _NEAR_RULE, _NEAR_RULE) if self._at_a_limit(found) else _BELIEVABLE
         flow = found if lowest <= found / guess <= highest else guess
@@ -161,4 +162,5 @@ class ProvenPace:
         expected = earlier.flow * duty.flow(1) / earlier.duty.flow(1)
         # Grain that leaves too wet although it ran slower than expected shows that the right flow is no higher.
         if abs(self.outlet_error) <= _ON_TARGET or (self.outlet_error > 0) == (flow < expected):
-            self.proof = Proof(flow, duty)
+            # One column's flow holds the swings for its own loads, so a proof that exists follows by degrees.
+            self.proof = Proof(expected * (flow / expected) ** _FOLLOWING if self.proof else flow, duty)

@@ -10,7 +10,7 @@ from scada.control.guarded import GuardedController
 from scada.control.loop import ControlLoop, Decision
 from scada.control.predictive.controller import DataSheet, PredictiveController
 from scada.control.predictive.knowledge import Knowledge
-from scada.control.proven_pace import Duty, Proof, ProvenPace
+from scada.control.proven_pace import AIR_PER_HOLDUP, Duty, Proof, ProvenPace
 from scada.discharge.interface import flow_limits
 from scada.discharge.kinds import discharge_of
 from scada.dryer.resumption import setup_of
@@ -151,7 +151,7 @@ class DryerControl:
         lift = min(self._settings.air_limits(grain)[1], _USUAL_HOTTEST_AIR) * _USUAL_LIFT
         proof = Proof(saved[0], Duty(*saved[1:])) if (saved := about.get("proof")) else None
         usual = Duty(target + grain.usual_removal, target, lift)
-        pace = ProvenPace(sheet.holdup, usual, flow_limits(discharge), proof)
+        pace = ProvenPace(AIR_PER_HOLDUP[self._settings.kind] * sheet.holdup, usual, flow_limits(discharge), proof)
         screening = Screening(sheet.holdup, discharge, grain.usual_removal)
         return controller, GuardedController(controller, discharge, screening, pace)
 

@@ -11,8 +11,11 @@ _OUTLET = Tolerance(jump=1.2, noise=0.6)
 _FRONT_ARRIVES = (0.5, 1.6)  # columns after it came in; the hold-up is known only roughly
 _FRONT_LEFT = 0.8  # the most of a step in the inlet that is still a step at the outlet
 _UNSEEN_FRONT, _FRONT_WITHOUT_SENSOR = 1.0, 2.0  # points excused where the inlet was not read, or never is
+_MOST_SCATTER = 1.0  # points excused on a dryer whose loads dry unevenly
 _DRIEST_INLET = 0.6  # of the target; a sensor in air reads less
 _NEAR_TARGET, _NEAR_FOR = 0.7, 1200.0  # points, s
+_FRONT_TIME = 360.0  # s over which a change of the inlet counts as one step
+_DIP, _LONGEST_DIP = 3.0, 540.0  # points, s
 _LARGE_CHANGE = 3.5  # points
 
 
@@ -25,9 +28,12 @@ class MoistureWitnesses:
     def __init__(self) -> None:
         self.traces = {Role.INLET_MOISTURE: Trace(_INLET), Role.OUTLET_MOISTURE: Trace(_OUTLET)}
         self.large_change: tuple[float, float] | None = None  # when the inlet last changed by much, and by how much
+        self.load_scatter = 0.0
         self._fronts: deque[tuple[float, float]] = deque()
         self._inlet_unread_at = 0.0
         self._inlet_ever_read = False
+        self._believed: deque[tuple[float, float]] = deque()  # the inlet's recent levels, with their times
+        self._dip: tuple[float, float] | None = None  # when it began, and from what moisture
         self._stood: deque[tuple[float, float]] = deque()
         self._away_at = 0.0
         self._wettest: deque[tuple[float, float]] = deque()
@@ -47,7 +53,7 @@ class MoistureWitnesses:
         reason = "" if inlet is None else self._judge_inlet(time, position, inlet, target)
         if reason:
             yield Role.INLET_MOISTURE, reason
-        if reason or inlet is None:
+        if inlet is None or (reason and not self._dip):
             self._inlet_unread_at = position
         if outlet is not None and (reason := self._judge_outlet(time, position, outlet, target)):
             yield Role.OUTLET_MOISTURE, reason
@@ -63,14 +69,31 @@ class MoistureWitnesses:
                 trace.jump = None
         if trace.jump:
             return f"it jumped from {trace.jump.before:.1f} to {trace.jump.after:.1f} %, more than a new field explains"
+        if self._in_a_dip(time, inlet):
+            return "it has fallen suddenly, as it does when its chute runs part empty"
         self._inlet_ever_read = True
-        change = trace.change_since(time - 360)
+        change = (trace.level or inlet) - self._believed[0][1] if self._believed else 0.0
+        if not self._believed or time - self._believed[-1][0] >= 10:
+            self._believed.append((time, trace.level or inlet))
+        while time - self._believed[0][0] > _FRONT_TIME and len(self._believed) > 1:
+            self._believed.popleft()
         self._note_front(position, change)
         if abs(change) > _LARGE_CHANGE:
             self.large_change = time, change
         if not self._wettest or position - self._wettest[-1][0] > 0.02:
             self._wettest.append((position, trace.level or inlet))
         return ""
+
+    def _in_a_dip(self, time: float, inlet: float) -> bool:
+        """A sudden fall is believed only once it has outlasted what a part-empty chute does."""
+        if self._dip and inlet > self._dip[1] - _DIP / 2:
+            self._dip = None
+        elif not self._dip and self._believed and inlet < self._believed[-1][1] - _DIP:
+            self._dip = time, self._believed[-1][1]
+        if self._dip and time - self._dip[0] < _LONGEST_DIP:
+            return True
+        self._dip = None
+        return False
 
     def _note_front(self, position: float, change: float) -> None:
         if self._fronts and position - self._fronts[-1][0] < 0.02 and change * self._fronts[-1][1] > 0:
@@ -96,6 +119,7 @@ class MoistureWitnesses:
     def _excused(self, position: float) -> tuple[float, float]:
         arriving = [change for place, change in self._fronts if position - place >= _FRONT_ARRIVES[0]]
         unseen = self._unseen(position, _UNSEEN_FRONT if self._inlet_ever_read else _FRONT_WITHOUT_SENSOR)
+        unseen = max(unseen, min(self.load_scatter - _OUTLET.jump / 2, _MOST_SCATTER))
         stood = max((points for _, points in self._stood), default=0.0)
         fall, rise = (max((sign * change for change in arriving), default=0.0) for sign in (-1, 1))
         return (

@@ -14,7 +14,8 @@ from scada.plausibility.trace import Jump
 from scada.signals.snapshot import Snapshot
 from scada.signals.travel import Travel
 
-_PATIENCE = 720.0  # s for which a signal is suspect before a person is called; a part-empty chute passes sooner
+_PATIENCE = 720.0  # s for which a signal is suspect before a person is called
+_CHUTE_WEIGHT = 0.55  # a moisture that has fallen counts for less, since a part-empty chute often fills again
 _PROBATION = 300.0  # s for which a doubted signal must be sound before it is believed again
 _LONGEST_STEP = 600.0
 _BENCH_AGREEMENT = 1.0  # points
@@ -53,10 +54,10 @@ class _Suspicion:
     sound_for: float = 0.0
     confirmed: bool = False
 
-    def update(self, reason: str, seconds: float, *, counts: bool) -> None:
+    def update(self, reason: str, seconds: float, *, weight: float) -> None:
         self.reason = reason or self.reason
         self.sound_for = 0.0 if reason else self.sound_for + seconds
-        self.suspect_for = max(self.suspect_for + (seconds * counts if reason else -seconds / 2), 0.0)
+        self.suspect_for = max(self.suspect_for + (seconds * weight if reason else -seconds / 2), 0.0)
         self.confirmed |= self.suspect_for >= self.patience
         if self.confirmed:
             self.confirmed, self.suspect_for = self.sound_for < _PROBATION, 0.0
@@ -86,7 +87,9 @@ class Screening:
         self._heated_for = self._unheated_for = math.inf
         self._pace: float | None = None
 
-    def review(self, snapshot: Snapshot, target: float) -> Verdict:
+    def review(self, snapshot: Snapshot, target: float, load_scatter: float = 0.0) -> Verdict:
+        """`load_scatter` is the points by which this dryer's loads have been seen to move its outlet unannounced."""
+        self._moisture.load_scatter = load_scatter
         seconds = 0.0 if self._time is None else min(snapshot.time - self._time, _LONGEST_STEP)
         self._time = snapshot.time
         suspects = self._suspects(snapshot, seconds, target)
@@ -99,8 +102,9 @@ class Screening:
             # Chutes are empty and air is still in an idle dryer, so only the heat is judged then.
             counts = heat and (moving or role in {AIR, Role.BURNER_ON})
             suspicion = self._suspicions.setdefault(role, _Suspicion(_PATIENCE / (3 if role in self._meters else 1)))
-            suspicion.update(suspects.get(role, ""), seconds, counts=counts)
-        self._contradiction.update(self._heat.contradiction, seconds, counts=True)
+            patient = role in self._moisture.traces and (jump := self._traces[role].jump) and jump.size < 0
+            suspicion.update(suspects.get(role, ""), seconds, weight=counts * (_CHUTE_WEIGHT if patient else 1.0))
+        self._contradiction.update(self._heat.contradiction, seconds, weight=1.0)
         doubts = {role: each.reason for role, each in self._suspicions.items() if each.confirmed}
         withheld = suspects | doubts
         doubts |= self._long_lost(snapshot, seconds * (heat and moving))

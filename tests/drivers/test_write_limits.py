@@ -38,7 +38,7 @@ async def test_a_value_outside_the_tags_range_is_refused_unsent(plc, peer, celsi
     assert (peer.requests, peer.registers[0]) == ([], 1400)
 
 
-@pytest.mark.parametrize(("celsius", "raw"), [(40.01, 1040), (99.99, 2120)])
+@pytest.mark.parametrize(("celsius", "raw"), [(40, 1040), (100, 2120)])
 async def test_a_value_just_inside_the_range_is_written(plc, peer, celsius, raw):
     assert await plc.write("air", celsius)
     assert peer.registers[0] == raw

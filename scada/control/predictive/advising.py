@@ -18,6 +18,7 @@ from scada.discharge.interface import Discharge
 from scada.signals.snapshot import Snapshot
 
 _DEPTHS = np.linspace(0, 1, len(PROFILE_TENTHS))
+_LARGE_LOAD = 2.5  # standard deviations
 _LARGEST_MISFIT = 1.5  # points
 
 
@@ -73,6 +74,7 @@ def advice_for(now: Circumstances, history: PreparedRecord, fit: ModelFit, chose
         situation.flow,
         explain(situation),
         weighed_share=now.weighed_share,
+        load_scatter=_LARGE_LOAD * fit.untidiness.rate * float(_percent(passage.inlet_db[-1:])[0] - now.target),
         firing=now.heat.firing,
         ready=now.experienced and checked and fit.misfit < _LARGEST_MISFIT,
         reachable=situation.reachable,

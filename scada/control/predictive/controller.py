@@ -12,9 +12,10 @@ from scada.control.guard import Bounds
 from scada.control.interface import Advice
 from scada.control.predictive import parcels
 from scada.control.predictive.advising import Circumstances, advice_for
+from scada.control.predictive.calm import Calm
 from scada.control.predictive.estimator import ModelFit, estimate
 from scada.control.predictive.heat import USUAL_DRIVE, Heat
-from scada.control.predictive.history import PreparedRecord, prepare
+from scada.control.predictive.history import PreparedRecord, prepare, usual_pace
 from scada.control.predictive.knowledge import Knowledge
 from scada.control.predictive.model import Anchor, DryerModel
 from scada.control.predictive.parcels import ParcelRecord
@@ -28,6 +29,8 @@ _DECISION_PERIOD = 300.0
 _SHORTEST_DECISION_PERIOD = 60.0
 _FIRST_LOOK = 120.0  # s in which the anchor still follows the readings, so that one spike cannot set it
 _WARM_UP = 1800.0
+_RELIGHTING = 600.0
+_UNHEATED_PORTIONS = 2.0
 _COLUMNS = {"inlet": parcels.INLET, "outlet": parcels.OUTLET}
 
 
@@ -73,6 +76,7 @@ class PredictiveController:
         self._column = sheet.holdup / sheet.discharge.portion
         self._record = ParcelRecord(self._column)
         self._heat = Heat(knowledge.anchor.drive if knowledge else USUAL_DRIVE)
+        self._calm = Calm()
         self._hottest = 0.0
         self._inherited = knowledge is not None
         self._warmth = 1.0
@@ -83,6 +87,7 @@ class PredictiveController:
         self._decided = _Moment(-math.inf, 0, 0.0, 0.0, 0.0)
         self._outage: _Outage | None = None
         self._first_seen: float | None = None
+        self._firing_pace = self._firing_drive = self._fired_until = 0.0
 
     @property
     def position(self) -> float:
@@ -149,7 +154,8 @@ class PredictiveController:
         readings = (
             snapshot.good(Role.INLET_MOISTURE),
             snapshot.good(Role.OUTLET_MOISTURE),
-            heat.exhaust_cooling(snapshot),
+            heat.cooling(snapshot, Role.EXHAUST_AIR_TEMPERATURE),
+            heat.cooling(snapshot, Role.HOT_GRAIN_TEMPERATURE),
         )
         self._record.elapse(seconds, portions, heat.drive, heat.ambient)
         self._record.sample(seconds, *readings)
@@ -160,6 +166,7 @@ class PredictiveController:
                 self._decide_soon()
         self._age += seconds
         self._fired += seconds * heat.firing
+        self._fired_until = self.position if heat.firing else self._fired_until
 
     def _restate_heat(self, factor: float) -> None:
         """The first temperature has come late. The air was like this all along, and has not just changed."""
@@ -231,22 +238,31 @@ class PredictiveController:
     def _decide(self, snapshot: Snapshot, target: float, in_force: float, bounds: Bounds) -> Advice:
         heat, discharge = self._heat, self.sheet.discharge
         history, fit = self._fit(in_force)
-        inlet = self._record.latest(parcels.INLET) if snapshot.good(Role.INLET_MOISTURE) is not None else None
         # With the column at a standstill the guard leaves no room, but a plan needs some.
         slowest = self._pace_for(bounds.least)
         limits = min(self._pace_for(bounds.most), slowest / 1.02), slowest
         start = min(max(in_force, limits[0]), limits[1])
-        if self._advice:  # after a spell with the burner off, the slow gate of that spell is no place to start from
-            start = self._pace_for(self._advice.flow) if self._advice.firing else fit.model.anchor.pace
+        start = self._firing_pace or start  # the slow pace of a spell with no heat is no place to start from
+        # A burner that is warming up will soon give what it gave before.
+        warming = not heat.firing or (heat.lit_for < _RELIGHTING and self._firing_pace)
+        drive = max(heat.supplied, self._firing_drive or fit.model.anchor.drive) if warming else heat.supplied
+        usual = usual_pace(history)
         chosen = plan(
             fit,
             target_db=dry_basis(target / 100),
-            inlet_now_db=dry_basis(inlet / 100) if inlet else None,
-            drive=heat.supplied if heat.firing else fit.model.anchor.drive,
+            inlet_read=bool(np.isfinite(history.rows[-4:, parcels.INLET]).mean() > 0.6),
+            usual_pace=usual,
+            calm=self._calm.factor,
+            drive=drive,
             pace=start,
             limits=limits,
         )
-        pace = float(chosen.paces_ahead[0]) if heat.firing else slowest
+        pace = float(chosen.paces_ahead[0])
+        if heat.firing:
+            self._firing_pace, self._firing_drive = pace, drive
+            self._calm.note(self._fired, pace, usual * fit.model.length)
+        else:  # most dryers stop with their burner, and only one that goes on needs slowing
+            pace = slowest if self.position > self._fired_until + _UNHEATED_PORTIONS else start
         self.decisions += 1
         self._decided = _Moment(snapshot.time, self._record.closed, target, heat.supplied, self.position)
         assert self.knowledge
@@ -273,8 +289,8 @@ class PredictiveController:
         model = DryerModel(
             knowledge.anchor, prior.mean if knowledge.parameters is None else knowledge.parameters, record.size
         )
-        fit = estimate(history, model, prior, column, knowledge.exhaust, self.decisions)
-        knowledge.parameters, knowledge.exhaust = fit.model.parameters, fit.exhaust
+        fit = estimate(history, model, prior, column, knowledge.untidiness, self.decisions)
+        knowledge.parameters, knowledge.untidiness = fit.model.parameters, fit.untidiness
         if len(fit.observed_at) and fit.observed_at[-1] > self.position - column and self._advice:
             knowledge.absorb(prior, max(self.position - self._decided.position, 0.0) / column)
         return history, fit

@@ -1,8 +1,8 @@
 """Fitting the model to all that the record holds (moving-horizon estimation).
 
-Unknown are the model's parameters, the inlet moisture of parcels that no sensor read, and the model's own error. All
-have Gaussian priors, so a Gauss-Newton step is one linear solve. Two unknowns are searched for instead: the column's
-length, because a load that arrives early gives no gradient, and the exhaust's response, because a fit would inflate it.
+Unknown are the model's parameters, each parcel's true inlet moisture and drying rate, and the model's own error. All
+have Gaussian priors, so a Gauss-Newton step is one linear solve. Two things are searched for instead: the column's
+length, because a load that arrives early gives no gradient, and the untidiness, which sets the sizes of those priors.
 """
 
 from dataclasses import dataclass
@@ -14,18 +14,20 @@ from scipy.linalg import block_diag, cho_factor, cho_solve
 from models.arrays import Array
 from models.grain import dry_basis
 from scada.control.predictive import parcels
-from scada.control.predictive.exhaust import ExhaustResponse, exhaust_evidence
 from scada.control.predictive.history import PreparedRecord, decaying, point_db
 from scada.control.predictive.model import LENGTH, DryerModel, Passage, overlaps
+from scada.control.predictive.temperatures import EXHAUST, HOT_GRAIN, evidence
+from scada.control.predictive.untidiness import Untidiness
 
-# The model's error at the outlet: standard deviations in points, and lengths in columns.
-_QUICK_ERROR, _QUICK_LENGTH = 0.08, 0.35
+# The model's error at the outlet: standard deviations in points, and lengths in columns. The quick one's size is learned.
+_QUICK_LENGTH = 0.4
 _SLOW_ERROR, _SLOW_LENGTH = 0.15, 3.0
 _SENSOR_NOISE, _BENCH_NOISE = 0.13, 0.25
 _FRONT_IN_FIT, _FRONT_IN_ERROR = 0.1, 0.3  # shares of a change of load that count as noise while it passes the gate
 
 _LENGTH_TRIALS = (np.array([0, 0.006, -0.006, 0.05, -0.05]), np.array([0, 0.02, -0.02, 0.11, -0.11]))  # in turns
 _LARGEST_STEP = 0.7  # of a prior deviation, so that no fit overshoots on a poor linearisation
+_LARGEST_RATE = 0.5  # ln of a load's drying rate
 
 
 class Prior(NamedTuple):
@@ -43,7 +45,7 @@ class ModelFit:
 
     model: DryerModel
     passage: Passage
-    exhaust: ExhaustResponse
+    untidiness: Untidiness
     observed_at: Array
     misfit: float  # points: how far the model alone was from the outlet readings of the last column
     error_weights: Array
@@ -51,22 +53,32 @@ class ModelFit:
 
     def error_at(self, positions: Array) -> Array:
         """What the model misses at the outlet, in dry basis. Ahead of the last reading it fades."""
-        error: Array = _error_covariance(positions, self.observed_at, self.column, self.model) @ self.error_weights
+        covariance = _error_covariance(positions, self.observed_at, self.column, self.model, self.untidiness)
+        error: Array = covariance @ self.error_weights
         return error
 
 
+class _Solution(NamedTuple):
+    cost: float
+    untidiness: Untidiness
+    length: float
+    weights: Array
+    to_inlet: Array
+    to_rate: Array
+
+
 def estimate(
-    history: PreparedRecord, model: DryerModel, prior: Prior, column: float, response: ExhaustResponse, turn: int
+    history: PreparedRecord, model: DryerModel, prior: Prior, column: float, untidiness: Untidiness, turn: int
 ) -> ModelFit:
     """One step from `model`. `turn` counts the calls: each tries other neighbours in the two searches.
 
-    It is linearised at the expected inlet moisture, not the fitted one: else a large gain on small guesses would win.
+    It is linearised at the expected loads, not the fitted ones: else a large gain on small guesses would win.
     """
-    passage, unread = history.passage, history.unread
+    passage = history.passage
     at, seen, noise = _outlet_readings(history, model)
-    exhaust = exhaust_evidence(history, model, column)
-    if not len(at) and not len(exhaust.cooling):
-        return ModelFit(model, passage, response, at, 0.0, at, column)
+    exhaust, grain = (evidence(witness, history, model, column) for witness in (EXHAUST, HOT_GRAIN))
+    if not len(at) + len(exhaust.seen) + len(grain.seen):
+        return ModelFit(model, passage, untidiness, at, 0.0, at, column)
 
     def outlet(change: Array) -> Array:
         return np.asarray(model.changed(change).predict(passage, at).moisture_db.mean(axis=0))
@@ -80,56 +92,71 @@ def estimate(
             for index, step in enumerate(steps)
         ]
     )
-    lanes = prediction.per_inlet / len(prediction.per_inlet) / model.blur
-    per_inlet = overlaps(*model.inlet_span(prediction.entered, passage.edges), passage.edges, lanes, unread)
-    per_inlet = np.vstack([per_inlet, exhaust.per_inlet])
+    span, share = model.inlet_span(prediction.entered, passage.edges), 1 / len(prediction.per_inlet) / model.blur
+    per_inlet = np.vstack(
+        [overlaps(*span, passage.edges, prediction.per_inlet * share), exhaust.per_inlet, grain.per_inlet]
+    )
+    per_rate = np.vstack(
+        [overlaps(*span, passage.edges, prediction.per_rate * share), exhaust.per_rate, grain.per_rate]
+    )
+    direct = np.vstack([np.zeros((len(at), len(history.rows))), exhaust.direct, grain.direct])
     fronts = _fronts(model, passage, at) * prediction.per_inlet.mean(axis=0)
 
-    errors = _error_covariance(at, at, column, model)
     to_parameters = per_parameter * prior.deviation**2
-    to_inlet = per_inlet @ history.unread_covariance
-    by_inlet = to_inlet @ per_inlet.T
-    by_the_rest = to_parameters @ per_parameter.T + errors + np.diag(noise**2 + (_FRONT_IN_FIT * fronts) ** 2)
+    by_the_rest = to_parameters @ per_parameter.T + np.diag(noise**2 + (_FRONT_IN_FIT * fronts) ** 2)
     lengths = np.clip(model.parameters[LENGTH] + _LENGTH_TRIALS[turn % 2], prior.lowest[LENGTH], prior.highest[LENGTH])
     missed = np.transpose([seen - outlet(units[LENGTH] * (length - model.parameters[LENGTH])) for length in lengths])
     missed += (per_parameter @ (model.parameters - prior.mean))[:, None]
 
-    def solve(response: ExhaustResponse) -> tuple[float, ExhaustResponse, float, Array]:
-        gain = response.gain
-        scale = np.concatenate([np.ones(len(at)), np.full(len(exhaust.cooling), gain)])
-        surprises = np.vstack([missed, np.tile((exhaust.cooling - gain * exhaust.moisture_db)[:, None], len(lengths))])
-        factor = cho_factor(
-            by_inlet * np.outer(scale, scale) + block_diag(by_the_rest, exhaust.noise * response.noise**2),
-            check_finite=False,
+    def solve(sizes: Untidiness) -> _Solution:
+        gains = np.repeat(
+            [1.0, sizes.exhaust_gain, sizes.hot_grain_gain], [len(at), len(exhaust.seen), len(grain.seen)]
         )
+        by_inlet, by_rate = gains[:, None] * per_inlet, gains[:, None] * per_rate + direct
+        to_inlet = by_inlet @ (history.unread_covariance + sizes.inlet**2 * history.sensor_covariance)
+        to_rate = by_rate @ (sizes.rate**2 * history.load_correlation)
+        apart = block_diag(
+            by_the_rest + _error_covariance(at, at, column, model, sizes),
+            exhaust.noise * sizes.exhaust_noise**2,
+            grain.noise * sizes.hot_grain_noise**2,
+        )
+        factor = cho_factor(to_inlet @ by_inlet.T + to_rate @ by_rate.T + apart, check_finite=False)
+        others = np.concatenate([exhaust.seen, grain.seen]) - gains[len(at) :] * np.concatenate(
+            [exhaust.moisture_db, grain.moisture_db]
+        )
+        surprises = np.vstack([missed, np.tile(others[:, None], len(lengths))])
         weights = cho_solve(factor, surprises, check_finite=False)
         costs = (surprises * weights).sum(axis=0) + ((lengths - prior.mean[LENGTH]) / prior.deviation[LENGTH]) ** 2
         best = int(np.argmin(costs))
-        cost = costs[best] + 2 * np.log(np.diag(factor[0])).sum() + response.oddness
-        return float(cost), response, float(lengths[best]), scale * weights[:, best]
+        cost = costs[best] + 2 * np.log(np.diag(factor[0])).sum() + sizes.oddness
+        return _Solution(float(cost), sizes, float(lengths[best]), weights[:, best], to_inlet, to_rate)
 
-    tried = (response, response.nudged(turn)) if len(exhaust.cooling) else (response,)
-    _, response, length, weights = min(map(solve, tried), key=lambda solution: solution[0])
+    fields = ["rate", "outlet"] + ["inlet"] * bool(history.sensor_covariance.any())
+    fields += ["exhaust_gain", "exhaust_noise"] * bool(len(exhaust.seen))
+    fields += ["hot_grain_gain", "hot_grain_noise"] * bool(len(grain.seen))
+    best = min(map(solve, (untidiness, untidiness.nudged(turn, fields))), key=lambda solution: solution.cost)
 
-    step = prior.mean + weights[: len(at)] @ to_parameters - model.parameters
-    step[LENGTH] = length - model.parameters[LENGTH]
+    step = prior.mean + best.weights[: len(at)] @ to_parameters - model.parameters
+    step[LENGTH] = best.length - model.parameters[LENGTH]
     step /= max(1.0, float(np.max(np.abs(step) / prior.deviation)) / _LARGEST_STEP)
     fitted = model.changed(np.clip(model.parameters + step, prior.lowest, prior.highest) - model.parameters)
-    inlet = passage.inlet_db.copy()
-    inlet[unread] = np.clip(inlet[unread] + weights @ to_inlet, 0.03, 1.5)
-    passage = passage._replace(inlet_db=inlet)
+    passage = passage._replace(
+        inlet_db=np.clip(passage.inlet_db + best.weights @ best.to_inlet, 0.03, 1.5),
+        log_rate=np.clip(best.weights @ best.to_rate, -_LARGEST_RATE, _LARGEST_RATE),
+    )
 
     # The error is fitted afresh, for the model as it now is. A miss at the front of a load says little of what follows.
     left = seen - fitted.predict(passage, at).moisture_db.mean(axis=0)
+    errors = _error_covariance(at, at, column, model, best.untidiness)
     error_weights = np.linalg.solve(errors + np.diag(noise**2 + (_FRONT_IN_ERROR * fronts) ** 2), left)
     recent = left[at > passage.edges[-1] - column]
     misfit = float(np.sqrt(np.mean(recent**2))) / point_db(model.anchor.outlet_db) if len(recent) else 0.0
-    return ModelFit(fitted, passage, response, at, misfit, error_weights, column)
+    return ModelFit(fitted, passage, best.untidiness, at, misfit, error_weights, column)
 
 
-def _error_covariance(first: Array, second: Array, column: float, model: DryerModel) -> Array:
+def _error_covariance(first: Array, second: Array, column: float, model: DryerModel, sizes: Untidiness) -> Array:
     point = point_db(model.anchor.outlet_db)
-    quick = decaying(first, second, _QUICK_ERROR * point, _QUICK_LENGTH * column)
+    quick = decaying(first, second, sizes.outlet * point, _QUICK_LENGTH * column)
     return quick + decaying(first, second, _SLOW_ERROR * point, _SLOW_LENGTH * column)
 
 
@@ -155,4 +182,7 @@ def _outlet_readings(history: PreparedRecord, model: DryerModel) -> tuple[Array,
         noise += np.where(by_bench[used], 0.0, 2 * np.maximum(unlike - 0.3 * point, 0.0))
     # The model is meant for grain near the target, and says little about grain that is far from it.
     noise += 0.1 * np.maximum(np.abs(seen - model.anchor.outlet_db) - 2 * point, 0.0)
-    return history.middles[used], seen, noise
+    # Of readings that are long past, every other one will do, with twice the weight.
+    old = (history.middles[used] < history.middles[-1] - 48 * history.parcel_size) & ~by_bench[used]
+    kept = ~old | (history.middles[used] // history.parcel_size % 2 == 0)
+    return history.middles[used][kept], seen[kept], np.where(old, 0.8 * noise, noise)[kept]

@@ -23,6 +23,7 @@ class Heat:
 
     def __init__(self, assumed: float) -> None:
         self.firing = True
+        self.lit_for = 0.0
         self.supplied = self._assumed = assumed
         self._blind_for = 0.0
         self.ambient = 12.0
@@ -60,6 +61,7 @@ class Heat:
         blind = flame is None and measured is None and plc_read
         self._blind_for = self._blind_for + seconds if blind else 0.0
         self.firing |= self._blind_for > _LONGEST_BLINK
+        self.lit_for = self.lit_for + seconds if self.firing else 0.0
         if measured is not None and self.firing and measured > self.ambient + _LEAST_LIFT:
             self._temperature = measured
         temperature = measured if measured is not None else self._temperature if self.firing else self.ambient
@@ -70,11 +72,11 @@ class Heat:
             self.supplied = max(temperature - wet_bulb, _LEAST_DRIVE)
         self._drive = self.drive + (self.supplied - self.drive) * -math.expm1(-seconds / _GRAIN_LAG)
 
-    def exhaust_cooling(self, snapshot: Snapshot) -> float | None:
-        """ln of the share of its drive that the air gave up. It rises with the moisture in the column."""
-        hot, exhaust = snapshot.good(Role.DRYING_AIR_TEMPERATURE), snapshot.good(Role.EXHAUST_AIR_TEMPERATURE)
+    def cooling(self, snapshot: Snapshot, role: Role) -> float | None:
+        """ln of how far the exhaust or the hot grain is below the air, over the drive. It rises with the moisture."""
+        hot, cooler = snapshot.good(Role.DRYING_AIR_TEMPERATURE), snapshot.good(role)
         settled = self.firing and abs(self.supplied / self.drive - 1) < 0.05
-        if hot is None or exhaust is None or not settled or not 0.1 < (share := (hot - exhaust) / self.supplied) < 2:
+        if hot is None or cooler is None or not settled or not 0.1 < (share := (hot - cooler) / self.supplied) < 2:
             return None
         return math.log(share)
 

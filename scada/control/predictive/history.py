@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import cho_factor, cho_solve
 
-from models.arrays import Array, Indexes
+from models.arrays import Array
 from models.grain import dry_basis
 from scada.control.predictive import parcels
 from scada.control.predictive.model import Anchor, Passage
@@ -15,6 +16,13 @@ _PAST_COLUMNS = 1.8  # the most that the hold-up can turn out to be, times the s
 # Loads vary quickly, and fields slowly: standard deviations in points, and lengths in columns.
 _LOADS, _LOAD_LENGTH = 1.3, 0.7
 _FIELDS, _FIELD_LENGTH = 2.0, 8.0
+_READ_NOISE, _BENCH_NOISE = 0.1, 0.6  # points
+_LOAD_STEP, _MOST_CHANGE = (
+    0.8,
+    2.5,
+)  # the step in points that is most likely a new load, and what one counts for at most
+_UNSEEN_CHANGE = 2.0  # columns between new loads that show no step
+_WANDERING, _SLOPE = 0.5, 0.4  # the inlet sensor's other errors, beside a point by load; the second is for each point
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,8 +37,10 @@ class PreparedRecord:
     parcel_size: float
     middles: Array
     explainable: Array  # parcels whose own grain entered within the passage
-    unread: Indexes  # parcels whose inlet moisture is a guess
-    unread_covariance: Array
+    # Parcels x parcels:
+    unread_covariance: Array  # of the inlet moistures that are guesses
+    sensor_covariance: Array  # of the inlet sensor's errors, if they are a point in size
+    load_correlation: Array  # how likely two parcels are of one load
 
 
 def decaying(first: Array, second: Array, deviation: float, length: float) -> Array:
@@ -57,28 +67,62 @@ def prepare(rows: Array, start: float, size: float, column: float, anchor: Ancho
     edges = start - 2 * size * invented + np.concatenate(([0.0], np.cumsum(rows[:, parcels.PORTIONS])))
     middles = (edges[1:] + edges[:-1]) / 2
     inlet_db, unread, covariance = _fill_inlet(dry_basis(rows[:, parcels.INLET] / 100), middles / column, anchor)
-    passage = Passage(edges, rows[:, parcels.HEAT], rows[:, parcels.LOG_DRIVE], rows[:, parcels.AMBIENT], inlet_db)
+    air = rows[:, parcels.HEAT], rows[:, parcels.LOG_DRIVE], rows[:, parcels.AMBIENT]
+    passage = Passage(edges, *air, inlet_db, np.zeros(len(rows)))
     explainable = middles >= edges[0] + _PAST_COLUMNS * column
-    return PreparedRecord(passage, rows, size, middles, explainable, unread, covariance)
+    point = point_db(anchor.inlet_db)
+    loads = _load_correlation(inlet_db / point, unread, middles / column)
+    # A sensor errs by load, from minute to minute, and in its slope.
+    off_mean = (inlet_db - anchor.inlet_db) / point
+    errors = loads + _WANDERING**2 * np.eye(len(rows)) + _SLOPE**2 * np.outer(off_mean, off_mean)
+    return PreparedRecord(
+        passage, rows, size, middles, explainable, covariance, point**2 * errors * np.outer(~unread, ~unread), loads
+    )
 
 
-def _fill_inlet(inlet_db: Array, places: Array, anchor: Anchor) -> tuple[Array, Indexes, Array]:
-    missing = np.isnan(inlet_db)
-    unread, point = np.flatnonzero(missing), point_db(anchor.inlet_db)
+def _load_correlation(inlet: Array, unread: NDArray[np.bool_], places: Array) -> Array:
+    """A new load may begin anywhere, and most likely where the inlet sensor steps. `inlet` is in points."""
+    padded = np.pad(inlet, 2, mode="edge")
+    steps = np.abs(padded[3:-2] + padded[4:-1] - padded[1:-4] - padded[2:-3]) / 2  # two parcels against the two before
+    at_peak = (steps >= np.append(0.0, steps[:-1])) & (steps > np.append(steps[1:], 0.0))
+    seen = ~(unread[1:] | unread[:-1])
+    changes = np.diff(places) / np.where(seen, _UNSEEN_CHANGE, _LOAD_LENGTH)
+    changes += seen * np.minimum((steps / _LOAD_STEP) ** 3, _MOST_CHANGE) * at_peak
+    passed = np.append(0.0, np.cumsum(changes))
+    return decaying(passed, passed, 1.0, 1.0)
+
+
+def _fill_inlet(inlet_db: Array, places: Array, anchor: Anchor) -> tuple[Array, NDArray[np.bool_], Array]:
+    """The likeliest inlet moistures, which of them are guesses, and the covariance of those."""
+    missing, point = np.isnan(inlet_db), point_db(anchor.inlet_db)
+    by_bench = ~missing & (np.convolve(~missing, np.ones(7), "same") <= 2) & (missing.mean() > 0.6) & (len(missing) > 7)
+    by_bench[-3:] &= missing[-3:].any()
+    guessed = missing | by_bench  # one sample is not the truth
+    unread = np.flatnonzero(guessed)
 
     def covariance(first: Array, second: Array) -> Array:
         return decaying(first, second, _LOADS * point, _LOAD_LENGTH) + decaying(
             first, second, _FIELDS * point, _FIELD_LENGTH
         )
 
-    filled, spread = np.where(missing, anchor.inlet_db, inlet_db), covariance(places[unread], places[unread])
+    filled, spread = np.where(guessed, anchor.inlet_db, inlet_db), covariance(places[unread], places[unread])
     if len(unread) and not missing.all():
         # The readings that border a gap say most about it; a thin sample of the rest gives the level.
         borders = np.convolve(missing, [1, 1, 1], "same") > 0
         read = np.flatnonzero(~missing & (borders | (np.arange(len(missing))[::-1] % 4 == 0)))
-        among_read = covariance(places[read], places[read]) + (0.1 * point) ** 2 * np.eye(len(read))
+        noise = point * np.where(by_bench[read], _BENCH_NOISE, _READ_NOISE)
         across = covariance(places[read], places[unread])
-        weights = cho_solve(cho_factor(among_read), across)
+        weights = cho_solve(cho_factor(covariance(places[read], places[read]) + np.diag(noise**2)), across)
         filled[unread] += weights.T @ (inlet_db[read] - anchor.inlet_db)
         spread -= across.T @ weights
-    return filled, unread, spread
+    whole = np.zeros((len(missing), len(missing)))
+    whole[np.ix_(unread, unread)] = spread
+    return filled, guessed, whole
+
+
+def usual_pace(history: PreparedRecord) -> float:
+    """The mean seconds of a portion over the record, without its standstills."""
+    rows = history.rows[:-1]
+    paces = rows[:, parcels.SECONDS] / np.maximum(rows[:, parcels.PORTIONS], 1e-9)
+    running = paces < 3 * np.median(paces)
+    return float(rows[running, parcels.SECONDS].sum() / rows[running, parcels.PORTIONS].sum()) if running.any() else 0.0

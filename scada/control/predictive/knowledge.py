@@ -9,8 +9,8 @@ from models.arrays import Array
 from models.grain import Grain
 from scada.control.predictive import model
 from scada.control.predictive.estimator import Prior
-from scada.control.predictive.exhaust import ExhaustResponse
 from scada.control.predictive.model import Anchor
+from scada.control.predictive.untidiness import Untidiness
 from scada.state_format import SavedKnowledge
 
 _BULKY = 0.96  # wet grain takes more room, so the column holds a little less than its data sheet says
@@ -24,7 +24,7 @@ class Knowledge:
     anchor: Anchor
     parameters: Array | None = None
     drift: Array | float = 0.0
-    exhaust: ExhaustResponse = field(default_factory=ExhaustResponse)
+    untidiness: Untidiness = field(default_factory=Untidiness)
     columns_seen: float = 0.0
 
     def prior(self, grain: Grain, column: float, cooling_share: float, *, weighed: bool, inlet_read: bool) -> Prior:
@@ -35,7 +35,12 @@ class Knowledge:
         beliefs = {  # mean, deviation, lowest, highest
             model.RATE: (0.0, 0.25, -2.5, 2.5),
             # If wetter grain cools the exhaust more, it dries faster, and less of its extra water reaches the outlet.
-            model.DECAY: (math.log(1.2 + 1.6 * self.exhaust.gain * removal), 0.22, 0.03, 0.2 + 1.5 * thin_layer),
+            model.DECAY: (
+                math.log(1.2 + 1.6 * self.untidiness.exhaust_gain * removal),
+                0.22,
+                0.03,
+                0.2 + 1.5 * thin_layer,
+            ),
             model.TIME_POWER: (0.8, 0.18, 0.25, 1.3),
             model.HEAT_POWER: (1.15, 0.5, 0.3, 3.5),
             model.LENGTH: (
@@ -72,7 +77,8 @@ class Knowledge:
             },
             "parameters": None if self.parameters is None else self.parameters.tolist(),
             "drift": np.asarray(self.drift).tolist(),
-            "exhaust": self.exhaust,
+            "exhaust": self.untidiness[:2],
+            "untidiness": list(self.untidiness[2:]),
             "columns_seen": self.columns_seen,
         }
 
@@ -84,6 +90,6 @@ class Knowledge:
             Anchor(anchor["holding_time"], anchor["drive"], anchor["ambient"], anchor["inlet_db"], anchor["outlet_db"]),
             parameters,
             np.array(saved["drift"]),
-            ExhaustResponse(*saved["exhaust"]),
+            Untidiness(*saved["exhaust"], *saved.get("untidiness", ())),
             saved["columns_seen"],
         )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Array, Indexes
+from models.arrays import Array
 
 # What is learned, in this order.
 RATE, DECAY, TIME_POWER, HEAT_POWER, LENGTH, COOLING, TOP, SPREAD, AMBIENT_GAIN = range(9)
@@ -39,6 +39,7 @@ class Passage(NamedTuple):
     log_drive: Array
     ambient: Array
     inlet_db: Array
+    log_rate: Array  # how much faster than usual it dries
 
 
 class Prediction(NamedTuple):
@@ -49,6 +50,7 @@ class Prediction(NamedTuple):
     heated_from: Array
     heated_to: Array
     per_inlet: Array  # d moisture / d inlet moisture
+    per_rate: Array  # d moisture / d log_rate
     per_exposure: Array  # d moisture / d seconds at the anchor's drive
 
 
@@ -90,17 +92,23 @@ class DryerModel:
         exposed = _running_sum(self.exposure(passage.heat, passage.log_drive, passage.ambient))
         received = np.interp(heated_to, edges, exposed) - np.interp(heated_from, edges, exposed)
         first, last = self.inlet_span(entered, edges)
-        water = _running_sum(passage.inlet_db * (edges[1:] - edges[:-1]))
-        inlet = (np.interp(last, edges, water) - np.interp(first, edges, water)) / (last - first)
+        sizes = edges[1:] - edges[:-1]
+        inlet, log_rate = (
+            (np.interp(last, edges, summed) - np.interp(first, edges, summed)) / (last - first)
+            for summed in (_running_sum(passage.inlet_db * sizes), _running_sum(passage.log_rate * sizes))
+        )
 
         # Page's law. The equilibrium is wherever it must be for DECAY to take the anchor's inlet to its outlet.
         usual = (self.drying_share - parameters[TOP]) * length * anchor.pace
-        power, share = parameters[TIME_POWER], received * (math.exp(parameters[RATE]) / usual) + _HEAD_START
+        speed = np.exp(parameters[RATE] + log_rate) / usual
+        power, share = parameters[TIME_POWER], received * speed + _HEAD_START
         decay = parameters[DECAY] * (share**power - _HEAD_START**power)
         left = np.exp(-decay)
         free = np.maximum(inlet - self.equilibrium_db, 0.005) * left
-        per_exposure = -free * parameters[DECAY] * power * share ** (power - 1) * (math.exp(parameters[RATE]) / usual)
-        return Prediction(self.equilibrium_db + free, entered, heated_from, heated_to, left, per_exposure)
+        per_exposure = -free * parameters[DECAY] * power * share ** (power - 1) * speed
+        return Prediction(
+            self.equilibrium_db + free, entered, heated_from, heated_to, left, per_exposure * received, per_exposure
+        )
 
     def inlet_span(self, entered: Array, edges: Array) -> tuple[Array, Array]:
         """The stretch of inlet grain, around each position of entry."""
@@ -108,7 +116,7 @@ class DryerModel:
         return first, first + self.blur
 
 
-def overlaps(first: Array, last: Array, edges: Array, weights: Array, chosen: Indexes | slice = slice(None)) -> Array:
+def overlaps(first: Array, last: Array, edges: Array, weights: Array) -> Array:
     """Places x parcels: the portions of each parcel that lie between `first` and `last`, summed over weighted lanes."""
     # Each end counts the parcels before it whole and its own in part; the first end counts against the last.
     ends, signed = np.clip(np.concatenate([last, first]), edges[0], edges[-1]), np.concatenate([weights, -weights])
@@ -119,7 +127,7 @@ def overlaps(first: Array, last: Array, edges: Array, weights: Array, chosen: In
         np.bincount(cells, values.ravel(), places * count).reshape(places, count)
         for values in (signed, signed * (ends - edges[parcel]))
     )
-    summed: Array = (partly - np.cumsum(begun, axis=1) * np.diff(edges))[:, chosen]
+    summed: Array = partly - np.cumsum(begun, axis=1) * np.diff(edges)
     return summed
 
 

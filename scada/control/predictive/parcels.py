@@ -20,8 +20,9 @@ _SAMPLE_PERIOD = 5.0
 _MOST_SAMPLES = 400
 
 # A row's columns. Moistures are in % wet basis, and NaN where nothing was read.
-PORTIONS, SECONDS, HEAT, LOG_DRIVE, AMBIENT, INLET, OUTLET, EXHAUST, BENCH = range(9)
-_SAMPLED = (INLET, OUTLET, EXHAUST)
+PORTIONS, SECONDS, HEAT, LOG_DRIVE, AMBIENT, INLET, OUTLET, EXHAUST, BENCH, HOT_GRAIN = range(10)
+_SAMPLED = (INLET, OUTLET, EXHAUST, HOT_GRAIN)
+_WIDTH = HOT_GRAIN + 1
 
 
 @dataclass
@@ -36,7 +37,7 @@ class _OpenParcel:
     samples: dict[int, deque[float]] = field(default_factory=lambda: {c: deque(maxlen=_MOST_SAMPLES) for c in _SAMPLED})
 
     def row(self, least_portions: float = 0.0) -> list[float]:
-        inlet, outlet, exhaust = (_middle_mean(self.samples[column]) for column in _SAMPLED)
+        inlet, outlet, exhaust, hot_grain = (_middle_mean(self.samples[column]) for column in _SAMPLED)
         return [
             max(self.portions, least_portions),
             self.seconds,
@@ -47,6 +48,7 @@ class _OpenParcel:
             outlet,
             exhaust,
             self.bench,
+            hot_grain,
         ]
 
 
@@ -58,7 +60,7 @@ class ParcelRecord:
         self.start = 0.0
         self.closed = 0
         self._most_rows = math.ceil(_COLUMNS_KEPT * column_portions / self.size)
-        self._rows = np.empty((0, BENCH + 1))
+        self._rows = np.empty((0, _WIDTH))
         self._open = _OpenParcel()
         self._since_sample = math.inf
         self._latest = {column: deque[float](maxlen=5) for column in _SAMPLED}
@@ -67,13 +69,13 @@ class ParcelRecord:
     def position(self) -> float:
         return self.start + float(self._rows[:, PORTIONS].sum()) + self._open.portions
 
-    def sample(self, seconds: float, inlet: float | None, outlet: float | None, exhaust: float | None) -> None:
-        """Readings pass a running median, so that a spike never becomes a young parcel's only sample."""
+    def sample(self, seconds: float, *readings: float | None) -> None:
+        """Takes the inlet, the outlet, the exhaust and the hot grain. A running median keeps spikes out."""
         self._since_sample += seconds
         if self._since_sample < _SAMPLE_PERIOD:
             return
         self._since_sample = 0.0
-        for column, value in zip(_SAMPLED, (inlet, outlet, exhaust), strict=True):
+        for column, value in zip(_SAMPLED, readings, strict=True):
             if value is not None:
                 self._latest[column].append(value)
                 self._open.samples[column].append(median(self._latest[column]))
@@ -133,7 +135,11 @@ class ParcelRecord:
         return {"start": self.start, "rows": np.where(np.isnan(rows), None, rows).tolist()}  # type: ignore[call-overload]
 
     def restore(self, saved: SavedRecord) -> None:
-        self.start, self._rows = saved["start"], np.array(saved["rows"], dtype=float)
+        rows = np.array(saved["rows"], dtype=float)  # earlier releases had no hot grain
+        self.start, self._rows = (
+            saved["start"],
+            np.pad(rows, ((0, 0), (0, _WIDTH - rows.shape[1])), constant_values=np.nan),
+        )
 
     def _close(self) -> None:
         self._rows = np.vstack([self._rows, self._open.row()])

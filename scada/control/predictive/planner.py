@@ -18,10 +18,13 @@ from scada.control.predictive.model import Passage, overlaps
 _STRETCHES = np.array([1] * 6 + [2] * 13 + [4] * 8) / 32  # columns
 _PLACES = (np.arange(64) + 0.5) / 32
 _MOVE_COST = 0.45  # points that a move of 100 % weighs as much as
-_BLIND_MOVE_COST = 0.8  # with no inlet sensor each new guess would otherwise shake the gate
+_MOVE_BY_UNKNOWN, _SWING_BY_UNKNOWN = 0.9, 0.4
+_RATE_POINTS, _BLIND = 8.0, 1.2
+_LEAST_MOVE = 0.02
+_PEAK, _LEAST_PEAK = 1.38, 1.05
 _CAUTION = 3.0  # moves cost this much more at first, while the column holds grain that was never seen
 _SWING_COST = 0.15  # points that running 100 % off the steady pace weighs as much as
-_LOAD_PERSISTENCE = 0.8  # columns
+_LOAD_PERSISTENCE = 1.0  # columns
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +40,9 @@ def plan(
     estimate: ModelFit,
     *,
     target_db: float,
-    inlet_now_db: float | None,
+    inlet_read: bool,
+    usual_pace: float,
+    calm: float,
     drive: float,
     pace: float,
     limits: tuple[float, float],
@@ -48,21 +53,25 @@ def plan(
     edges = now + np.concatenate(([0.0], np.cumsum(sizes)))
     places = now + _PLACES * model.length
     log_drive, ambient = np.full(len(sizes), math.log(drive)), np.full(len(sizes), past.ambient[-1])
-    inlet = _coming_inlet(past, edges, model.length, inlet_now_db)
+    inlet = _coming_inlet(past, edges, model.length)
+    rate = past.log_rate[-1] * np.exp(-((edges[1:] + edges[:-1]) / 2 - now) / model.length / _LOAD_PERSISTENCE)
     error = estimate.error_at(places)
 
     def passage(paces_ahead: Array) -> Passage:
-        coming = (edges[1:], paces_ahead * sizes * drive, log_drive, ambient, inlet)
+        coming = (edges[1:], paces_ahead * sizes * drive, log_drive, ambient, inlet, rate)
         return Passage(*(np.concatenate(pair) for pair in zip(past, coming, strict=True)))
 
     exposure = float(model.exposure(np.array(drive), log_drive[0], ambient[0]))
     point = point_db(target_db)
     steady = _steady_pace(estimate, passage(np.full(len(sizes), pace)), places, target_db, exposure)
     steady = min(max(steady, limits[0]), limits[1])
-    move_cost = _MOVE_COST if inlet_now_db else _BLIND_MOVE_COST
+    # The less is known of each load, the less a swing for its sake can gain.
+    unknown = math.hypot(estimate.untidiness.rate * _RATE_POINTS, estimate.untidiness.inlet) if inlet_read else _BLIND
+    move_cost = calm * (_MOVE_COST + _MOVE_BY_UNKNOWN * unknown)
+    limits = max(limits[0], min(usual_pace / _PEAK, steady / _LEAST_PEAK, limits[1] / 1.02)), limits[1]
     move_cost *= 1 + _CAUTION * max(1 - now / model.length, 0)
     moves = (np.eye(len(sizes)) - np.eye(len(sizes), k=-1)) * (move_cost / np.sqrt(32 * _STRETCHES))[:, None]
-    swings = np.diag(_SWING_COST * np.sqrt(32 * _STRETCHES))
+    swings = np.diag((_SWING_COST + _SWING_BY_UNKNOWN * unknown) * np.sqrt(32 * _STRETCHES))
     paces = np.ones(len(sizes))
     for _ in range(2):
         prediction = model.predict(passage(paces * steady), places)
@@ -74,16 +83,20 @@ def plan(
         system = np.vstack([response / point, moves, swings])
         better = lsq_linear(system, np.concatenate(wanted), np.array(limits) / steady, method="bvls", max_iter=30).x
         outlet, paces = outlet + response @ (better - paces), better
+    # A move that is barely worth making is more likely noise, so each is shortened by a little.
+    move, least = math.log(paces[0] * steady / pace), _LEAST_MOVE * unknown
+    first = pace * math.exp(math.copysign(max(abs(move) - least, 0.0), move))
+    paces[0] = min(max(first, limits[0]), limits[1]) / steady
     elapsed = np.concatenate(([0.0], np.cumsum(paces * steady * sizes)))
     return Plan(paces * steady, np.interp(places, edges, elapsed), outlet)
 
 
-def _coming_inlet(past: Passage, edges: Array, length: float, now_db: float | None) -> Array:
+def _coming_inlet(past: Passage, edges: Array, length: float) -> Array:
     """The present load goes on for a while, and the next ones are like the recent ones."""
     recent = past.edges[1:] > past.edges[-1] - 1.5 * length
     usual = float(np.average(past.inlet_db[recent], weights=np.diff(past.edges)[recent]))
     ahead = ((edges[1:] + edges[:-1]) / 2 - edges[0]) / length
-    coming: Array = usual + ((now_db or past.inlet_db[-1]) - usual) * np.exp(-ahead / _LOAD_PERSISTENCE)
+    coming: Array = usual + (past.inlet_db[-1] - usual) * np.exp(-ahead / _LOAD_PERSISTENCE)
     return coming
 
 
