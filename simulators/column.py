@@ -1,5 +1,6 @@
-"""The grain in a mixed-flow dryer: lanes side by side, each a stack of layers that keep their identity."""
+"""The grain in a dryer: lanes side by side, each a stack of layers that keep their identity."""
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,6 +70,12 @@ class Column:
 
     def _name_fields(self) -> None:
         self.dry, self.moisture_db, self.temperature, self.initial_db, self.core_excess_db = self._state
+
+    def lane(self, number: int) -> "Column":
+        """A view of one lane's layers, through which they can be dried."""
+        view = copy.copy(self)
+        view.__setstate__({"_state": self._state[:, number : number + 1]})
+        return view
 
     def volumes(self) -> Array:
         return self.dry * self._swelling(self.moisture_db)

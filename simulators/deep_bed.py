@@ -68,6 +68,7 @@ class DeepBed(Plant):
         each = shares * np.ones(_LAYERS)
         waters, heats = self._between or (each * self.mixed_air.water, each * self.mixed_air.heat)
         self._between = waters, heats = self._exchange(
+            self.column,
             each * hot.dry,
             np.hstack([shares * hot.water, waters[:, :-1]]),
             np.hstack([shares * hot.heat, heats[:, :-1]]),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from config.dryer import DryerSettings
 from config.fuel import FuelSettings
@@ -11,6 +12,7 @@ from config.site import Site
 from models import psychrometrics as air
 from models.burner import heat_fired
 from models.gate import Gate
+from models.grain import Grain
 from simulators.burner import BurnerDesign
 from simulators.column import Portion
 from simulators.deep_bed import DeepBed
@@ -18,13 +20,18 @@ from simulators.furnace import BiomassFurnace
 from simulators.instruments import Instruments, Metering
 from simulators.kernel import Kernel, ThompsonKernel, TwoLayerKernel
 from simulators.plant import Plant, PlantDesign
-from simulators.plc import Plc
+from simulators.plc import ROLLS_STROKE, GatePlc, Plc, RollsPlc
 from simulators.steady import settle
 from simulators.surroundings import Conditions, Surroundings
+from simulators.tower import Tower
 
 _LONGEST_STEP = 60.0
 _AIR_PER_HOLDUP = 4.4e-4  # kg/s of drying air per kg of grain
+_TOWER_AIR = 1.7e-3  # the same, but per kg in the heated zone: about 75 cfm/bu
+_TOWER_REMOVAL, _TOWER_MAIZE_AIR = 6.0, 95.0  # points, degC
+_TOWER_PACE = 2.0  # times Thompson's rate: it gives the usual 2,000 to 3,000 Btu/lb
 _PLUGGED_SHARE = 0.4
+SETPOINTS = (Role.HOLDING_TIME_SETPOINT, Role.ROLL_SPEED_SETPOINT)
 _BIOMASS_MOISTURE = 15.0
 _NO_GATE = Gate(0.0, 60.0, 600.0)
 _BIN_REMOVAL, _BIN_AIR, _BIN_COOL_DOWN = 6.0, 55.0, 7200.0  # points, degC, s
@@ -60,17 +67,19 @@ class SimulatedDryer:
             strokes = plc.scan(seconds / parts, exhaust)
             plant.burner.choked = plc.inputs.fire_choked
             plant.step(seconds / parts, fan=plc.fan_on and plc.inputs.air_proved, flame=plc.burner_on)
-            for _ in range(strokes):
-                plant.stroke(share=_PLUGGED_SHARE if plc.inputs.gate_plugged else 1.0)
+            for size in strokes:
+                plant.stroke(share=size * (_PLUGGED_SHARE if plc.inputs.gate_plugged else 1.0))
             self.instruments.step(seconds / parts)
 
     def read(self, role: str) -> float:
         plc = self.plc
         in_plc: dict[str, float] = {
             Role.HOLDING_TIME_SETPOINT: plc.setpoint,
+            Role.ROLL_SPEED_SETPOINT: plc.setpoint,
             Role.HEARTBEAT: plc.heartbeat,
             Role.IN_CONTROL: plc.in_control,
-            Role.HOLDING_TIME: plc.holding_time,
+            Role.HOLDING_TIME: plc.setting,
+            Role.ROLL_SPEED: plc.setting,
             Role.DISCHARGE_COUNT: plc.discharge_count,
             Role.REMOTE: plc.inputs.remote,
             Role.BURNER_ON: plc.burner_on,
@@ -91,7 +100,7 @@ class SimulatedDryer:
         return float(in_plc[role]) if role in in_plc else self.instruments.read(role)
 
     def write(self, role: str, value: float) -> None:
-        if role == Role.HOLDING_TIME_SETPOINT:
+        if role in SETPOINTS:
             self.plc.setpoint = value
         elif role == Role.HEARTBEAT:
             self.plc.heartbeat = value
@@ -104,21 +113,19 @@ class SimulatedDryer:
 def simulate_dryer(site: Site, name: str) -> SimulatedDryer:
     """The site file's dryer: a column that runs at its target, or a bin that has just been loaded and lit.
 
-    It needs a hold-up and a target, and a column needs a gate.
+    It needs a hold-up and a target, and a column needs a gate or rolls.
     """
     dryer = site.dryers[name]
     assert dryer.holdup and dryer.target_moisture
-    wanted, maize, is_bin = dryer.simulation, dryer.grain == "maize", dryer.kind == "bin"
+    wanted, maize = dryer.simulation, dryer.grain == "maize"
     grain = site.known_grains[dryer.grain]
-    gate = dryer.gate.for_grain(grain.bulk_density) if dryer.gate and not is_bin else _NO_GATE
-    inlet = wanted.inlet_moisture or dryer.target_moisture + (
-        _BIN_REMOVAL if is_bin else 16 if maize else grain.usual_removal
-    )
+    gate, usual = _as_gate(dryer, grain), _usual(dryer, grain)
+    inlet = wanted.inlet_moisture or dryer.target_moisture + usual.removal
     mean = Conditions(inlet / 100, 9.0 if maize else 18.0, 0.78, air.standard_pressure(site.site.altitude))
     humidity = air.humidity_ratio(mean.ambient_temperature, mean.ambient_humidity, mean.pressure)
     volume = air.specific_volume(mean.ambient_temperature, humidity, mean.pressure)
     thompson = wanted.kinetics == "thompson" or (maize and wanted.kinetics is None)
-    kernel: Kernel = ThompsonKernel() if thompson else TwoLayerKernel()
+    kernel: Kernel = usual.maize_kernel if thompson else TwoLayerKernel()
     metering = _metering(dryer)
     design = PlantDesign(
         grain=grain,
@@ -127,29 +134,68 @@ def simulate_dryer(site: Site, name: str) -> SimulatedDryer:
         reference_wb=dryer.target_moisture / 100,
         cooling_share=dryer.cooling_share,
         stroke_mass=gate.stroke_mass,
-        dry_air_flow=wanted.air_flow / volume if wanted.air_flow else _AIR_PER_HOLDUP * dryer.holdup,
+        dry_air_flow=wanted.air_flow / volume if wanted.air_flow else usual.air_per_holdup * dryer.holdup,
         recirculation=dryer.energy.recirculation or 0.0,
         burner=_burner(dryer.fuel, metering),
     )
-    usual_air = _BIN_AIR if is_bin else 110.0 if maize else 75.0
-    setpoint = wanted.drying_air_temperature or min(usual_air, dryer.air_limits(grain)[1])
-    flagged = Role.IN_CONTROL in dryer.signals
-    if is_bin:
-        plant: Plant = _deep_bed(dryer, design, mean, setpoint)
-        plc = Plc(gate, gate.max_holding_time, cool_down=_BIN_COOL_DOWN, has_control_flag=flagged)
+    setpoint = wanted.drying_air_temperature or min(usual.air_temperature, dryer.air_limits(grain)[1])
+    if dryer.continuous:
+        plant = (Tower if dryer.kind == "tower" else Plant)(design, mean, setpoint)
+        plc = _column_plc(dryer, gate, settle(plant, gate, dryer.target_moisture / 100))
     else:
-        assert dryer.gate
-        plant = Plant(design, mean, setpoint)
-        plc = Plc(
-            gate,
-            settle(plant, gate, dryer.target_moisture / 100),
-            discharge_time=dryer.gate.discharge_time,
-            firing_cap=dryer.gate.firing_cap,
-            longest_standstill=dryer.gate.firing_cap,
-            has_control_flag=flagged,
-        )
+        plant = _deep_bed(dryer, design, mean, setpoint)
+        flagged = Role.IN_CONTROL in dryer.signals
+        plc = GatePlc(gate, gate.max_holding_time, cool_down=_BIN_COOL_DOWN, has_control_flag=flagged)
     instruments = Instruments(plant, metering, set(dryer.signals), wanted.seed)
     return SimulatedDryer(plant, plc, instruments, Surroundings(mean, wanted.load_spread / 100, wanted.seed).at)
+
+
+class _Usual(NamedTuple):
+    removal: float  # points
+    air_temperature: float
+    air_per_holdup: float = _AIR_PER_HOLDUP
+    maize_kernel: Kernel = ThompsonKernel()
+
+
+def _usual(dryer: DryerSettings, grain: Grain) -> _Usual:
+    """How a dryer of this kind is run, where the site file does not say."""
+    maize = dryer.grain == "maize"
+    if dryer.kind == "bin":
+        return _Usual(_BIN_REMOVAL, _BIN_AIR)
+    if dryer.kind == "tower":
+        return _Usual(
+            min(_TOWER_REMOVAL, grain.usual_removal),
+            _TOWER_MAIZE_AIR if maize else 75.0,
+            _TOWER_AIR * (1 - dryer.cooling_share),
+            ThompsonKernel(_TOWER_PACE),
+        )
+    return _Usual(16.0, 110.0) if maize else _Usual(grain.usual_removal, 75.0)
+
+
+def _as_gate(dryer: DryerSettings, grain: Grain) -> Gate:
+    """The dryer's gate, or one that passes the same flows as its rolls."""
+    if not dryer.continuous:
+        return _NO_GATE
+    if rolls := dryer.rolls:
+        shortest, longest = (100 * ROLLS_STROKE / speed for speed in (rolls.max_speed, rolls.min_speed))
+        return Gate(rolls.capacity * ROLLS_STROKE, shortest, longest)
+    assert dryer.gate
+    return dryer.gate.for_grain(grain.bulk_density)
+
+
+def _column_plc(dryer: DryerSettings, gate: Gate, holding_time: float) -> Plc:
+    flagged = Role.IN_CONTROL in dryer.signals
+    if rolls := dryer.rolls:
+        return RollsPlc(rolls.min_speed, rolls.max_speed, 100 * ROLLS_STROKE / holding_time, has_control_flag=flagged)
+    assert dryer.gate
+    return GatePlc(
+        gate,
+        holding_time,
+        discharge_time=dryer.gate.discharge_time,
+        firing_cap=dryer.gate.firing_cap,
+        longest_standstill=dryer.gate.firing_cap,
+        has_control_flag=flagged,
+    )
 
 
 def _deep_bed(dryer: DryerSettings, design: PlantDesign, mean: Conditions, setpoint: float) -> DeepBed:

@@ -58,11 +58,14 @@ class Plant:
         self.design = design
         self.conditions = conditions
         self.air_setpoint = air_setpoint
-        self.column = Column(design.holdup, design.reference_wb, design.lane_speeds)
+        self.column = self._empty_column()
         self.burner = Burner(design.burner)
         self.totals = Totals()
         self.last_stroke = self.column.top_up(conditions.inlet_moisture_wb, conditions.ambient_temperature)
         self.fresh_air = self.mixed_air = self.drying_air = self.exhaust = self._returned = Stream()
+
+    def _empty_column(self) -> Column:
+        return Column(self.design.holdup, self.design.reference_wb, self.design.lane_speeds)
 
     @property
     def bed(self) -> tuple[float, float]:
@@ -114,24 +117,27 @@ class Plant:
         cold = cooled * (_COOLING_AIR * design.dry_air_flow / (design.holdup * (1 - design.cooling_share)))
         self.fresh_air = intake + ambient * float(cold.sum())
 
-        flow = hot * self.drying_air.dry + cold
-        water, heat = self._exchange(
-            flow,
+        flow, water, heat = self._cross(
+            hot * self.drying_air.dry + cold,
             hot * self.drying_air.water + cold * ambient.water,
             hot * self.drying_air.heat + cold * ambient.heat,
             seconds,
         )
         # The air from the lowest layers is the driest, so that is what goes back to the burner.
-        reuse = design.recirculation * design.dry_air_flow / len(design.lane_speeds)
+        reuse = design.recirculation * design.dry_air_flow / len(flow)
         back = np.clip((reuse - (np.cumsum(flow, axis=1) - flow)) / np.maximum(flow, 1e-12), 0, 1)
         self._returned = Stream(*(float(np.vdot(back, part)) for part in (flow, water, heat)))
         self.exhaust = Stream(*(float(part.sum()) for part in (flow, water, heat))) + self._returned * -1
         self.totals.fired += self.burner.fired * seconds
         self.totals.lost += self.burner.lost * seconds
 
-    def _exchange(self, flow: Array, water: Array, heat: Array, seconds: float) -> tuple[Array, Array]:
+    def _cross(self, flow: Array, water: Array, heat: Array, seconds: float) -> tuple[Array, Array, Array]:
+        """Takes each layer's air through the grain, and returns the dry air, vapour and heat that leave."""
+        return flow, *self._exchange(self.column, flow, water, heat, seconds)
+
+    def _exchange(self, column: Column, flow: Array, water: Array, heat: Array, seconds: float) -> tuple[Array, Array]:
         """Passes each layer's air through it, and returns the vapour (kg/s) and heat (kW) that leave."""
-        column, pressure, isotherm = self.column, self.conditions.pressure, self.design.grain.isotherm
+        pressure, isotherm = self.conditions.pressure, self.design.grain.isotherm
         air_flow, dry = np.maximum(flow, 1e-12), np.maximum(column.dry, 1e-12)
         ratio_in = water / air_flow
         temperature_in = (heat / air_flow - air.LATENT_HEAT_AT_ZERO * ratio_in) / (

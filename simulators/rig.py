@@ -15,7 +15,7 @@ from config.site import Site
 from config.tags import TagSettings
 from drivers.clock import Clock
 from drivers.scaling import to_raw
-from simulators.dryer import SimulatedDryer, simulate_dryer
+from simulators.dryer import SETPOINTS, SimulatedDryer, simulate_dryer
 from simulators.faults import Faults
 from simulators.plc import Plc
 
@@ -132,7 +132,7 @@ class Rig:
         plc.heartbeat_timeout = max(10.0, self._clock.allowance(_SLOWEST_HEARTBEAT))
         if Role.HEARTBEAT not in signals:
             plc.heartbeat += 1  # a PLC that is given none does not wait for one
-        if self.faults.find("restart", [tag.partition(".")[0] for tag in signals.get(Role.HOLDING_TIME_SETPOINT, ())]):
+        if self.faults.find("restart", [tag.partition(".")[0] for role in SETPOINTS for tag in signals.get(role, ())]):
             plc.restart()
         dryer.step(seconds)
 

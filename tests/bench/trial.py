@@ -12,7 +12,7 @@ from scada.dryer.cosimulation import Cosimulation
 from simulators.instruments import Instruments, Metering
 from simulators.kernel import ThompsonKernel, TwoLayerKernel
 from simulators.plant import Plant, PlantDesign
-from simulators.plc import Plc
+from simulators.plc import GatePlc
 from simulators.steady import settle
 from tests.bench.reference_plant import ThinLayerPlant
 from tests.support.sites import site_of, starter
@@ -32,7 +32,7 @@ class SimulatorPlant:
         design = PlantDesign(grain, kernel, scenario.holdup, scenario.target / 100, 0.2, scenario.stroke_mass, 8.4)
         gate = Gate(scenario.stroke_mass, *LIMITS)
         self.plant = Plant(design, conditions, air_setpoint)
-        self.plc = Plc(gate, settle(self.plant, gate, scenario.target / 100))
+        self.plc = GatePlc(gate, settle(self.plant, gate, scenario.target / 100))
         if scenario.cold:
             self.plant = Plant(design, conditions, air_setpoint)
         self.instruments = Instruments(self.plant, Metering(), set(SENSED), scenario.seed)
@@ -47,7 +47,7 @@ class SimulatorPlant:
         plc.heartbeat, plc.setpoint = plc.heartbeat + 1, holding_time
         strokes = plc.scan(seconds, 0)
         plant.step(seconds, fan=plc.fan_on, flame=plc.burner_on)
-        portions = [plant.stroke() for _ in range(strokes)]
+        portions = [plant.stroke() for _ in strokes]
         self.instruments.step(seconds)
         return portions
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from models.gate import Gate
-from simulators.plc import Plc
+from simulators.plc import GatePlc
 from tests.support.structured_text import FunctionBlock
 
 SOURCE = (Path(__file__).parents[2] / "deploy/plc/DischargeGate.st").read_text()
@@ -17,7 +17,7 @@ NONSENSE = (0.0, -5.0, math.nan, math.inf, 0.5, 1e6)
 
 @pytest.mark.parametrize("seed", range(3))
 def test_it_does_what_the_simulated_plc_does(seed):
-    chance, block, plc = random.Random(seed), FunctionBlock(SOURCE), Plc(Gate(75, 25, 600), 100.0, firing_cap=300.0)
+    chance, block, plc = random.Random(seed), FunctionBlock(SOURCE), GatePlc(Gate(75, 25, 600), 100.0, firing_cap=300.0)
     block.call(CycleTime=0.0, Remote=True, MaxFiringHoldingTime=300.0)
     seen = set()
     for _ in range(60):
@@ -93,7 +93,7 @@ def test_no_two_senseless_settings_hold_the_gate_open_or_shut():
             block.values = dict(at_power_up)
             found = block.call(CycleTime=1.0, Discharge=True, **given)
             shortest, longest, local, opening, cap = given.values()
-            plc = Plc(Gate(75, shortest, longest), local, discharge_time=opening, firing_cap=cap)
+            plc = GatePlc(Gate(75, shortest, longest), local, discharge_time=opening, firing_cap=cap)
             assert 0 < found["Opening"] < found["HoldingTime"] == plc.holding_time <= 600, given
 
 

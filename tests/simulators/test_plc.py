@@ -1,12 +1,12 @@
 import pytest
 
 from models.gate import Gate
-from simulators.plc import Plc
+from simulators.plc import GatePlc
 
 
 @pytest.fixture
 def plc():
-    return Plc(Gate(75, 25, 600), local_holding_time=100)
+    return GatePlc(Gate(75, 25, 600), local_holding_time=100)
 
 
 def run(plc, seconds, *, beating=True, setpoint=None, exhaust=45):
@@ -14,7 +14,7 @@ def run(plc, seconds, *, beating=True, setpoint=None, exhaust=45):
     for _ in range(seconds):
         plc.heartbeat += beating
         plc.setpoint = setpoint or plc.setpoint
-        strokes += plc.scan(1, exhaust)
+        strokes += sum(plc.scan(1, exhaust))
     return strokes
 
 
@@ -92,7 +92,7 @@ def test_a_local_holding_time_of_nothing_does_not_empty_the_column(plc):
 
 
 def test_a_restart_clears_the_flag_and_keeps_the_firing_cap():
-    plc = Plc(Gate(75, 25, 600), 500, firing_cap=200, has_control_flag=True)
+    plc = GatePlc(Gate(75, 25, 600), 500, firing_cap=200, has_control_flag=True)
     plc.in_control = True
     run(plc, 2, setpoint=50)
     plc.restart()
