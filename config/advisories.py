@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from config.dryer import CONTROL_KEYS, DryerSettings
+from config.dryer import DryerSettings
 from config.profiles import shipped_profiles
 from config.site import Site
 
@@ -40,10 +40,15 @@ def _about_bin(dryer: DryerSettings, name: str) -> Iterator[str]:
         yield f"dryers.{name}.fuel: without it, the burner is taken to add a natural-gas flame's water to the air"
 
 
+def _setting(dryer: DryerSettings) -> tuple[str, str]:
+    """The role that sets its discharge, and what people call that setting."""
+    return ("roll_speed_setpoint", "roll speed") if dryer.has_rolls else ("holding_time_setpoint", "holding time")
+
+
 def _about_writes(site: Site, name: str) -> Iterator[str]:
     dryer = site.dryers[name]
     signals = dryer.signals
-    if "in_control" in signals and (dryer.kind == "bin" or "holding_time_setpoint" not in signals):
+    if "in_control" in signals and (dryer.kind == "bin" or _setting(dryer)[0] not in signals):
         yield f"dryers.{name}.signals.in_control: it is always written as 0, since this dryer's discharge is never set"
     if "remote" not in signals and (needy := sorted(signals.keys() & {"start_request", "drying_air_setpoint"})):
         yield f"dryers.{name}.signals: without remote, {' and '.join(needy)} cannot be used"
@@ -55,16 +60,17 @@ def _about_writes(site: Site, name: str) -> Iterator[str]:
 def _about_dryer(site: Site, name: str) -> Iterator[str]:
     dryer = site.dryers[name]
     signals = dryer.signals
+    setpoint, setting = _setting(dryer)
     if dryer.kind == "bin":
         yield from _about_bin(dryer, name)
-    elif missing := [key for key in CONTROL_KEYS if getattr(dryer, key) is None]:
+    elif missing := dryer.missing_for_control:
         yield f"dryers.{name}: recorded only; control needs {', '.join(missing)}"
-    elif missing := [role for role in ("holding_time_setpoint", "remote") if role not in signals]:
-        yield f"dryers.{name}.signals: no holding time is written without {' and '.join(missing)}"
+    elif missing := [role for role in (setpoint, "remote") if role not in signals]:
+        yield f"dryers.{name}.signals: no {setting} is written without {' and '.join(missing)}"
     elif "heartbeat" not in signals:
         yield f"dryers.{name}.signals: without heartbeat the PLC cannot tell when this program stops"
     elif "in_control" not in signals:
-        yield f"dryers.{name}.signals: without in_control the PLC keeps the last holding time for ever in monitor"
+        yield f"dryers.{name}.signals: without in_control the PLC keeps the last {setting} for ever in monitor"
     yield from _about_writes(site, name)
     if dryer.fuel is None and signals.keys() & {"fuel_total", "fuel_flow", "fuel_weight"}:
         yield f"dryers.{name}.fuel: without it the fuel meter gives no energy indexes"

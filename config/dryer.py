@@ -9,6 +9,7 @@ from config.alarms import DryerAlarmSettings
 from config.energy import AccuracySettings, EnergySettings
 from config.fuel import FuelSettings
 from config.gate import GateSettings
+from config.roles import Role
 from config.rolls import RollsSettings
 from config.section import Length, Mass, Percent, Section, Temperature, between
 from config.simulation import SimulationSettings
@@ -18,8 +19,12 @@ from models.grain import Grain, Use
 
 Mode = Literal["monitor", "manual", "auto"]
 Kind = Literal["mixed-flow", "tower", "bin"]
+CONTROL_KEYS = ("target_moisture", "holdup")  # beside a gate or rolls
 TARGET_LIMITS = (5.0, 30.0)
-_MIXED_FLOW_MAIZE_AIR = 135.0  # degC: a kernel meets the hottest air only in passing
+# degC. In a mixed-flow dryer a kernel meets the hottest air only in passing. Towers run at 180 to 220 degF.
+_MAIZE_AIR = {"mixed-flow": 135.0, "tower": 110.0}
+ROLL_ROLES = (Role.ROLL_SPEED, Role.ROLL_SPEED_SETPOINT)
+GATE_ROLES = (Role.HOLDING_TIME, Role.HOLDING_TIME_SETPOINT, Role.DISCHARGE_COUNT)
 _HOTTEST_GRAIN = 70.0  # degC
 
 
@@ -128,7 +133,28 @@ class DryerSettings(Section):
     def _fits_its_kind(self) -> Self:
         if self.kind != "bin" and "bin" in self.model_fields_set:
             raise ValueError('its bin table goes with kind = "bin"')
+        if self.gate and self.rolls:
+            raise ValueError("it has both a gate table and a rolls table; keep the one that lets its grain out")
+        if self.kind == "bin" and (self.rolls or self.max_flow):
+            raise ValueError('rolls and max_flow go with kind = "tower" or "mixed-flow"')
+        if self.rolls and self.max_flow and self.max_flow <= self.rolls.capacity * self.rolls.min_speed / 100:
+            raise ValueError("max_flow is not above what the rolls pass at min_speed; check both, and their units")
         return self
+
+    @property
+    def has_rolls(self) -> bool:
+        """With neither a gate table nor a rolls table, its signals tell, and then its kind."""
+        if self.gate or self.rolls:
+            return self.rolls is not None
+        if self.signals.keys() & {*ROLL_ROLES, *GATE_ROLES}:
+            return bool(self.signals.keys() & ROLL_ROLES)
+        return self.kind == "tower"
+
+    @property
+    def missing_for_control(self) -> list[str]:
+        """The keys without which it can be neither controlled nor simulated."""
+        discharge = ("rolls" if self.has_rolls else "gate",) if self.continuous else ()
+        return [key for key in (*CONTROL_KEYS, *discharge) if getattr(self, key) is None]
 
     @property
     def continuous(self) -> bool:
@@ -143,13 +169,10 @@ class DryerSettings(Section):
         """The coolest and the hottest drying air for a grain, in degC."""
         air = self.drying_air
         hottest = air.max_temperature or grain.hottest_air_for(air.use)
-        if self.kind == "mixed-flow" and grain.name == "maize" and not (air.max_temperature or air.use):
-            hottest = _MIXED_FLOW_MAIZE_AIR
+        if grain.name == "maize" and not (air.max_temperature or air.use):
+            hottest = _MAIZE_AIR.get(self.kind, hottest)
         return min(air.min_temperature, hottest), hottest
 
     def hottest_grain(self, grain: Grain) -> float:
         """The grain temperature above which an alarm sounds, in degC. No grain may be hotter than its air may."""
         return self.alarms.max_grain_temperature or min(self.air_limits(grain)[1], _HOTTEST_GRAIN)
-
-
-CONTROL_KEYS = ("target_moisture", "holdup", "gate")

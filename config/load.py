@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_settings import EnvSettingsSource, SettingsError
 
-from config.dryer import CONTROL_KEYS
+from config.bushels import weigh_bushels
 from config.problems import Problem, UserError, explain, refuse
 from config.profiles import expand_profiles
 from config.section import Section, suggest
@@ -38,7 +38,7 @@ def build_site(tables: dict[str, Any], path: Path, without: Collection[str] = ()
         tables = _overlay(tables, EnvSettingsSource(Site)())
     except SettingsError as error:
         raise UserError(f"environment: {error}; set single keys, like DRYER_HTTP__LISTEN") from error
-    tables = _without(tables, without)
+    tables = weigh_bushels(_without(tables, without))
     tables, problems = expand_profiles(tables, path.parent)
     # BaseSettings would take a stray key that starts with "_" for an option of its own.
     problems += [_unknown(key, key) for key in tables if key not in Site.model_fields]
@@ -73,11 +73,10 @@ def require_control_keys(site: Site, name: str, path: Path, *, or_bin: bool = Fa
     dryer = site.dryers[name]
     problems = [
         Problem(f"dryers.{name}.{key}", "this key is missing, and this command needs it")
-        for key in CONTROL_KEYS
-        if getattr(dryer, key) is None and (key != "gate" or dryer.kind != "bin")
+        for key in dryer.missing_for_control
     ]
-    if dryer.kind != "mixed-flow" and not or_bin:
-        problems = [Problem(f"dryers.{name}.kind", 'this command needs a "mixed-flow" dryer')]
+    if not dryer.continuous and not or_bin:
+        problems = [Problem(f"dryers.{name}.kind", 'this command needs a "mixed-flow" or "tower" dryer')]
     if problems:
         raise refuse(path, problems)
 

@@ -8,14 +8,15 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from config.dryer import CONTROL_KEYS, as_list
+from config.dryer import CONTROL_KEYS, GATE_ROLES, ROLL_ROLES, as_list
 from config.fuel import parse_heating_value
 from config.grains import shipped_grains
 from config.links import SerialPort
 from config.overlaps import check_overlaps
 from config.problems import Problem
 from config.protocols.registry import protocol_of
-from config.roles import ROLES
+from config.roles import ROLES, Role
+from config.rolls import RollsSettings
 from config.section import suggest
 from config.tags import TagSettings
 from config.units import parse_quantity, spellings
@@ -83,12 +84,13 @@ def _common_settings(tag: object) -> TagSettings | None:
 
 def _check_companions(key: str, dryer: Tables) -> Iterator[Problem]:
     needs = {
-        "holding_time_setpoint": CONTROL_KEYS,
+        "holding_time_setpoint": (*CONTROL_KEYS, "gate"),
+        "roll_speed_setpoint": (*CONTROL_KEYS, "rolls"),
         "air_flow_pressure": ("air_meter",),
     }
     for role in _table(dryer, "signals"):
         for needed in needs.get(role, ()):
-            if needed not in dryer:
+            if needed not in dryer and not _of_other_discharge(role, dryer):
                 yield Problem(f"{key}.{needed}", f"this key is missing; the {role} signal needs it")
     signals = _table(dryer, "signals")
     if signals.keys() & {"start_request", "stop_request"} and "running" not in signals:
@@ -98,9 +100,24 @@ def _check_companions(key: str, dryer: Tables) -> Iterator[Problem]:
             yield Problem(f"{key}.signals.{point}_grain_temperature", f"this key is missing; {point}_sensor needs it")
 
 
+def _of_other_discharge(role: str, dryer: Tables) -> str | None:
+    """Why a role does not fit the way in which this dryer lets its grain out."""
+    rolls = "rolls" in dryer or _table(dryer, "signals").keys() & ROLL_ROLES
+    if role in ROLL_ROLES and "gate" in dryer and "rolls" not in dryer:
+        return f"this dryer has a gate, not rolls; use {GATE_ROLES[ROLL_ROLES.index(Role(role))]}"
+    if role in GATE_ROLES and rolls and "gate" not in dryer:
+        return (
+            "this dryer has rolls, not a gate; use roll_speed and roll_speed_setpoint, and discharged_mass for a scale"
+        )
+    return None
+
+
 def _check_role(name: str, bound: object, tags: dict[str, TagSettings | None], dryer: Tables) -> Iterator[str]:
     if name not in ROLES:
         yield f"unknown role; {suggest(name, ROLES)}"
+        return
+    if misplaced := _of_other_discharge(name, dryer):
+        yield misplaced
         return
     if not isinstance(bound, list):
         return
@@ -131,7 +148,11 @@ def _misfit(name: str, tag: TagSettings, dryer: Tables) -> str | None:
             if not unit.startswith(per):
                 return f"is in {tag.unit!r} but the heating value is per {per}; give both by mass or by volume"
         if name == "holding_time_setpoint":
-            return _cannot_hold(tag, _table(dryer, "gate"))
+            keys = ("min_holding_time", "max_holding_time")
+            return _cannot_hold(tag, {key: parse_quantity(_table(dryer, "gate").get(key), "s")[0] for key in keys})
+        if name == "roll_speed_setpoint":
+            rolls = RollsSettings.model_validate(_table(dryer, "rolls"))
+            return _cannot_hold(tag, {"min_speed": rolls.min_speed, "max_speed": rolls.max_speed})
     except ValueError:
         pass  # reported at the key that is wrong
     return None
@@ -141,10 +162,11 @@ def _holds_a_flag(tag: TagSettings) -> bool:
     return (tag.from_raw.factor, tag.from_raw.shift) == (1, 0) and tag.limits[0] <= 0 and tag.limits[1] >= 1
 
 
-def _cannot_hold(tag: TagSettings, gate: Tables) -> str | None:
+def _cannot_hold(tag: TagSettings, limits: dict[str, float]) -> str | None:
     low, high = sorted(tag.from_raw.inside(raw) for raw in tag.raw_limits)
-    for key in ("min_holding_time", "max_holding_time"):
-        seconds, _ = parse_quantity(gate.get(key), "s")
-        if not max(low, tag.limits[0]) <= seconds <= min(high, tag.limits[1]):
-            return f"cannot hold {key} ({seconds:g} s); change its type, scale or range, or that limit"
+    for key, setting in limits.items():
+        if not max(low, tag.limits[0]) <= setting <= min(high, tag.limits[1]):
+            return (
+                f"cannot hold {key} ({setting:g} {tag.from_raw.unit}); change its type, scale or range, or that limit"
+            )
     return None

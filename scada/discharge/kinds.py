@@ -3,6 +3,7 @@
 from config.site import Site
 from scada.discharge.gate import UNSIZED, TimedGate
 from scada.discharge.interface import Discharge
+from scada.discharge.rolls import UNSIZED_ROLLS, MeteringRolls
 
 
 def discharge_of(site: Site, name: str, grain: str | None = None) -> Discharge:
@@ -12,4 +13,6 @@ def discharge_of(site: Site, name: str, grain: str | None = None) -> Discharge:
     discharge: Discharge = UNSIZED
     if dryer.gate:
         discharge = TimedGate.of(dryer.gate, usual.bulk_density)
+    elif dryer.has_rolls:
+        discharge = MeteringRolls.of(dryer.rolls, dryer.holdup) if dryer.rolls else UNSIZED_ROLLS
     return discharge.heavier(site.known_grains.get(grain or "", usual).bulk_density / usual.bulk_density)

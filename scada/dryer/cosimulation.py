@@ -45,13 +45,13 @@ class Cosimulation:
         # Unless it is told otherwise, the last answer is in force.
         decision = self.dryer.step(self._elapsed, numbers, self.last_setting | {Role.REMOTE: 1.0}).process.decision
         advice = decision.advice
-        assert advice
-        self._setting = decision.setpoint or loop.discharge.setting(advice.flow)
+        if advice:  # there is none while rolls that have never turned report a speed of 0
+            self._setting = decision.setpoint or loop.discharge.setting(advice.flow)
         return {
             **self.last_setting,
-            "predicted_outlet_moisture": advice.predicted_outlet_moisture,
-            "ready": advice.ready,
-            "reason": advice.reason,
+            "predicted_outlet_moisture": advice.predicted_outlet_moisture if advice else None,
+            "ready": bool(advice and advice.ready),
+            "reason": self.dryer.status.process.reason,
             "alarms": [
                 {"name": alarm.name, "priority": alarm.definition.priority, "key": alarm.definition.kind}
                 | {"detail": alarm.detail, "advice": alarm.definition.advice}
