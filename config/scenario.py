@@ -25,7 +25,9 @@ DryerFault = Literal[
     "air-loss",
     "fire",
     "choked-fire",
+    "fans-off",
 ]
+ColumnFault = Literal["part-empty-inlet", "part-empty-outlet", "recirculating", "emptying"]
 PanelButton = Literal["panel-start", "panel-stop", "panel-reset"]
 
 
@@ -41,7 +43,7 @@ class Fault(Section):
     `target` is a device for a link fault, DEVICE.TAG for a sensor fault, and otherwise a dryer.
     """
 
-    kind: Literal[LinkFault, SensorFault, DryerFault, PanelButton]
+    kind: Literal[LinkFault, SensorFault, DryerFault, ColumnFault, PanelButton]
     target: str
     at: Annotated[float, quantity("s"), Field(ge=0)] = 0.0
     lasts: Duration = math.inf
@@ -68,6 +70,8 @@ def load_scenario(path: Path, site: Site) -> list[Fault]:
             what, names = "device", list(site.devices)
         elif fault.kind in get_args(SensorFault):
             what, names = "tag", tags
+        elif fault.kind in get_args(ColumnFault):
+            what, names = "continuous dryer", [name for name, dryer in site.dryers.items() if dryer.continuous]
         if fault.target not in names:
             problems.append(
                 Problem(f"faults.{number}.target", f"{fault.kind} needs a {what}; {suggest(fault.target, names)}")

@@ -34,7 +34,7 @@ class DeepBed(Plant):
     def bed(self) -> tuple[float, float]:
         return self.design.holdup / self.design.grain.bulk_density / self._area, self._area
 
-    def stroke(self, *, refill: bool = True, share: float = 1.0) -> Portion:
+    def stroke(self, *, share: float = 1.0) -> Portion:
         return Portion()
 
     def step(self, seconds: float, *, fan: bool = True, flame: bool = True) -> None:
@@ -54,7 +54,7 @@ class DeepBed(Plant):
     def _load(self) -> None:
         now = self.conditions
         self.column = Column(self.design.holdup, now.inlet_moisture_wb, self.design.lane_speeds, _LAYERS, _LAYERS)
-        self.last_stroke = self.column.top_up(now.inlet_moisture_wb, now.ambient_temperature)
+        self.last_stroke = self.column.top_up(now.inlet_moisture_wb, now.ambient_temperature, now.traits)
         self.totals.grain_in += self.last_stroke
         self._between = None
 

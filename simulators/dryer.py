@@ -19,10 +19,12 @@ from simulators.deep_bed import DeepBed
 from simulators.furnace import BiomassFurnace
 from simulators.instruments import Instruments, Metering
 from simulators.kernel import Kernel, ThompsonKernel, TwoLayerKernel
+from simulators.moisture_errors import InletSensor, MoistureErrors
 from simulators.plant import Plant, PlantDesign
 from simulators.plc import ROLLS_STROKE, GatePlc, Plc, RollsPlc
 from simulators.steady import settle
-from simulators.surroundings import Conditions, Surroundings
+from simulators.stops import Stops
+from simulators.surroundings import Conditions, Surroundings, TraitSpreads
 from simulators.tower import Tower
 
 _LONGEST_STEP = 60.0
@@ -31,6 +33,7 @@ _TOWER_AIR = 1.7e-3  # the same, but per kg in the heated zone: about 75 cfm/bu
 _TOWER_REMOVAL, _TOWER_MAIZE_AIR = 6.0, 95.0  # points, degC
 _TOWER_PACE = 2.0  # times Thompson's rate: it gives the usual 2,000 to 3,000 Btu/lb
 _PLUGGED_SHARE = 0.4
+_LOW_LEVEL = 0.95  # of the column: where its level switch sits
 SETPOINTS = (Role.HOLDING_TIME_SETPOINT, Role.ROLL_SPEED_SETPOINT)
 _BIOMASS_MOISTURE = 15.0
 _NO_GATE = Gate(0.0, 60.0, 600.0)
@@ -49,6 +52,7 @@ class SimulatedDryer:
     plc: Plc
     instruments: Instruments
     surroundings: Callable[[float], Conditions]
+    stops: Stops
     time: float = 0.0
     _shown_air_setpoint: float = math.nan
 
@@ -63,6 +67,8 @@ class SimulatedDryer:
         for _ in range(parts):
             self.time += seconds / parts
             plant.conditions = self.surroundings(self.time)
+            self.stops.work(self.time, plc)
+            self._route_grain()
             exhaust = plant.exhaust.temperature if plant.exhaust.dry else plant.conditions.ambient_temperature
             strokes = plc.scan(seconds / parts, exhaust)
             plant.burner.choked = plc.inputs.fire_choked
@@ -70,6 +76,18 @@ class SimulatedDryer:
             for size in strokes:
                 plant.stroke(share=size * (_PLUGGED_SHARE if plc.inputs.gate_plugged else 1.0))
             self.instruments.step(seconds / parts)
+
+    def _route_grain(self) -> None:
+        """Sets the conveyors as the PLC's flags say. Emptying ends in a stop, and the column is refilled after it."""
+        plant, inputs = self.plant, self.plc.inputs
+        if plant.feed == "none" and not inputs.emptying:
+            plant.fill()
+        plant.feed = "none" if inputs.emptying else "recirculated" if inputs.recirculating else "wet"
+        if inputs.emptying:
+            level = plant.level
+            inputs.heated_zone_bare = level <= plant.design.cooling_share
+            if not level:
+                self.plc.stop()
 
     def read(self, role: str) -> float:
         plc = self.plc
@@ -88,7 +106,10 @@ class SimulatedDryer:
             Role.STOP_REQUEST: plc.stop_request,
             Role.RUNNING: plc.running,
             Role.FAN_ON: plc.fan_on,
-            Role.GRAIN_LEVEL_LOW: not plc.inputs.grain_level_ok,
+            Role.GRAIN_LEVEL_LOW: not plc.inputs.grain_level_ok
+            or (plc.inputs.emptying and self.plant.level < _LOW_LEVEL),
+            Role.RECIRCULATING: plc.inputs.recirculating and not plc.inputs.emptying,
+            Role.EMPTYING: plc.inputs.emptying,
             Role.TAKE_AWAY_FULL: plc.inputs.take_away_full,
             Role.TRIPPED: plc.tripped,
             Role.FIRE: plc.fire,
@@ -142,12 +163,22 @@ def simulate_dryer(site: Site, name: str) -> SimulatedDryer:
     if dryer.continuous:
         plant = (Tower if dryer.kind == "tower" else Plant)(design, mean, setpoint)
         plc = _column_plc(dryer, gate, settle(plant, gate, dryer.target_moisture / 100))
+        if wanted.cold_start:
+            plant = type(plant)(design, mean, setpoint)
     else:
         plant = _deep_bed(dryer, design, mean, setpoint)
         flagged = Role.IN_CONTROL in dryer.signals
         plc = GatePlc(gate, gate.max_holding_time, cool_down=_BIN_COOL_DOWN, has_control_flag=flagged)
-    instruments = Instruments(plant, metering, set(dryer.signals), wanted.seed)
-    return SimulatedDryer(plant, plc, instruments, Surroundings(mean, wanted.load_spread / 100, wanted.seed).at)
+    inlet_sensor = InletSensor(inlet, wanted.inlet_slope, wanted.inlet_wander)
+    errors = MoistureErrors(wanted.seed, inlet_sensor, wanted.chute_spells_per_day)
+    spreads = TraitSpreads(wanted.drying_rate_spread / 100, wanted.stroke_mass_spread / 100, wanted.inlet_load_error)
+    return SimulatedDryer(
+        plant,
+        plc,
+        Instruments(plant, metering, set(dryer.signals), wanted.seed, errors),
+        Surroundings(mean, wanted.load_spread / 100, wanted.seed, spreads).at,
+        Stops(wanted.seed, wanted.stops_per_day, wanted.night),
+    )
 
 
 class _Usual(NamedTuple):

@@ -10,6 +10,7 @@ from config.roles import Role
 from models import airflow
 from models import psychrometrics as air
 from simulators.air import Stream
+from simulators.moisture_errors import MoistureErrors
 from simulators.plant import Plant
 
 _FAN_POWER = 4.0  # kW per kg/s of drying air, as in the DLG test
@@ -66,7 +67,10 @@ class Metering:
 class Instruments:
     """The simulated sensors and meters of a plant, each with its lag and noise."""
 
-    def __init__(self, plant: Plant, metering: Metering, roles: set[str], seed: int) -> None:
+    def __init__(
+        self, plant: Plant, metering: Metering, roles: set[str], seed: int, errors: MoistureErrors | None = None
+    ) -> None:
+        self.errors = errors or MoistureErrors(seed)
         self._plant = plant
         self._metering = metering
         self._roles = [role for role in _SENSORS if role in roles]
@@ -75,6 +79,7 @@ class Instruments:
         self._sensed = self._truth()
 
     def step(self, seconds: float) -> None:
+        self.errors.step(seconds)
         self._electric_energy += self._power() * seconds
         for role, true in self._truth().items():
             self._sensed[role] += (true - self._sensed[role]) * -math.expm1(-seconds / _SENSORS[role].lag)
@@ -91,7 +96,13 @@ class Instruments:
                 return self._random.gauss(1.2 * _HOPPER - burnt % _HOPPER, 0.3)
             case Role.ELECTRIC_ENERGY:
                 return self._electric_energy
-        sensor, value = _SENSORS[role], self._sensed[role]
+            case Role.INLET_SAMPLE:
+                return self.errors.on_the_bench(*self._plant.entering)
+            case Role.OUTLET_SAMPLE:
+                return self.errors.on_the_bench(
+                    self._plant.last_stroke.moisture_wb, self._plant.last_stroke.temperature
+                )
+        sensor, value = _SENSORS[role], self._sensed[role] * self.errors.chute_share(role)
         return round(self._random.gauss(value, sensor.noise + sensor.relative_noise * abs(value)), 12)  # 0 is reached
 
     def _power(self) -> float:
@@ -117,9 +128,9 @@ class Instruments:
         grain, (bed_depth, bed_area) = plant.design.grain, plant.bed
         # Worked out only for the roles that are wired: some of these are iterations.
         truths: dict[str, Callable[[], float]] = {
-            Role.INLET_MOISTURE: lambda: 100 * now.inlet_moisture_wb,
+            Role.INLET_MOISTURE: lambda: self.errors.at_the_inlet(100 * plant.entering[0], now.traits),
             Role.OUTLET_MOISTURE: lambda: 100 * plant.last_stroke.moisture_wb,
-            Role.INLET_GRAIN_TEMPERATURE: lambda: now.ambient_temperature,
+            Role.INLET_GRAIN_TEMPERATURE: lambda: plant.entering[1],
             Role.OUTLET_GRAIN_TEMPERATURE: lambda: plant.last_stroke.temperature,
             Role.HOT_GRAIN_TEMPERATURE: lambda: plant.hot_grain_temperature,
             Role.BATCH_MASS: lambda: plant.column.contents().mass,

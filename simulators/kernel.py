@@ -31,7 +31,7 @@ class ThompsonKernel:
 
     def drying_rate(self, column: Column, equilibrium_db: Array) -> Array:
         rate = kinetics.thompson_rate(column.moisture_db, column.initial_db, equilibrium_db, column.temperature)
-        return self.pace * rate
+        return self.pace * rate * column.drying_rate
 
     def settle(self, column: Column, removed_db: Array, seconds: float) -> None:
         """Thompson's kernel has no inside."""
@@ -45,8 +45,11 @@ class TwoLayerKernel:
 
     def drying_rate(self, column: Column, equilibrium_db: Array) -> Array:
         shell = column.moisture_db - column.core_excess_db
-        return self.pace * kinetics.wheat_constant(column.temperature) * np.maximum(shell - equilibrium_db, 0)
+        return self._constant(column) * np.maximum(shell - equilibrium_db, 0)
 
     def settle(self, column: Column, removed_db: Array, seconds: float) -> None:
-        evening_out = np.exp(-2 * self.pace * kinetics.wheat_constant(column.temperature) * seconds)
+        evening_out = np.exp(-2 * self._constant(column) * seconds)
         column.core_excess_db[:] = (column.core_excess_db + removed_db) * evening_out
+
+    def _constant(self, column: Column) -> Array:
+        return self.pace * kinetics.wheat_constant(column.temperature) * column.drying_rate

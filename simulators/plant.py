@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -18,6 +19,9 @@ _APPROACH = math.exp(-3.0)  # what is left of the air's temperature difference o
 _COOLING_AIR = 0.6  # per kg of grain, as a share of what the drying zone gets
 _BED_DEPTH = 0.25  # m of grain between an inlet duct and an exhaust duct
 _WALL_LOSS = 1.5e-5  # kW/K per kg of dry matter
+_MOST_CROWDING = 3.0  # times its usual air that grain takes in an emptying column; the rest escapes above it
+
+Feed = Literal["wet", "recirculated", "none"]
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,9 @@ class Plant:
         self.column = self._empty_column()
         self.burner = Burner(design.burner)
         self.totals = Totals()
-        self.last_stroke = self.column.top_up(conditions.inlet_moisture_wb, conditions.ambient_temperature)
+        self.feed: Feed = "wet"
+        self.last_stroke = self._top_up()
+        self._last_returned: Portion | None = None
         self.fresh_air = self.mixed_air = self.drying_air = self.exhaust = self._returned = Stream()
 
     def _empty_column(self) -> Column:
@@ -75,30 +81,62 @@ class Plant:
 
     @property
     def hot_grain_temperature(self) -> float:
-        """Of the lowest grain that the drying air reaches, as the mean of the lanes."""
+        """Of the lowest grain that the drying air reaches, as the mean of the lanes. A bare probe feels the air."""
         volumes = self.column.volumes()
         heated = np.cumsum(volumes, axis=1) - volumes >= self.design.cooling_share * self.column.lane_volume
-        return float(self.column.temperature[np.arange(len(volumes)), heated.argmax(axis=1)].mean())
+        heated &= volumes > 0
+        covered = heated.any(axis=1)
+        if not covered.any():
+            return self.drying_air.temperature if self.drying_air.dry else self.conditions.ambient_temperature
+        return float(self.column.temperature[covered, heated.argmax(axis=1)[covered]].mean())
+
+    @property
+    def level(self) -> float:
+        """The height of the grain in the fullest lane, as a share of the column's."""
+        return float(self.column.volumes().sum(axis=1).max()) / self.column.lane_volume
+
+    @property
+    def entering(self) -> tuple[float, float]:
+        """The moisture (wet basis) and the temperature of the grain that arrives at the top."""
+        if self.feed == "recirculated" and self._last_returned:
+            return self._last_returned.moisture_wb, self._last_returned.temperature
+        return self.conditions.inlet_moisture_wb, self.conditions.ambient_temperature
 
     @property
     def _longest_step(self) -> float:
         """It keeps the explicit step stable."""
         return min(60.0, 0.03 * self.design.holdup / self.design.dry_air_flow)
 
-    def stroke(self, *, refill: bool = True, share: float = 1.0) -> Portion:
-        self.last_stroke = self.column.discharge(share * self.design.stroke_mass)
-        self.totals.grain_out += self.last_stroke
-        if refill:
-            now = self.conditions
-            self.totals.grain_in += self.column.top_up(now.inlet_moisture_wb, now.ambient_temperature)
-        return self.last_stroke
+    def stroke(self, *, share: float = 1.0) -> Portion:
+        """Works the discharge, and returns the grain that left the dryer. Wet grain makes up for any shrinkage."""
+        volume, left = share * self.design.stroke_mass, Portion()
+        if self.feed == "recirculated":
+            passed = self.column.recirculate(volume)
+        else:
+            passed = left = self.column.discharge(volume)
+        self.totals.grain_out += left
+        added = self.fill() if self.feed != "none" else Portion()
+        if passed.dry:
+            self.last_stroke = passed
+            self._last_returned = passed + added if self.feed == "recirculated" else None
+        return left
+
+    def fill(self) -> Portion:
+        """Fills the column to the top with wet grain."""
+        added = self._top_up()
+        self.totals.grain_in += added
+        return added
+
+    def _top_up(self) -> Portion:
+        now = self.conditions
+        return self.column.top_up(now.inlet_moisture_wb, now.ambient_temperature, now.traits)
 
     def step(self, seconds: float, *, fan: bool = True, flame: bool = True) -> None:
         if not fan:
             self.burner.fired = 0.0
             self.fresh_air = self.mixed_air = self.drying_air = self.exhaust = self._returned = Stream()
             return
-        parts = math.ceil(seconds / self._longest_step)
+        parts = math.ceil(seconds / self._longest_step * (_MOST_CROWDING if self.feed == "none" else 1))
         for _ in range(parts):
             self._blow(seconds / parts, flame)
 
@@ -113,7 +151,9 @@ class Plant:
         volumes = self.column.volumes()
         cooling_top = design.cooling_share * self.column.lane_volume
         cooled = np.clip(cooling_top - (np.cumsum(volumes, axis=1) - volumes), 0, volumes)
-        hot = (volumes - cooled) / (volumes - cooled).sum()
+        heated = float((volumes - cooled).sum())
+        blown = max(heated, design.holdup * (1 - design.cooling_share) / _MOST_CROWDING)
+        hot = (volumes - cooled) / blown
         cold = cooled * (_COOLING_AIR * design.dry_air_flow / (design.holdup * (1 - design.cooling_share)))
         self.fresh_air = intake + ambient * float(cold.sum())
 
@@ -128,6 +168,7 @@ class Plant:
         back = np.clip((reuse - (np.cumsum(flow, axis=1) - flow)) / np.maximum(flow, 1e-12), 0, 1)
         self._returned = Stream(*(float(np.vdot(back, part)) for part in (flow, water, heat)))
         self.exhaust = Stream(*(float(part.sum()) for part in (flow, water, heat))) + self._returned * -1
+        self.exhaust += self.drying_air * (1 - heated / blown)
         self.totals.fired += self.burner.fired * seconds
         self.totals.lost += self.burner.lost * seconds
 

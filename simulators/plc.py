@@ -10,6 +10,7 @@ _COOL_DOWN = 1200.0
 _LONGEST_STANDSTILL = 600.0
 _HEARTBEAT_TIMEOUT, _HOLD_PERIOD = 10.0, 600.0
 _EXHAUST_TRIP = 110.0  # degC
+_EMPTYING_EXHAUST = 100.0  # degC at which so little grain is left in the heat that the burner is put out
 _AIR_LIMITS = (20.0, 150.0)
 # In seconds, as in deploy/plc/DischargeGate.st: what stands in for a setting that makes no sense, and where sense ends.
 _USUAL_DISCHARGE_TIME, _USUAL_LOCAL, _USUAL_LONGEST = 1.6, 100.0, 600.0
@@ -34,6 +35,9 @@ class PlcInputs:
     gate_jammed: bool = False
     gate_plugged: bool = False
     fire_choked: bool = False
+    recirculating: bool = False
+    emptying: bool = False
+    heated_zone_bare: bool = False
 
 
 class Plc(ABC):
@@ -56,6 +60,7 @@ class Plc(ABC):
         self.start_request = self.stop_request = False
         self.fire = self.flame_fault = self.air_fault = False
         self._purge_left = self._cooling_left = self._held_for = 0.0
+        self._nothing_to_heat = False
         self._longest_standstill = longest_standstill
         self._cool_down = cool_down
         self._has_control_flag = has_control_flag
@@ -74,7 +79,8 @@ class Plc(ABC):
 
     @property
     def burner_on(self) -> bool:
-        return self._may_work and self.inputs.burner_switch and self._held_for <= self._longest_standstill
+        wanted = self.inputs.burner_switch and not self._nothing_to_heat
+        return self._may_work and wanted and self._held_for <= self._longest_standstill
 
     @property
     def discharging(self) -> bool:
@@ -82,7 +88,8 @@ class Plc(ABC):
 
     @property
     def _may_work(self) -> bool:
-        return self.running and self.fan_on and self._purge_left <= 0 and self.inputs.grain_level_ok
+        level_ok = self.inputs.grain_level_ok or self.inputs.emptying
+        return self.running and self.fan_on and self._purge_left <= 0 and level_ok
 
     def accepts_air_setpoint(self, temperature: float) -> bool:
         return self.inputs.remote and _AIR_LIMITS[0] <= temperature <= _AIR_LIMITS[1]
@@ -143,6 +150,8 @@ class Plc(ABC):
         inputs = self.inputs
         self._purge_left, self._cooling_left = max(self._purge_left - seconds, 0), max(self._cooling_left - seconds, 0)
         self._held_for = self._held_for + seconds if inputs.take_away_full else 0.0
+        bare = inputs.heated_zone_bare or exhaust_temperature > _EMPTYING_EXHAUST
+        self._nothing_to_heat = inputs.emptying and (self._nothing_to_heat or bare)
         if self.stop_request:
             self.stop()
         elif self.start_request and inputs.remote:

@@ -33,7 +33,11 @@ _CONTACTS = {
     "low-level": ("grain_level_ok", False),
     "fire": ("fire", True),
     "choked-fire": ("fire_choked", True),
+    "fans-off": ("fan_switch", False),
+    "recirculating": ("recirculating", True),
+    "emptying": ("emptying", True),
 }
+_CHUTES = {"part-empty-inlet": Role.INLET_MOISTURE, "part-empty-outlet": Role.OUTLET_MOISTURE}
 _BUTTONS = {"panel-start": Plc.start, "panel-stop": Plc.stop, "panel-reset": Plc.reset_trip}
 
 
@@ -134,6 +138,7 @@ class Rig:
             plc.heartbeat += 1  # a PLC that is given none does not wait for one
         if self.faults.find("restart", [tag.partition(".")[0] for role in SETPOINTS for tag in signals.get(role, ())]):
             plc.restart()
+        dryer.instruments.errors.starved = {role for kind, role in _CHUTES.items() if self.faults.find(kind, (name,))}
         dryer.step(seconds)
 
     def _show(self) -> None:

@@ -6,7 +6,8 @@ from models.gate import Gate
 from simulators.kernel import ThompsonKernel, TwoLayerKernel
 from simulators.plant import Plant, PlantDesign
 from simulators.steady import run_steadily, settle
-from simulators.surroundings import Conditions, Surroundings
+from simulators.surroundings import Conditions, Surroundings, TraitSpreads
+from simulators.tower import Tower
 from tests.support.published import DLG_TABLE_2
 
 MAIZE = shipped_grains()["maize"].named("maize")
@@ -25,17 +26,28 @@ def enthalpy(stream):
     return stream.dry * psychrolib.GetMoistAirEnthalpy(stream.temperature, stream.humidity_ratio) / 1000
 
 
-@pytest.mark.parametrize(("kernel", "recirculation"), [(ThompsonKernel(), 0), (TwoLayerKernel(), 0.5)])
-def test_dry_matter_water_and_energy_balance_from_a_cold_start(kernel, recirculation):
-    plant, loads = make_plant(kernel, recirculation=recirculation), Surroundings(DLG_DAY, 0.02, seed=3)
+@pytest.mark.parametrize(
+    ("kind", "kernel", "cooling_share", "recirculation", "air", "seconds"),
+    [
+        (Plant, ThompsonKernel(), 0.2, 0, 8.4, 30),
+        (Plant, TwoLayerKernel(), 0.2, 0.5, 8.4, 30),
+        (Tower, ThompsonKernel(2), 0.25, 0.3, 24, 5),
+        (Tower, TwoLayerKernel(), 0, 0, 32, 5),
+    ],
+)
+def test_dry_matter_water_and_energy_balance_over_a_whole_run(kind, kernel, cooling_share, recirculation, air, seconds):
+    plant = kind(PlantDesign(MAIZE, kernel, 19_000, 0.15, cooling_share, 75, air, recirculation), DLG_DAY, 95)
+    loads = Surroundings(DLG_DAY, 0.02, 3, TraitSpreads(0.12, 0.04))
     before, water_to_air, heat_to_air = plant.column.contents(), 0.0, 0.0
     for step in range(1440):
         plant.conditions = loads.at(30 * step)
-        plant.step(30, flame=not 700 < step < 760)
-        water_to_air += 30 * (plant.exhaust.water - plant.fresh_air.water)
-        heat_to_air += 30 * (enthalpy(plant.exhaust) - enthalpy(plant.fresh_air))
+        plant.feed = "recirculated" if step < 200 else "wet" if step < 1000 else "none"
+        plant.step(seconds, flame=not 700 < step < 760)
+        water_to_air += seconds * (plant.exhaust.water - plant.fresh_air.water)
+        heat_to_air += seconds * (enthalpy(plant.exhaust) - enthalpy(plant.fresh_air))
         if step % 3 == 0:
-            plant.stroke()
+            plant.stroke(share=1 if step < 1000 else 2.5)
+    assert plant.column.contents().mass == 0
     totals = plant.totals
     came, went = before + totals.grain_in, plant.column.contents() + totals.grain_out
     combustion_water = totals.fired / 50_000 * 2.25
