@@ -3,18 +3,21 @@
 import argparse
 import os
 from importlib import import_module
+from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the dryer command sets it
 os.environ.setdefault("MPLBACKEND", "agg")
 
-PARTS = ["control", "guard", "month", "kills", "faults", "console", "accounts", "batches", "cost"]
+PARTS = ["control", "economy", "speed", "guard", "month", "kills", "faults", "console", "accounts", "batches", "cost"]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="make bench")
     parser.add_argument("part", nargs="?", choices=[*PARTS, "tune"], help="tune repeats the baselines' search")
-    part = parser.parse_args().part
-    if part == "tune":
-        import_module("tests.bench.control").retune()
-    else:
-        for name in [part] if part else PARTS:
-            import_module(f"tests.bench.{name}").main()
+    parser.add_argument("--log", type=Path, help="the real wheat dryer's log, which the control part then replays")
+    arguments = parser.parse_args()
+    if arguments.log and arguments.part not in {None, "control"}:
+        parser.error("--log goes with the control part")
+    if arguments.log and not arguments.log.is_file():
+        parser.error(f"--log: there is no file {arguments.log}")
+    for name in [arguments.part] if arguments.part else PARTS:
+        import_module(f"tests.bench.{name}").main(*([arguments.log] if name == "control" else []))

@@ -1,27 +1,26 @@
 """The controllers to beat, each tuned by search on the very scenario that it is scored on."""
 
+import json
 import math
 from collections import deque
 from pathlib import Path
 
-import numpy as np
-from scipy.optimize import minimize
-from scipy.stats import qmc
-
-from tests.bench.trial import LIMITS, STEP, run
+from tests.bench.trial import LIMITS, STEP
 
 TUNED = Path(__file__).with_name("tuned.json")
 
-# The spread of starts, which the search may leave:
-# gain (per point), integral gain (per point and hour), feed-forward gain (per point), its lag and its delay (hours).
-HIGHEST = np.array([0.25, 0.06, 0.25, 6.0, 4.0])
+ERROR_SMOOTHING = 0.2  # the share of each new reading in the filtered error
+_SPEED_LIMITS = (5, 100)
 
 
 class Pi:
-    """Acts on the logarithm of the holding time, where the gain hardly changes, and does not wind up.
+    """Acts on the logarithm of the slowness, where the gain hardly changes, and does not wind up.
 
-    With no gains it is a fixed holding time. Its feed-forward is the inlet moisture, delayed and lagged.
+    The slowness is a gate's holding time, or one over the rolls' speed. With no gains it stays as it was found. The
+    feed-forward is the inlet moisture, delayed and lagged. It all stands still while the dryer does.
     """
+
+    spared_chute_spells = True  # as if someone took those readings out by hand
 
     def __init__(self, target, gain=0.0, reset=0.0, forward=0.0, lag=0.0, delay=0.0, *, bias=0.0):
         self.target, self.gain, self.reset, self.forward, self.bias = target, gain, reset, forward, bias
@@ -31,41 +30,37 @@ class Pi:
         self.base, self.first_inlet, self.lagged, self.error = None, None, 0.0, 0.0
 
     def __call__(self, line):
+        role, sign, limits = ("roll_speed", -1, _SPEED_LIMITS) if "roll_speed" in line else ("holding_time", 1, LIMITS)
         if self.base is None:
-            self.base, self.first_inlet = math.log(line["holding_time"]) + self.bias, line["inlet_moisture"]
-        if line["inlet_moisture"] is not None:
-            self.inlets.append(line["inlet_moisture"] - self.first_inlet)
+            self.base, self.first_inlet = sign * math.log(line[role]) + self.bias, line.get("inlet_moisture")
+        if is_stopped(line):
+            return line[role]
+        self._feed_forward(line.get("inlet_moisture"))
+        seen = line["outlet_moisture"] is not None
+        if seen:
+            self.error += ERROR_SMOOTHING * (line["outlet_moisture"] - self.target - self.error)
+        # Grain that goes round again is wet because the dryer started cold, and that is no error of the pace.
+        error = 0.0 if line.get("recirculating") else self.error
+        wanted = self.base + self.gain * error + self.forward * self.lagged
+        low, high = sorted(sign * math.log(limit) for limit in limits)
+        limited = min(max(wanted, low), high)
+        if seen and (limited - wanted) * error >= 0:
+            self.base += self.reset * error * STEP / 3600
+        return math.exp(sign * limited)
+
+    def _feed_forward(self, inlet):
+        if inlet is not None and self.first_inlet is None:
+            self.first_inlet = inlet
+        if inlet is not None or self.inlets:
+            self.inlets.append(self.inlets[-1] if inlet is None else inlet - self.first_inlet)
             full = len(self.inlets) == self.inlets.maxlen
             delayed = self.inlets[1] + (self.inlets[0] - self.inlets[1]) * (self.delay % 1) if full else 0.0
             self.lagged += self.smoothing * (delayed - self.lagged)
-        seen = line["outlet_moisture"] is not None
-        if seen:
-            self.error += 0.2 * (line["outlet_moisture"] - self.target - self.error)
-        wanted = self.base + self.gain * self.error + self.forward * self.lagged
-        limited = min(max(wanted, math.log(LIMITS[0])), math.log(LIMITS[1]))
-        if seen and (limited - wanted) * self.error >= 0:
-            self.base += self.reset * self.error * STEP / 3600
-        return math.exp(limited)
 
 
-def tune(scenario, knobs):
-    """The first `knobs` settings with the least RMS: a Sobol spread, then Nelder-Mead from its best."""
+def is_stopped(line):
+    return bool(line.get("take_away_full") or not line.get("running", 1) or not line.get("fan_on", 1))
 
-    def settings(point):
-        return tuple(np.clip(point, 0, None) ** 2 * HIGHEST[:knobs])
 
-    def cost(point):
-        return run(scenario, Pi(scenario.target, *settings(point))).rms
-
-    starts = list(qmc.Sobol(knobs, seed=0).random(16))
-    # Beside the spread go the starts that an engineer would try: gentle feedback, and feed-forward at a delay.
-    usual = [
-        (0.005, reset, forward, 0.3, delay)
-        for reset in (0.02, 0.04)
-        for forward in (0.05, 0.09, 0.17)
-        for delay in (1, 2)
-    ]
-    starts += [np.sqrt(np.array(each) / HIGHEST) for each in usual if knobs == 5]
-    start = min(starts, key=cost)
-    options = {"maxfev": 30 if knobs == 2 else 110, "initial_simplex": [start, *(start + 0.15 * np.eye(knobs))]}
-    return settings(minimize(cost, start, method="Nelder-Mead", options=options | {"fatol": 1e-3, "xatol": 0.01}).x)
+def tuned_pi(scenario, name="PI+FF", shift=0.0):
+    return Pi(scenario.target + shift, *json.loads(TUNED.read_text())[scenario.name][name])

@@ -1,31 +1,19 @@
 """The controller against its baselines. Prints the tables of docs/control-benchmark.md and draws its plot."""
 
-import json
-import subprocess
-import tempfile
-import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
-from tests.bench.baselines import TUNED, Pi, tune
-from tests.bench.scenarios import SCENARIOS
+from tests.bench import real_log
+from tests.bench.baselines import Pi, tuned_pi
+from tests.bench.scenarios import SCENARIOS, UNTIDY
 from tests.bench.tables import table
-from tests.bench.trial import fresh_plant, predictive, run
-from tests.support.programs import DRYER
-from tests.support.sites import starter, write_site
+from tests.bench.trial import STEP, predictive, run
 
 PLOT = Path(__file__).parents[2] / "docs" / "control-benchmark.png"
 NAMES = ("Fixed", "PI", "PI+FF", "Ours")
-WET_SHARE = 0.05
-
-
-def search(scenario):
-    feedback = tune(scenario, 2)
-    forward = tune(scenario, 5) if scenario.inlet_sensor else feedback
-    best = min(feedback, forward, key=lambda settings: run(scenario, Pi(scenario.target, *settings)).rms)
-    return {"PI": np.round(feedback, 5).tolist(), "PI+FF": np.round(best, 5).tolist()}
+_MEASURES = "RMS / travel / peak"
 
 
 def controller(name, scenario, shift=0.0):
@@ -33,143 +21,81 @@ def controller(name, scenario, shift=0.0):
         return predictive(scenario, scenario.target + shift)
     if name == "Fixed":
         return Pi(scenario.target, bias=-0.08 * shift)
-    return Pi(scenario.target + shift, *json.loads(TUNED.read_text())[scenario.name][name])
-
-
-def economy(outcome):
-    """The moisture that 5 % of the grain exceeds; kJ fired and kg for sale, each per kg of dry matter."""
-    order = np.argsort(outcome.moistures)
-    wet_end = np.interp(
-        1 - WET_SHARE, np.cumsum(outcome.masses[order]) / outcome.masses.sum(), outcome.moistures[order]
-    )
-    dry = (outcome.masses * (1 - outcome.moistures / 100)).sum()
-    return np.array([wet_end, outcome.fired / dry, outcome.masses.sum() / dry])
-
-
-def at_equal_wetness(name, scenario, unshifted):
-    """Moves the controller's target until 5 % of its grain is over half a point too wet, and interpolates the rest."""
-    limit, shift, tried = scenario.target + 0.5, 0.0, [unshifted]
-    while len(tried) < 8 and (tried[-1][0] > limit) == (unshifted[0] > limit):
-        miss = limit - tried[-1][0]
-        shift += miss + np.copysign(0.1 * len(tried), miss)
-        if name != "Fixed" and abs(shift) > 3:  # no one would run a dryer so far from its target
-            break
-        tried.append(economy(run(scenario, controller(name, scenario, shift))))
-    wet_ends, *columns = np.transpose(sorted(tried, key=lambda each: each[0]))
-    return np.array([limit, *(np.interp(limit, wet_ends, column, np.nan, np.nan) for column in columns)])
+    return tuned_pi(scenario, name, shift)
 
 
 def score(scenario):
-    outcomes, economies = {}, {}
-    for name in NAMES:
-        outcomes[name] = run(scenario, controller(name, scenario))
-        if not scenario.cold:  # its first grain leaves wet whatever the target
-            economies[name] = at_equal_wetness(name, scenario, economy(outcomes[name]))
-    return outcomes, economies
+    return {name: run(scenario, controller(name, scenario)) for name in (NAMES[2:] if scenario in UNTIDY else NAMES)}
+
+
+def measures(outcome, digits):
+    return f"{outcome.rms:.{digits}f} / {outcome.travel:.0f} / {outcome.peak:.2f}"
+
+
+def _row(scenario, outcomes, names, digits):
+    ratio = outcomes["Ours"].rms / outcomes["PI+FF"].rms
+    return [f"{scenario.name} ({scenario.hours} h)", *(measures(outcomes[n], digits) for n in names), f"{ratio:.2f}"]
 
 
 def report(results):
-    def each(outcomes, measure, digits):
-        return " / ".join(f"{measure(outcomes[name]):.{digits}f}" for name in NAMES)
-
-    def against_ours(economies, column):
-        more = (100 * (economies[name][column] / economies["Ours"][column] - 1) for name in NAMES[:3])
-        return " / ".join("-" if np.isnan(percent) else f"{percent:+.1f}" for percent in more)
-
+    print("Simulated. RMS is in points of moisture, travel in % an hour, and peak in times the mean flow.")
     table(
-        ["Scenario", *NAMES, "Ours / best PI", "Within 0.5 points, %", "Gate travel, %/h"],
-        (
-            [
-                f"{scenario.name} ({scenario.hours} h)",
-                *(f"{outcomes[name].rms:.3f}" for name in NAMES),
-                f"{outcomes['Ours'].rms / outcomes['PI+FF'].rms:.2f}",
-                each(outcomes, lambda outcome: 100 * outcome.within_half_a_point, 0),
-                each(outcomes, lambda outcome: outcome.activity, 0),
-            ]
-            for scenario, (outcomes, _) in results.items()
-        ),
+        ["Untidy scenario", f"PI: {_MEASURES}", f"Ours: {_MEASURES}", "Ours / PI"],
+        (_row(scenario, results[scenario], NAMES[2:], 2) for scenario in UNTIDY),
     )
     table(
-        ["Scenario", "Fuel, % more than ours", "Saleable weight, % more than ours"],
+        [
+            "Tidy scenario",
+            "Fixed: RMS",
+            *(f"{name}: {_MEASURES}" for name in NAMES[1:]),
+            "Ours / best PI",
+            "Ours within 0.5 points, %",
+        ],
         (
-            [s.name, against_ours(economies, 1), against_ours(economies, 2)]
-            for s, (_, economies) in results.items()
-            if economies
+            [name, f"{outcomes['Fixed'].rms:.3f}", *rest, f"{100 * outcomes['Ours'].within_half_a_point:.0f}"]
+            for scenario, outcomes in ((scenario, results[scenario]) for scenario in SCENARIOS)
+            for name, *rest in [_row(scenario, outcomes, NAMES[1:], 3)]
         ),
     )
 
 
-def plot(results):
+def _broken_at_stops(outcome):
+    """The outlet's hours and moistures, with a gap in the line wherever no grain left for a quarter of an hour."""
+    stops = np.flatnonzero(np.diff(outcome.hours) > 0.25) + 1
+    return np.insert(outcome.hours, stops, np.nan), np.insert(outcome.moistures, stops, np.nan)
+
+
+def plot(results, path=PLOT):
     import matplotlib.pyplot as plt
 
-    shown = [SCENARIOS[index] for index in (0, 2, 10)]
-    figure, axes = plt.subplots(3, 3, figsize=(13, 7), sharex="col", height_ratios=(1, 2, 1.3), layout="constrained")
-    for scenario, (inlet, outlet, gate) in zip(shown, axes.T, strict=True):
-        outcomes = results[scenario][0]
-        hours = np.arange(len(outcomes["Ours"].inlets)) / 60
+    shown = [UNTIDY[0], UNTIDY[2], UNTIDY[5], SCENARIOS[0]]
+    figure, axes = plt.subplots(3, 4, figsize=(15, 7), sharex="col", height_ratios=(1, 2, 1.3), layout="constrained")
+    for scenario, (inlet, outlet, flow) in zip(shown, axes.T, strict=True):
+        outcomes = results[scenario]
+        hours = np.arange(len(outcomes["Ours"].inlets)) * STEP / 3600
         inlet.plot(hours, outcomes["Ours"].inlets, color="0.3")
-        inlet.set_title(f"{scenario.name} (simulated)", fontsize=11)
+        inlet.set_title(f"{scenario.name} ({'' if scenario in UNTIDY else 'tidy, '}simulated)", fontsize=11)
         outlet.axhspan(scenario.target - 0.5, scenario.target + 0.5, color="0.92")
-        for name, colour in (("PI", "0.6"), ("PI+FF", "tab:orange"), ("Ours", "tab:blue")):
-            if name != "PI+FF" or scenario.inlet_sensor:
-                outlet.plot(outcomes[name].hours, outcomes[name].moistures, color=colour, label=name, linewidth=1.2)
-                gate.plot(hours, outcomes[name].holding_times, color=colour, linewidth=1.2)
-        gate.set_xlabel("hours")
-    for axis, label in zip(axes[:, 0], ("inlet, %", "true outlet, %", "holding time, s"), strict=True):
+        for name, label, colour in (
+            ("PI+FF", "Tuned PI with feed-forward", "tab:orange"),
+            ("Ours", "Ours", "tab:blue"),
+        ):
+            outcome = outcomes[name]
+            outlet.plot(*_broken_at_stops(outcome), color=colour, label=label, linewidth=1.2)
+            flow.plot(hours, np.where(outcome.flows > 0, 3.6 * outcome.flows, np.nan), color=colour, linewidth=1.2)
+        flow.set_ylim(bottom=0)
+        flow.set_xlabel("hours")
+    for axis, label in zip(axes[:, 0], ("true inlet, %", "true outlet, %", "discharge, t/h"), strict=True):
         axis.set_ylabel(label)
-    axes[1, 0].legend(ncols=3, fontsize=9)
-    figure.savefig(PLOT, dpi=85)
+    figure.legend(*axes[1, 0].get_legend_handles_labels(), ncols=2, loc="outside lower center")
+    figure.savefig(path, dpi=80)
 
 
-def speed():
-    """Round trips through `dryer cosim` on the scenario with most to estimate, beside a step of the simulator."""
-    scenario, times = SCENARIOS[8], {"A decision": [], "A step with no decision": [], "A simulator step": []}
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        subprocess.Popen([*DRYER, "cosim", write_site(starter(), Path(folder))], **pipes) as cosim,
-    ):
-        predicted = [None]
-
-        def timed(line):
-            start = time.perf_counter()
-            print(json.dumps(line), file=cosim.stdin)
-            answer = json.loads(cosim.stdout.readline())
-            seconds = time.perf_counter() - start
-            predicted.append(answer["predicted_outlet_moisture"])  # only a decision changes it
-            if line["time"] > 0:  # the first answer waits for the program to start
-                times["A decision" if predicted[-1] != predicted[-2] else "A step with no decision"].append(seconds)
-            return answer["holding_time"]
-
-        run(scenario, timed)
-    plant = fresh_plant(scenario)
-    for _ in range(1000):
-        start = time.perf_counter()
-        plant.step(60, 85, scenario.mean_conditions, 110)
-        times["A simulator step"].append(time.perf_counter() - start)
-    yardstick = np.median(times["A simulator step"])
-    table(
-        ["", "Median, ms", "99th percentile, ms", "Slowest, ms", "Median / simulator step"],
-        (
-            [
-                name,
-                *(f"{1000 * t:.2f}" for t in np.percentile(each, [50, 99, 100])),
-                f"{np.median(each) / yardstick:.1f}",
-            ]
-            for name, each in times.items()
-        ),
-    )
-
-
-def retune():
+def main(log=None):
+    scenarios = [*UNTIDY, *SCENARIOS]
     with ProcessPoolExecutor() as pool:
-        tuned = dict(zip((scenario.name for scenario in SCENARIOS), pool.map(search, SCENARIOS), strict=True))
-    TUNED.write_text("{\n" + ",\n".join(f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in tuned.items()) + "\n}\n")
-
-
-def main():
-    with ProcessPoolExecutor() as pool:
-        results = dict(zip(SCENARIOS, pool.map(score, SCENARIOS), strict=True))
+        results = dict(zip(scenarios, pool.map(score, scenarios), strict=True))
     report(results)
     plot(results)
-    speed()
+    if log:
+        real_log.report(log)

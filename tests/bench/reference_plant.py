@@ -14,6 +14,8 @@ LATENT = 2600.0
 
 
 class ThinLayerPlant:
+    discharging = True  # it has no PLC to stop it
+
     def __init__(self, scenario, conditions, air_temperature):
         self.scenario = scenario
         self.holdup, self.stroke_mass = scenario.holdup, scenario.stroke_mass

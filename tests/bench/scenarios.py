@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from config.simulation import UNTIDY_INLET_SENSOR, UNTIDY_LOADS
 from simulators.surroundings import Conditions, Surroundings
+from tests.support.dryers import GATE, TOWER
 
 HOUR = 3600
 
@@ -25,6 +27,7 @@ class Scenario:
     cold: bool = False
     holdup: float = 19_000
     stroke_mass: float = 75
+    setting = "holding_time"
 
     @property
     def target(self):
@@ -69,4 +72,73 @@ SCENARIOS = [
     Scenario("No inlet sensor, wheat", seed=10, inlet_sensor=False, **WHEAT),
     Scenario("No inlet sensor, thin-layer plant", seed=11, plant="thin-layer", inlet_sensor=False),
     Scenario("Cold start", hours=24, seed=12, cold=True),
+]
+
+_FROM_THE_PLC = ("burner_on", "running", "fan_on", "take_away_full", "grain_level_low", "recirculating", "emptying")
+_SENSORS = ("inlet_moisture", "outlet_moisture", "drying_air_temperature", "exhaust_air_temperature")
+_SENSORS += ("ambient_temperature", "ambient_humidity")
+
+
+@dataclass(frozen=True)
+class UntidyScenario:
+    """A dryer as `dryer simulate` makes it, with a farm's loads and inlet sensor, and the troubles that are named.
+
+    A `whole_run` starts cold, recirculates until the grain is dry enough to send on, and ends by emptying.
+    """
+
+    name: str
+    seed: int
+    grain: str = "maize"
+    tower: bool = False
+    hours: int = 36
+    without: tuple[str, ...] = ()
+    first_pace: float = 1.0  # the flow that the controller takes over, against the right one
+    load_spread: float = 1.5
+    chute_spells_per_day: float = 0
+    stops_per_day: float = 0
+    night_hours: float = 0
+    whole_run: bool = False
+
+    @property
+    def target(self):
+        return 15.0 if self.grain == "maize" else 14.0
+
+    @property
+    def setting(self):
+        """The role by which the discharge is set."""
+        return "roll_speed" if self.tower else "holding_time"
+
+    @property
+    def roles(self):
+        own = ("hot_grain_temperature",) if self.tower else ("discharge_count", "discharged_mass")
+        return [role for role in (self.setting, *_FROM_THE_PLC, *_SENSORS, *own) if role not in self.without]
+
+    @property
+    def inlet_sensor(self):
+        return "inlet_moisture" in self.roles
+
+    @property
+    def data_sheet(self):
+        """The dryer's table in a site file, which is all that a controller is told."""
+        return (TOWER if self.tower else GATE) | {"grain": self.grain, "target_moisture": self.target}
+
+    @property
+    def simulation(self):
+        own = {key: getattr(self, key) for key in ("seed", "load_spread", "chute_spells_per_day", "stops_per_day")}
+        return (
+            UNTIDY_LOADS | UNTIDY_INLET_SENSOR | own | {"night": f"{self.night_hours} h", "cold_start": self.whole_run}
+        )
+
+
+_NO_SCALE_OR_EXHAUST = ("discharged_mass", "exhaust_air_temperature")
+_OUTLET_ONLY = (*_NO_SCALE_OR_EXHAUST, "inlet_moisture", "ambient_temperature", "ambient_humidity")
+UNTIDY = [
+    UntidyScenario("Untidy maize loads", 101),
+    UntidyScenario("No scale or exhaust, taken over 25 % too fast", 102, without=_NO_SCALE_OR_EXHAUST, first_pace=1.25),
+    UntidyScenario("Wheat, with stops and nights", 103, "wheat", stops_per_day=6, night_hours=8),
+    UntidyScenario("Part-empty chutes", 104, hours=30, chute_spells_per_day=12),
+    UntidyScenario("Wheat, outlet sensor only", 105, "wheat", hours=30, without=_OUTLET_ONLY),
+    UntidyScenario("Tower", 106, tower=True, hours=16),
+    UntidyScenario("Tower, no inlet sensor", 107, tower=True, hours=16, without=("inlet_moisture",)),
+    UntidyScenario("A whole run", 108, whole_run=True),
 ]

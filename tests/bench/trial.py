@@ -1,7 +1,6 @@
 """One controller on one scenario, and the score of the grain that really left."""
 
 import copy
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -14,10 +13,12 @@ from simulators.kernel import ThompsonKernel, TwoLayerKernel
 from simulators.plant import Plant, PlantDesign
 from simulators.plc import GatePlc
 from simulators.steady import settle
+from tests.bench.outcome import STEP, Outcome
 from tests.bench.reference_plant import ThinLayerPlant
+from tests.bench.scenarios import UntidyScenario
+from tests.bench.untidy import run_untidy
 from tests.support.sites import site_of, starter
 
-STEP = 60
 LIMITS = (25, 600)
 SENSED = ("inlet_moisture", "outlet_moisture", "drying_air_temperature", "exhaust_air_temperature")
 SENSED += ("ambient_temperature", "ambient_humidity", "discharged_mass")
@@ -40,6 +41,10 @@ class SimulatorPlant:
     @property
     def fired(self):
         return self.plant.totals.fired
+
+    @property
+    def discharging(self):
+        return self.plc.discharging
 
     def step(self, seconds, holding_time, conditions, air_setpoint):
         plant, plc = self.plant, self.plc
@@ -67,6 +72,10 @@ def fresh_plant(scenario):
 
 
 def cosimulation(scenario, **dryer):
+    if isinstance(scenario, UntidyScenario):
+        return Cosimulation(
+            site_of({"site": {"name": "bench"}, "dryers": {"main": scenario.data_sheet | dryer}}), "main"
+        )
     tables = starter()
     tables["dryers"]["main"] |= {"grain": scenario.grain, "target_moisture": scenario.target} | dryer
     return Cosimulation(site_of(tables), "main")
@@ -74,51 +83,23 @@ def cosimulation(scenario, **dryer):
 
 def predictive(scenario, target):
     cosim = cosimulation(scenario, target_moisture=target)
-    return lambda line: cosim.step(line)["holding_time"]
-
-
-@dataclass
-class Outcome:
-    """By stroke: hour, kg and true moisture. By step: the holding time and the true inlet moisture."""
-
-    target: float
-    hours: np.ndarray
-    masses: np.ndarray
-    moistures: np.ndarray
-    holding_times: np.ndarray
-    inlets: np.ndarray
-    fired: float
-
-    @property
-    def rms(self):
-        return self.rms_between(0, np.inf)
-
-    def rms_between(self, first_hour, last_hour):
-        chosen = (self.hours >= first_hour) & (self.hours < last_hour)
-        return float(np.sqrt(np.average((self.moistures[chosen] - self.target) ** 2, weights=self.masses[chosen])))
-
-    @property
-    def within_half_a_point(self):
-        return float(np.average(np.abs(self.moistures - self.target) <= 0.5, weights=self.masses))
-
-    @property
-    def activity(self):
-        """The holding time's travel in % an hour."""
-        return float(100 * np.abs(np.diff(np.log(self.holding_times))).mean() * 3600 / STEP)
+    return lambda line: cosim.step(line)[scenario.setting]
 
 
 def run(scenario, controller, meddle=None):
     """`meddle(time, plant, line)` may change the plant or the readings before the controller sees them."""
+    if isinstance(scenario, UntidyScenario):
+        return run_untidy(scenario, controller, meddle)
     plant, conditions = fresh_plant(scenario), scenario.surroundings()
-    fired_before, strokes, holding_times, inlets = plant.fired, [], [], []
+    fired_before, strokes, steps = plant.fired, [], []
     for time in range(0, scenario.hours * 3600, STEP):
         line = {"time": time} | scenario.as_sensed(time, plant.readings())
         if meddle:
             meddle(time, plant, line)
-        holding_times.append(min(max(controller(line), LIMITS[0]), LIMITS[1]))
-        now = conditions(time)
-        inlets.append(100 * now.inlet_moisture_wb)
-        for portion in plant.step(STEP, holding_times[-1], now, scenario.air_setpoint(time)):
+        holding_time, now = min(max(controller(line), LIMITS[0]), LIMITS[1]), conditions(time)
+        for portion in plant.step(STEP, holding_time, now, scenario.air_setpoint(time)):
             strokes.append((time / 3600, portion.mass, 100 * portion.moisture_wb))
-    by_stroke = np.transpose(strokes)
-    return Outcome(scenario.target, *by_stroke, np.array(holding_times), np.array(inlets), plant.fired - fired_before)
+        steps.append(
+            (holding_time, plant.discharging * scenario.stroke_mass / holding_time, 100 * now.inlet_moisture_wb)
+        )
+    return Outcome(scenario.target, *np.transpose(strokes), *np.transpose(steps), plant.fired - fired_before)
