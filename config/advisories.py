@@ -72,6 +72,8 @@ def _about_dryer(site: Site, name: str) -> Iterator[str]:
     elif "in_control" not in signals:
         yield f"dryers.{name}.signals: without in_control the PLC keeps the last {setting} for ever in monitor"
     yield from _about_writes(site, name)
+    if dryer.rolls and signals and not signals.keys() & {"discharged_mass", "running", "burner_on"}:
+        yield f"dryers.{name}.signals: without running or burner_on, grain may be counted while the rolls stand"
     if dryer.fuel is None and signals.keys() & {"fuel_total", "fuel_flow", "fuel_weight"}:
         yield f"dryers.{name}.fuel: without it the fuel meter gives no energy indexes"
     if dryer.fuel and dryer.fuel.entered and signals.keys() & {"fuel_total", "fuel_flow", "fuel_weight"}:

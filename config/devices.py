@@ -33,7 +33,9 @@ class WriteTarget:
 
 
 class DeviceSettings(Section):
-    """A `[devices.NAME]` table. Each protocol has a subclass, with its own keys and its own kind of tag."""
+    """The settings of one device, from its `[devices.NAME]` table.
+
+    Each protocol has a subclass, with its own keys and its own kind of tag."""
 
     protocol: ClassVar[str]  # names the driver's folder, drivers/PROTOCOL, and simulators/PROTOCOL_server.py
     schemes: ClassVar[tuple[str, ...]]  # of the URLs that choose this protocol

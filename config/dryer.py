@@ -25,7 +25,7 @@ TARGET_LIMITS = (5.0, 30.0)
 _MAIZE_AIR = {"mixed-flow": 135.0, "tower": 110.0}
 ROLL_ROLES = (Role.ROLL_SPEED, Role.ROLL_SPEED_SETPOINT)
 GATE_ROLES = (Role.HOLDING_TIME, Role.HOLDING_TIME_SETPOINT, Role.DISCHARGE_COUNT)
-_HOTTEST_GRAIN = 70.0  # degC
+_HOTTEST_GRAIN, _HOTTEST_TOWER_GRAIN = 70.0, 80.0  # degC; a tower's grain runs hotter in ordinary drying
 
 
 class AirMeterSettings(Section):
@@ -175,4 +175,5 @@ class DryerSettings(Section):
 
     def hottest_grain(self, grain: Grain) -> float:
         """The grain temperature above which an alarm sounds, in degC. No grain may be hotter than its air may."""
-        return self.alarms.max_grain_temperature or min(self.air_limits(grain)[1], _HOTTEST_GRAIN)
+        usual = _HOTTEST_TOWER_GRAIN if self.kind == "tower" else _HOTTEST_GRAIN
+        return self.alarms.max_grain_temperature or min(self.air_limits(grain)[1], usual)

@@ -9,7 +9,7 @@ from config.units import quantity
 
 
 class RollsSettings(Section):
-    """A `rolls` table. `capacity` is the dried grain that they pass at 100 %, by the data sheet."""
+    """The size and limits of the rolls. `capacity` is the dried grain that they pass at 100 %, by the data sheet."""
 
     capacity: Annotated[float, quantity("kg/s"), Field(gt=0)]
     min_speed: Annotated[Percent, between(0.1, 100, "%")] = 5.0

@@ -15,11 +15,13 @@ from scada.discharge.interface import Discharge
 from scada.energy.cross_check import Mismatch
 from scada.lots import LotBook
 from scada.sequence.requests import Request, What, why_not
+from scada.sequence.routing import Routing
 from scada.sequence.states import SequenceStatus
 from scada.signals.movement import Movement
 from scada.signals.snapshot import Snapshot
 
 _NO_DECISION = Decision(None, None)
+_THROUGH = Routing()
 
 
 class BatchStatus(NamedTuple):
@@ -63,6 +65,7 @@ class DryerStatus:
     sequence: SequenceStatus
     movement: Movement
     process: ProcessStatus
+    routing: Routing = _THROUGH
     lots: LotBook = field(default_factory=LotBook)
     requests: tuple[Request, ...] = ()
     dissents: Mapping[str, str] = field(default_factory=dict)
@@ -80,6 +83,12 @@ class DryerStatus:
     def in_force(self) -> float | None:
         """The discharge's setting, such as the holding time."""
         return self.snapshot.setting_of(self.discharge)
+
+    @property
+    def discharging(self) -> bool:
+        """Whether grain is leaving, as far as is known."""
+        bidden = self.snapshot.rolls.turning if self.snapshot.rolls else self.sequence.discharging
+        return (bidden and not self.process.takes_batches) or self.movement.unbidden
 
     @property
     def setpoint(self) -> float | None:

@@ -30,4 +30,5 @@ def built_in(source: str, kind: str, subject: str = "", words: Wording | None = 
     named = subject.replace("_", " ") if kind != "link" else subject or source
     for key in ("title", "advice"):
         table[key] = table[key].format(named, **words._asdict() if words else {})
+    kind = kind.replace("gate", words.name) if words else kind
     return Definition(source, f"{kind}-{subject}".replace(" ", "") if subject else kind, **table)

@@ -8,6 +8,7 @@ from config.roles import Role
 from scada.alarms.catalogue import built_in
 from scada.alarms.definition import Finding, flag
 from scada.alarms.guard_checks import guard_findings
+from scada.alarms.routing_rules import allowing_for
 from scada.alarms.trends import ExhaustRise, RecentRange, Usual
 from scada.sequence.states import STATES, TRIP_CAUSES
 from scada.state_format import SavedChecks
@@ -20,6 +21,7 @@ _BURNER_SETTLING = 1800.0
 _USUAL_EXHAUST_LIMIT = 80.0
 _FAST_RISE = 8.0  # K in two minutes
 _LEAST_PORTION_SHARE = 0.6
+_LONGEST_STALL = 300.0  # s for which rolls may read 0 while the dryer is drying
 _BED_BAND = 0.4
 _FAR_TOO_DRY = 3.0  # points beyond the band
 _GRAIN_TEMPERATURES = (Role.HOT_GRAIN_TEMPERATURE, Role.OUTLET_GRAIN_TEMPERATURE)
@@ -45,7 +47,7 @@ class DryerChecks:
         if Role.EXHAUST_AIR_TEMPERATURE in status.snapshot.readings:
             findings.append(self._finding(status, "balance", *(status.mismatch or (None, ""))))
         self._time = status.snapshot.time
-        return findings
+        return allowing_for(status.routing.route, findings)
 
     def save(self, now: float) -> SavedChecks:
         bed = (self._bed_grain, self._bed.mean, self._bed.seconds)
@@ -145,18 +147,31 @@ class DryerChecks:
     def _discharge(self, status: DryerStatus) -> Iterator[Finding]:
         snapshot, movement, discharge = status.snapshot, status.movement, status.discharge
         meters, expected = snapshot.readings.keys() & {Role.DISCHARGE_COUNT, Role.DISCHARGED_MASS}, discharge.portion
-        if not (meters and (expected or (movement.counted and discharge.role in snapshot.readings))):
+        metered = meters and (expected or (movement.counted and discharge.role in snapshot.readings))
+        stalled_for = snapshot.rolls.stalled_for if snapshot.rolls else None
+        if (stalled_for or 0) > _LONGEST_STALL or (discharge.role is Role.ROLL_SPEED and not metered):
+            detail = f"their speed has read 0 for {(stalled_for or 0) / 60:.0f} minutes"
+            excess = None if stalled_for is None else stalled_for - _LONGEST_STALL
+            yield self._finding(
+                status, "gate-still", excess, detail, ("starting", "drying") if metered else ("drying",)
+            )
+            return
+        if not metered:
             return
         pace = snapshot.pace_of(discharge) or max(map(discharge.pace, discharge.limits()))
         # A PLC may take a faster setting only with its next portion.
         longest = self._paces.update(snapshot.time, 10 * (pace // 10 + 1), 2 * pace)[1]
         due = 60 + longest * (2 if movement.counted or not expected else 2 + 2 * movement.tip / expected)
         excess = None if movement.waited is None else movement.waited - due
+        if excess is None and stalled_for is not None and status.routing.route == "recirculating":
+            excess = stalled_for - _LONGEST_STALL
         detail = f"no grain has left for {(movement.waited or 0) / 60:.0f} minutes"
         yield self._finding(status, "gate-still", excess, detail, ("starting", "drying"))
-        if len(meters) == 2 and expected:
+        if Role.DISCHARGED_MASS in meters and expected and (movement.counted or self._settings.has_rolls):
             weighed, shown = movement.weighed_portion, status.display.of("kg")
             detail = f"{shown.text(weighed or 0)} {discharge.words.per_portion}, not {shown.text(expected)}"
+            if not discharge.portion_tag:
+                detail = f"the scale shows {100 * (weighed or 0) / expected:.0f} % of what is due at that speed"
             excess = None if weighed is None else _LEAST_PORTION_SHARE - weighed / expected
             yield self._finding(status, "gate-starved", excess, detail, ("drying",))
 
@@ -171,6 +186,7 @@ class DryerChecks:
         if usual and usual > 0:
             low, high = (1 - _BED_BAND) * usual if low is None else low, high or (1 + _BED_BAND) * usual
         sound = drop is not None and (low or 0) <= drop <= (high or drop)
+        sound &= status.routing.route != "emptying"
         if drop is not None and sound and status.sequence.state in {"drying", None} and self._time is not None:
             self._bed.learn(drop, min(snapshot.time - self._time, 120))
         for kind, limit, sign in (("bed-pressure-high", high, 1), ("bed-pressure-low", low, -1)):

@@ -8,6 +8,7 @@ from config.site import Site
 from drivers.reading import Quality
 from scada.alarms.catalogue import built_in, subjects
 from scada.alarms.definition import Finding, flag
+from scada.alarms.routing_rules import allowing_for
 from scada.status import DryerStatus
 
 # Without these, control or a safety alarm is blind. The loss of any other only spoils the accounts.
@@ -19,8 +20,12 @@ _VITAL = {
 }
 
 
-def sensor_findings(status: DryerStatus, signals: Mapping[str, list[str]], dead: Collection[str]) -> Iterator[Finding]:
+def sensor_findings(status: DryerStatus, signals: Mapping[str, list[str]], dead: Collection[str]) -> list[Finding]:
     """`signals` gives each role's tags, and `dead` are the devices that give nothing."""
+    return allowing_for(status.routing.route, _of_sensors(status, signals, dead))
+
+
+def _of_sensors(status: DryerStatus, signals: Mapping[str, list[str]], dead: Collection[str]) -> Iterator[Finding]:
     name, readings, dissents, state = status.name, status.snapshot.readings, status.dissents, status.sequence.presumed
     verdict = status.process.decision.verdict
     for role, tags in signals.items():

@@ -148,7 +148,9 @@ def make_parser() -> argparse.ArgumentParser:
     init = command("init", "write a commented site file", "site.toml", site=False)
     init.add_argument("site", type=Path, nargs="?", default=Path("site.toml"), metavar="SITE", help="where (site.toml)")
     for each in (demo, init):
-        each.add_argument("--kind", choices=("mixed-flow", "bin"), default="mixed-flow", help="of dryer (mixed-flow)")
+        each.add_argument(
+            "--kind", choices=("mixed-flow", "tower", "bin"), default="mixed-flow", help="of dryer (mixed-flow)"
+        )
 
     command("check", "report every mistake in a site file", "site.toml")
 
@@ -196,8 +198,8 @@ def make_parser() -> argparse.ArgumentParser:
     change.add_argument("--grain", metavar="NAME")
     change.add_argument("--mode", choices=("monitor", "manual", "auto"))
     change.add_argument("--target", type=float, metavar="PERCENT", help="outlet moisture, wet basis")
-    change.add_argument("--holding-time", type=float, metavar="SECONDS", help="for manual mode")
-
+    change.add_argument("--holding-time", type=float, metavar="SECONDS", help="of a gate, for manual mode")
+    change.add_argument("--roll-speed", type=float, metavar="PERCENT", help="of metering rolls, for manual mode")
     change.add_argument("--drying-air", metavar="TEMPERATURE", help='the set-point, such as "105 degC" or "220 degF"')
     change.add_argument("--request", choices=("start", "stop"), help="ask the PLC for it")
 

@@ -1,4 +1,4 @@
-"""`dryer certificate`: makes our OPC UA certificate, or fetches a server's."""
+"""The command `dryer certificate`, which makes our OPC UA certificate, or fetches a server's."""
 
 import asyncio
 from argparse import Namespace

@@ -4,12 +4,39 @@ import math
 from argparse import Namespace
 
 from config.advisories import advisories
+from config.display import Shown
 from config.load import load_site
+from config.site import Site
 from scada.discharge.interface import flow_at
 from scada.discharge.kinds import discharge_of
 from scada.dryer.site_limits import site_limits
 from scada.outputs.notifications.notifier import receivers
 from scada.web.server import tls_context
+
+
+def _rounded(shown: Shown, inside: float) -> str:
+    number = shown.number(inside)
+    return f"{number:.0f}" if number >= 100 else f"{number:.3g}"
+
+
+def _facts(site: Site, name: str) -> list[str]:
+    dryer = site.dryers[name]
+    facts = [f"{dryer.kind}, {dryer.grain}, {len(dryer.signals)} signals"]
+    if dryer.target_moisture:
+        facts.append(f"target {dryer.target_moisture:g} %")
+    mass, flow = (site.display(name).of(kind) for kind in ("grain", "grain flow"))
+    if dryer.holdup:
+        facts.append(f"hold-up {_rounded(mass, dryer.holdup)} {mass.label}")
+    if (discharge := discharge_of(site, name)).portion:
+        slowest, fastest = sorted(flow_at(discharge, setting) for setting in discharge.limits())
+        if discharge.portion_tag:
+            facts.append(f"{discharge.portion:.3g} kg {discharge.words.per_portion}")
+        facts.append(f"{_rounded(flow, slowest)} to {_rounded(flow, fastest)} {flow.label}")
+        if dryer.rolls:
+            facts[-1] += f" at a roll speed of {dryer.rolls.min_speed:g} to {dryer.rolls.max_speed:g} %"
+    if dryer.max_flow:
+        facts.append(f"at most {_rounded(flow, dryer.max_flow)} {flow.label} in auto")
+    return facts
 
 
 def main(arguments: Namespace) -> None:
@@ -24,18 +51,8 @@ def main(arguments: Namespace) -> None:
     print(f"Site {site.site.name} is valid.")
     for name, device in site.devices.items():
         print(f"  device {name}: {len(device.tags)} tags at {device.url}, every {device.poll:g} s")
-    for name, dryer in site.dryers.items():
-        facts = [f"{dryer.kind}, {dryer.grain}, {len(dryer.signals)} signals"]
-        if dryer.target_moisture:
-            facts.append(f"target {dryer.target_moisture:g} %")
-        if dryer.holdup:
-            facts.append(f"hold-up {dryer.holdup / 1000:.3g} t")
-        if (discharge := discharge_of(site, name)).portion:
-            slowest, fastest = sorted(3.6 * flow_at(discharge, setting) for setting in discharge.limits())
-            if discharge.portion_tag:
-                facts.append(f"{discharge.portion:.3g} kg {discharge.words.per_portion}")
-            facts.append(f"{slowest:.3g} to {fastest:.3g} t/h")
-        print(f"  dryer {name}: {', '.join(facts)}")
+    for name in site.dryers:
+        print(f"  dryer {name}: {', '.join(_facts(site, name))}")
     for limit in limits:
         bounds = (("below", limit.low), ("above", limit.high))
         beyond = " or ".join(f"{side} {limit.shown.text(value)}" for side, value in bounds if math.isfinite(value))

@@ -30,7 +30,7 @@ from simulators.rig import Rig
 
 _SOURCE = Path("demo")
 # Seconds: enough to fill the energy window with grain that was measured on its way in, or half of a batch.
-_PAST = {"mixed-flow": 11 * 3600, "bin": 2 * 3600}
+_PAST = {"mixed-flow": 11 * 3600, "tower": 8 * 3600, "bin": 2 * 3600}
 _PAST_STEP = 75
 
 

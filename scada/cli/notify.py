@@ -1,4 +1,4 @@
-"""`dryer notify`: sends a test message to each receiver of notifications."""
+"""The command `dryer notify`, which sends a test message to each receiver of notifications."""
 
 from argparse import Namespace
 

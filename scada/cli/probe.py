@@ -1,4 +1,4 @@
-"""`dryer probe`: reads every tag once, and writes nothing."""
+"""The command `dryer probe`, which reads every tag once, and writes nothing."""
 
 import asyncio
 import json

@@ -4,6 +4,7 @@ import json
 import math
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -13,7 +14,9 @@ from config.site import Site
 from scada.cli.files import new_file
 from scada.cli.log_reading import is_marked_simulated, log_options, progress, site_and_dryer
 from scada.cli.stored import site_store
+from scada.log_import.grain_totals import add_grain_totals
 from scada.log_import.reading import Log, read_logs
+from scada.log_import.roles import ROLLS_REPORT_ROLES
 from scada.lots import LotBook
 from scada.reports import periods
 from scada.reports.data import as_csv, as_json
@@ -88,8 +91,12 @@ def _from_logs(arguments: Namespace, site: Site, dryer: str) -> Report:
     if arguments.lot:
         raise UserError("a log has no lots; give --from and --to")
     period = _period(arguments, site, "Energy report")
+    options = log_options(arguments, site, dryer)
+    if site.dryers[dryer].rolls:
+        options = replace(options, roles=ROLLS_REPORT_ROLES)
     with progress("Reading") as told:
-        log = read_logs(arguments.logs, log_options(arguments, site, dryer), told)
+        log = read_logs(arguments.logs, options, told)
+    add_grain_totals(log, site.dryers[dryer])
     fuel_unit = _fuel_unit(log, site, dryer, arguments.site)
     report = make_report(site, dryer, period, log.recording, others=log.others)
     report.columns, report.fuel_unit = log.columns, report.fuel_unit or fuel_unit

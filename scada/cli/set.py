@@ -16,9 +16,11 @@ def main(arguments: Namespace) -> int:
         "grain": arguments.grain,
         "target_moisture": arguments.target,
         "holding_time": arguments.holding_time,
+        "roll_speed": arguments.roll_speed,
         "drying_air_setpoint": air,
     }
-    if not arguments.request or any(value is not None for value in settings.values()):
+    settings = {key: value for key, value in settings.items() if value is not None}
+    if not arguments.request or settings:
         state = dryer.send("POST", "settings", settings)
         mode = f"in {state['mode']}, " if state["mode"] else ""
         print(f"{dryer.name} is {mode}drying {state['grain']} to {state['target_moisture_percent']:g} %.")

@@ -1,4 +1,4 @@
-"""`dryer simulate`: serves simulated dryers at the addresses of a site's devices."""
+"""The command `dryer simulate`, which serves simulated dryers at the addresses of a site's devices."""
 
 from argparse import Namespace
 from pathlib import Path

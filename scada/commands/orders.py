@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from config.dryer import Mode
+from config.roles import Role
 from scada.discharge.interface import Discharge
 from scada.events import one_line
 from scada.state_format import SamplingPoint
@@ -49,10 +50,13 @@ class Settings(Order):
     grain: str | None = Field(None, max_length=64)
     target_moisture: float | None = Field(None, description="% wet basis")
     holding_time: float | None = Field(None, description="Seconds; for manual mode")
+    roll_speed: float | None = Field(None, description="% of full speed; for manual mode")
     drying_air_setpoint: float | None = Field(None, description="degC")
 
     def manual_setting(self, discharge: Discharge) -> float | None:
-        """The one that is given for this discharge."""
+        """The one that is given for this discharge. Raises RefusedError if another kind's is given."""
+        if any(getattr(self, role) is not None for role in {Role.HOLDING_TIME, Role.ROLL_SPEED} - {discharge.role}):
+            raise RefusedError(f"this dryer is set by its {discharge.words.setting}; give that instead")
         setting: float | None = getattr(self, discharge.role)
         return setting
 

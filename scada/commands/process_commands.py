@@ -125,14 +125,13 @@ class BinCommands:
 
     def __init__(self, dryer: DryerUnit) -> None:
         self._bin = supervised(dryer)
-        self._discharge = dryer.status.discharge
         self.samples = self._bin.samples
 
     def check(self, settings: Settings) -> None:
         if settings.grain is not None:
             raise RefusedError("a bin's grain is chosen when a batch is loaded")
-        if settings.mode is not None or settings.manual_setting(self._discharge) is not None:
-            raise RefusedError(f"a bin dryer has no mode and no {self._discharge.words.setting}")
+        if settings.mode is not None or settings.holding_time is not None or settings.roll_speed is not None:
+            raise RefusedError("a bin dryer has no mode and no holding time or roll speed")
 
     def apply(self, settings: Settings, audit: Audit, who: str, utc: float) -> None:
         if settings.target_moisture is not None:

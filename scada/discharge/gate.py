@@ -20,6 +20,8 @@ _WORDS = Wording(
     per_portion="a stroke",
     portion_mass="the gate's mass per stroke",
     unweighed="strokes and the gate's data",
+    key="holding_time_s",
+    meaning="This is the time from one stroke of the gate to the next: the longer it is, the more the grain dries.",
 )
 
 
@@ -48,6 +50,9 @@ class TimedGate:
 
     def pace(self, setting: float) -> float:
         return setting
+
+    def setting_at(self, pace: float) -> float:
+        return pace
 
     def setting(self, flow: float) -> float:
         return self.gate.holding_time(flow)

@@ -20,6 +20,8 @@ class Wording(NamedTuple):
     per_portion: str  # a stroke
     portion_mass: str  # the gate's mass per stroke
     unweighed: str  # where the grain's mass comes from if there is no scale
+    key: str  # holding_time_s: the setting in JSON, with its unit
+    meaning: str  # a sentence that explains the setting
 
 
 class Discharge(Protocol):
@@ -49,6 +51,9 @@ class Discharge(Protocol):
         """The lowest and the highest setting. While the burner fires, grain may not be held as long."""
 
     def pace(self, setting: float) -> float: ...
+    def setting_at(self, pace: float) -> float:
+        """The inverse of `pace`, which knows no limits."""
+
     def setting(self, flow: float) -> float:
         """The setting for a flow, within the limits."""
 

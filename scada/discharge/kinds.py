@@ -14,5 +14,5 @@ def discharge_of(site: Site, name: str, grain: str | None = None) -> Discharge:
     if dryer.gate:
         discharge = TimedGate.of(dryer.gate, usual.bulk_density)
     elif dryer.has_rolls:
-        discharge = MeteringRolls.of(dryer.rolls, dryer.holdup) if dryer.rolls else UNSIZED_ROLLS
+        discharge = MeteringRolls.of(dryer.rolls) if dryer.rolls else UNSIZED_ROLLS
     return discharge.heavier(site.known_grains.get(grain or "", usual).bulk_density / usual.bulk_density)

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 from config.roles import Role
 from config.rolls import RollsSettings
+from models.arrays import Array
 from scada.discharge.interface import Wording
 
-_PORTIONS_IN_COLUMN = 256
-_QUICKEST_WITHOUT_HOLDUP = 10.0  # s
+_PORTION_TIME = 10.0  # s at full speed. Stored totals are in portions, so this must not change.
 _FULL_SPEED = 100.0
 
 _WORDS = Wording(
@@ -23,18 +23,23 @@ _WORDS = Wording(
     per_portion="",
     portion_mass="the rolls' capacity",
     unweighed="the roll speed and the rolls' capacity",
+    key="roll_speed_percent",
+    meaning="This is the speed of the metering rolls: the lower it is, the more the grain dries.",
 )
+
+
+def portions_at(speed: Array, seconds: Array) -> Array:
+    return speed / _FULL_SPEED * seconds / _PORTION_TIME
 
 
 @dataclass(frozen=True, slots=True)
 class MeteringRolls:
     """A `Discharge` whose setting is the roll speed, in % of full speed.
 
-    Rolls have no natural portion, so it is a fixed share of the hold-up. `quickest` is its seconds at full speed.
+    Rolls have no natural portion, so it is what they pass in ten seconds at full speed.
     """
 
     portion: float
-    quickest: float
     min_speed: float
     max_speed: float
 
@@ -44,18 +49,20 @@ class MeteringRolls:
     portion_tag = ""
 
     @classmethod
-    def of(cls, settings: RollsSettings, holdup: float | None) -> "MeteringRolls":
-        portion = holdup / _PORTIONS_IN_COLUMN if holdup else settings.capacity * _QUICKEST_WITHOUT_HOLDUP
-        return cls(portion, portion / settings.capacity, settings.min_speed, settings.max_speed)
+    def of(cls, settings: RollsSettings) -> "MeteringRolls":
+        return cls(settings.capacity * _PORTION_TIME, settings.min_speed, settings.max_speed)
 
     def limits(self, *, firing: bool = False) -> tuple[float, float]:
         return self.min_speed, self.max_speed
 
     def pace(self, setting: float) -> float:
-        return self.quickest * _FULL_SPEED / setting
+        return _PORTION_TIME * _FULL_SPEED / setting
+
+    def setting_at(self, pace: float) -> float:
+        return _PORTION_TIME * _FULL_SPEED / pace
 
     def setting(self, flow: float) -> float:
-        speed = _FULL_SPEED * flow * self.quickest / self.portion
+        speed = _FULL_SPEED * flow * _PORTION_TIME / self.portion
         return min(max(speed, self.min_speed), self.max_speed)
 
     def heavier(self, factor: float) -> "MeteringRolls":
@@ -63,4 +70,4 @@ class MeteringRolls:
 
 
 # For rolls that the site file does not size. Their speed can still be shown and recorded.
-UNSIZED_ROLLS = MeteringRolls(0.0, _QUICKEST_WITHOUT_HOLDUP, 0.1, _FULL_SPEED)
+UNSIZED_ROLLS = MeteringRolls(0.0, 0.1, _FULL_SPEED)

@@ -43,15 +43,17 @@ class Cosimulation:
         loop.target = target or loop.target
 
         # Unless it is told otherwise, the last answer is in force.
-        decision = self.dryer.step(self._elapsed, numbers, self.last_setting | {Role.REMOTE: 1.0}).process.decision
+        assumed = self.last_setting | {loop.discharge.setpoint_role: self._setting, Role.REMOTE: 1.0}
+        status = self.dryer.step(self._elapsed, numbers, assumed)
+        decision = status.process.decision
         advice = decision.advice
-        if advice:  # there is none while rolls that have never turned report a speed of 0
+        if advice:  # there is none until a setting has been in force
             self._setting = decision.setpoint or loop.discharge.setting(advice.flow)
         return {
             **self.last_setting,
             "predicted_outlet_moisture": advice.predicted_outlet_moisture if advice else None,
             "ready": bool(advice and advice.ready),
-            "reason": self.dryer.status.process.reason,
+            "reason": f"{status.routing.note} {status.process.reason}".strip(),
             "alarms": [
                 {"name": alarm.name, "priority": alarm.definition.priority, "key": alarm.definition.kind}
                 | {"detail": alarm.detail, "advice": alarm.definition.advice}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from config.dryer import Mode
+from config.dryer import GATE_ROLES, Mode
 from config.roles import ROLES, SAMPLE_ROLES
 from config.site import Site
 from drivers.reading import Reading
@@ -32,6 +32,7 @@ class OfflineDryer:
         self.control = process.control
         self._logic = DryerLogic(site, name, process)
         self.status = self._logic.status(0.0)
+        self._foreign = GATE_ROLES if site.dryers[name].has_rolls else ()
         self._board = AlarmBoard()
         self._instruments: dict[str, list[str]] = {}
 
@@ -47,7 +48,7 @@ class OfflineDryer:
 
         `assumed` values stand in for roles that have no reading.
         """
-        given = {role: value for role, value in values.items() if value is not None}
+        given = {role: value for role, value in values.items() if value is not None and role not in self._foreign}
         self._instruments |= {role: [role] for role in given if role in ROLES and role not in self._instruments}
         readings = {
             role: believable(ROLES[role], Reading(given[role], 0.0)) if role in given else _NO_READING

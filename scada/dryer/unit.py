@@ -61,7 +61,7 @@ class DryerUnit:
         polls = (site.devices[tag.partition(".")[0]].poll for tag in dryer.signals.get(Role.REMOTE, ()))
         self.requests = Requests(max(polls, default=1.0), discharge_of(site, name))
         self.lots = LotBook()
-        self._accumulated = Accumulated(self._signals.conditioning.counters, dryer.signals, self._signals.units)
+        self._accumulated = Accumulated(self._signals.conditioning, dryer.signals, self._signals.units)
         self._dissents: dict[str, str] = {}
         units = {**self._signals.units, **self._accumulated.units, **self.process.units}
         units |= {"fuel_entered": "kg"} if dryer.fuel and dryer.fuel.entered else {}

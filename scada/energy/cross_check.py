@@ -32,7 +32,12 @@ def cross_check(books: Books) -> Mismatch | None:
     """None where there is too little to compare."""
     amounts, slices = books.amounts, books.slices
     rows = (slices.phase == Phase.DRYING) & np.isfinite(amounts["water"]) & ~(slices.values["early"] > 0.5)
+    rows &= ~(slices.values[Role.EMPTYING] > 0)
     others = [name for name in ("air_water", "heat_water") if np.isfinite(amounts[name][rows]).sum() > rows.sum() / 2]
+    dryer = slices.setup.dryer
+    leaves_warm = dryer.kind == "tower" or (dryer.continuous and dryer.cooling_share == 0)
+    if leaves_warm and Role.OUTLET_GRAIN_TEMPERATURE not in slices.values:  # its warmth would pass for evaporation
+        others = [name for name in others if name != "heat_water"]
     sums = Sums(slices, amounts, rows & np.isfinite(sum(amounts[name] for name in ("water", *others))))
     if books.in_batches or not others or sums["seconds"] < _LEAST_SECONDS or sums["evaporated"] <= 0:
         return None

@@ -23,7 +23,8 @@ _STILL_WET = 0.3  # of the way from the target to the inlet moisture
 class Phase(IntEnum):
     """What the dryer was doing during a slice of time.
 
-    While `SETTLING`, the air is hot but the grain that stood in the cold column is still leaving wet.
+    While `SETTLING`, the air is hot but the grain that stood in the cold column is still leaving wet, or is being
+    recirculated.
     """
 
     UNKNOWN = 0
@@ -96,6 +97,7 @@ def phases(values: Mapping[str, Array], edges: Array, holdup: float | None) -> N
             found[warm : warm + _leading(wet[warm:end] & first_column)] = Phase.SETTLING
         last = int(np.searchsorted(edges, edges[end] + _LONGEST_COOLING))
         found[end : end + _leading(blowing[end:last] & (flame[end:last] == 0) & ~lit[end:last])] = Phase.COOLING
+    found[(found == Phase.DRYING) & (values[Role.RECIRCULATING] > 0)] = Phase.SETTLING
     return found
 
 

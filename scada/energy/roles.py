@@ -26,6 +26,8 @@ _OTHERS = (
     Role.ELECTRIC_POWER,
     Role.BURNER_ON,
     Role.FAN_ON,
+    Role.RECIRCULATING,
+    Role.EMPTYING,
     "target_moisture",
     "batch_moisture",
     "grain_signals_in_doubt",

@@ -135,6 +135,8 @@ def _apply(derived: Derivation, values: Columns) -> Array:
 
 def _pair(values: Columns, edges: Array, holdup: float | None, roles: Collection[str]) -> None:
     if Role.INLET_MOISTURE in roles:
+        # Nothing enters an emptying column, so what its bare sensor reads belongs to no grain.
+        values[Role.INLET_MOISTURE] = np.where(values[Role.EMPTYING] > 0, np.nan, values[Role.INLET_MOISTURE])
         values["paired_inlet"] = values[Role.INLET_MOISTURE]
         if holdup and "all_mass" in values:
             values["paired_inlet"], values["early"] = paired_inlet(

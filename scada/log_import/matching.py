@@ -13,6 +13,7 @@ from scada.energy.roles import RECORDED
 from scada.log_import.cells import as_unit
 from scada.log_import.header import Column
 from scada.log_import.options import Options
+from scada.signals.accumulated import GRAIN_COUNTERS
 
 _MENDED = {tag: role for role, tag in RECORDED.items() if tag != role}
 
@@ -48,6 +49,10 @@ def roles_of(columns: Sequence[Column], options: Options) -> dict[Column, list[s
             for column, parts in named.items()
             if ".".join(parts[:-1]) in {"", _plain(options.dryer or "")}
         }
+    names = {parts[-1] for parts in named.values()}
+    if Role.RECIRCULATING in names:  # the mended totals leave out what went round, but a replay must see it move
+        raw = {RECORDED[role] for role in GRAIN_COUNTERS if role in names}
+        named = {column: parts for column, parts in named.items() if parts[-1] not in raw}
     mended = {_MENDED[parts[-1]] for parts in named.values() if parts[-1] in _MENDED}
     for column, (*_, name) in named.items():
         if name not in mended and (role := _MENDED.get(name, name)) not in taken:

@@ -1,6 +1,8 @@
 """The roles that a log's columns can play, in a report and in a replay."""
 
+from config.dryer import ROLL_ROLES
 from config.roles import ROLES, SAMPLE_ROLES, Role, RoleSpec
+from scada.signals.rolls import TELLING_FLAGS
 
 _FLAG = ROLES[Role.BURNER_ON]
 _NOT_REPORTED = {
@@ -23,8 +25,12 @@ REPORT_ROLES: dict[str, RoleSpec] = {
     "grain_signals_in_doubt": _FLAG,
     "heat_signals_in_doubt": _FLAG,
 }
+# With rolls, the grain's mass comes from their speed and from all that tells when they stood.
+ROLLS_REPORT_ROLES: dict[str, RoleSpec] = (
+    REPORT_ROLES | {role: ROLES[role] for role in TELLING_FLAGS} | {Role.ROLL_SPEED_SETPOINT: ROLES[Role.ROLL_SPEED]}
+)
 REPLAY_ROLES: dict[str, RoleSpec] = (
-    REPORT_ROLES
+    ROLLS_REPORT_ROLES
     | {name: role for name, role in ROLES.items() if role.kind != "output"}
     | {
         Role.HOLDING_TIME_SETPOINT: ROLES[Role.HOLDING_TIME],
@@ -33,4 +39,4 @@ REPLAY_ROLES: dict[str, RoleSpec] = (
     | SAMPLE_ROLES
 )
 # What a person sets stands until it is set again.
-SETTINGS = {"target_moisture", Role.HOLDING_TIME, Role.HOLDING_TIME_SETPOINT, Role.DRYING_AIR_SETPOINT}
+SETTINGS = {"target_moisture", Role.HOLDING_TIME, Role.HOLDING_TIME_SETPOINT, Role.DRYING_AIR_SETPOINT, *ROLL_ROLES}

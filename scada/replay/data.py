@@ -9,6 +9,7 @@ from scada.replay.outcome import Moment, Replay, Sounding
 
 
 def as_json(replay: Replay) -> dict[str, Any]:
+    key = replay.discharge.words.key
     return {
         "site": replay.site.site.name,
         "dryer": replay.dryer,
@@ -20,7 +21,7 @@ def as_json(replay: Replay) -> dict[str, Any]:
             {"time": stamp(each.time), "measured": each.measured, "predicted": _rounded(each.predicted)}
             for each in replay.samples
         ],
-        "advice": [_advice(each) for each in replay.moments],
+        "advice": [_advice(each, key) for each in replay.moments],
         "gaps": [{"from": stamp(start), "to": stamp(end)} for start, end in replay.gaps],
         "columns": [asdict(column) for column in replay.log.columns],
         "notes": [*filter(None, [replay.why_no_advice]), *replay.notes],
@@ -33,6 +34,8 @@ def _rounded(number: float | None) -> float | None:
 
 def _summary(replay: Replay) -> dict[str, Any]:
     predictions, advice = replay.prediction_score(), replay.advice_score()
+    key = replay.discharge.words.key
+    faster, slower = ("faster", "slower") if replay.site.dryers[replay.dryer].has_rolls else ("shorter", "longer")
     return {
         "logged_s": replay.logged_seconds,
         "alarms": {each: sum(alarm.definition.priority == each for alarm in replay.alarms) for each in PRIORITIES},
@@ -45,11 +48,11 @@ def _summary(replay: Replay) -> dict[str, Any]:
         "advice": advice
         and {
             "drying_s": advice.seconds,
-            "median_holding_time_s": _rounded(advice.in_force[1]),
-            "median_advised_holding_time_s": _rounded(advice.advised[1]),
-            "shorter_percent": _rounded(100 * advice.shorter),
+            f"median_{key}": _rounded(advice.in_force[1]),
+            f"median_advised_{key}": _rounded(advice.advised[1]),
+            f"{faster}_percent": _rounded(100 * advice.faster),
             "agreeing_percent": _rounded(100 * advice.agreeing),
-            "longer_percent": _rounded(100 * advice.longer),
+            f"{slower}_percent": _rounded(100 * advice.slower),
         },
     }
 
@@ -67,12 +70,12 @@ def _alarm(alarm: Sounding) -> dict[str, Any]:
     }
 
 
-def _advice(moment: Moment) -> dict[str, Any]:
+def _advice(moment: Moment, key: str) -> dict[str, Any]:
     return {
         "time": stamp(moment.time),
         "drying": moment.drying,
-        "holding_time_s": _rounded(moment.in_force),
-        "advised_holding_time_s": _rounded(moment.advised),
+        key: _rounded(moment.in_force),
+        f"advised_{key}": _rounded(moment.advised),
         "advised_flow_kg_s": _rounded(moment.flow),
         "predicted_outlet_moisture_percent": _rounded(moment.predicted),
         "target_moisture_percent": moment.target,

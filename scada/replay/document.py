@@ -10,7 +10,6 @@ from scada.replay.outcome import AGREEMENT, FRESH_SAMPLE, Replay, Sounding
 from scada.replay.plots import plots
 from scada.reports.document import Document, Table, columns_table
 
-_HOLDING_TIME = "This is the time from one stroke of the gate to the next: the longer it is, the more the grain dries."
 _NOT_FOLLOWED = (
     "The dryer did not follow this advice, so a replay cannot show how the grain would have left under it. Advice that "
     "is not followed can also drift further than it would in auto."
@@ -50,7 +49,7 @@ def _duration(seconds: float) -> str:
 
 def _headlines(replay: Replay) -> Iterator[tuple[str, str, str, str]]:
     if advice := replay.advice_score():
-        remark = f"within {100 * AGREEMENT:.0f} % of the holding time in force"
+        remark = f"within {100 * AGREEMENT:.0f} % of the {replay.discharge.words.setting} in force"
         yield "Advice agreed with what was done", f"{100 * advice.agreeing:.0f}", "% of the time", remark
     if score := replay.prediction_score():
         yield (
@@ -65,18 +64,18 @@ def _headlines(replay: Replay) -> Iterator[tuple[str, str, str, str]]:
 
 def _advice(replay: Replay) -> Iterator[Table]:
     if score := replay.advice_score():
-        margin = f"{100 * AGREEMENT:.0f} %"
+        words, margin = replay.discharge.words, f"{100 * AGREEMENT:.0f} %"
         rows = [
-            [label, f"{middle:.0f} s", f"{low:.0f} to {high:.0f} s"]
+            [label, f"{middle:.0f} {words.unit}", f"{low:.0f} to {high:.0f} {words.unit}"]
             for label, (low, middle, high) in (("As run", score.in_force), ("Advised", score.advised))
         ]
         shares = (
-            f"In {_duration(score.seconds)} of drying, the advice was within {margin} of the holding time in force for "
-            f"{100 * score.agreeing:.0f} % of the time. It was to discharge faster for {100 * score.shorter:.0f} % of "
-            f"the time, and slower for {100 * score.longer:.0f} %."
+            f"In {_duration(score.seconds)} of drying, the advice was within {margin} of the {words.setting} in force "
+            f"for {100 * score.agreeing:.0f} % of the time. It was to discharge faster for "
+            f"{100 * score.faster:.0f} % of the time, and slower for {100 * score.slower:.0f} %."
         )
         headings = ["", "Usual", "Nine tenths of the time"]
-        yield Table("Holding time", headings, rows, (1, 3), [_HOLDING_TIME, shares, _NOT_FOLLOWED])
+        yield Table(words.setting.capitalize(), headings, rows, (1, 3), [words.meaning, shares, _NOT_FOLLOWED])
 
 
 def _predictions(replay: Replay) -> Iterator[Table]:

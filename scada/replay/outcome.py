@@ -8,15 +8,17 @@ import numpy as np
 
 from config.site import Site
 from scada.alarms.definition import Definition
+from scada.discharge.interface import Discharge
+from scada.discharge.kinds import discharge_of
 from scada.energy.recording import Series
 from scada.log_import.reading import Log
 
-AGREEMENT = 0.1  # advice within this share of the holding time in force agrees with it
+AGREEMENT = 0.1  # advice within this share of the setting in force agrees with it
 FRESH_SAMPLE = 6 * 3600.0  # s; nobody would go by an older sample, so it is no fair rival to a prediction
 
 
 class Moment(NamedTuple):
-    """The advice at one time, beside the holding time that was `in_force`. It stands for `seconds` of the log."""
+    """The advice at one time, beside the setting that was `in_force`. It stands for `seconds` of the log."""
 
     time: float
     seconds: float
@@ -61,15 +63,15 @@ class PredictionScore(NamedTuple):
 class AdviceScore(NamedTuple):
     """The advice against what was done, over the `seconds` of drying, and the shares of those that differ.
 
-    `in_force` and `advised` are the 5th, 50th and 95th percentiles of the holding time.
+    `in_force` and `advised` are the 5th, 50th and 95th percentiles of the discharge's setting.
     """
 
     seconds: float
     in_force: list[float]
     advised: list[float]
-    shorter: float
+    faster: float
     agreeing: float
-    longer: float
+    slower: float
 
 
 @dataclass
@@ -89,6 +91,10 @@ class Replay:
     alarms: list[Sounding] = field(default_factory=list)
 
     @property
+    def discharge(self) -> Discharge:
+        return discharge_of(self.site, self.dryer)
+
+    @property
     def logged_seconds(self) -> float:
         return self.end - self.start - sum(end - start for start, end in self.gaps)
 
@@ -96,9 +102,10 @@ class Replay:
     def why_no_advice(self) -> str:
         """Empty if there is some."""
         if not self.moments:
+            counter = ", discharge_count" if self.discharge.portion_tag else ""
             return (
                 "There is no advice and no prediction, because the log does not show how fast the dryer was "
-                "discharging. Give --map a column for holding_time, discharge_count or discharged_mass."
+                f"discharging. Give --map a column for {self.discharge.role}{counter} or discharged_mass."
             )
         if not any(moment.drying and moment.seconds for moment in self.moments):
             return "There is no advice to compare, because the log never shows the dryer drying."
@@ -121,8 +128,9 @@ class Replay:
             for each in (in_force, advised)
         )
         change = advised / in_force - 1
-        shorter, agreeing, longer = (
+        lower, agreeing, higher = (
             float(np.average(each, weights=seconds))
             for each in (change < -AGREEMENT, np.abs(change) <= AGREEMENT, change > AGREEMENT)
         )
-        return AdviceScore(float(seconds.sum()), usual_in_force, usual_advised, shorter, agreeing, longer)
+        faster, slower = (lower, higher) if self.discharge.pace(1) < self.discharge.pace(2) else (higher, lower)
+        return AdviceScore(float(seconds.sum()), usual_in_force, usual_advised, faster, agreeing, slower)

@@ -11,7 +11,7 @@ from scada.discharge.kinds import discharge_of
 from scada.dryer.offline import OfflineDryer
 from scada.log_import.reading import Log
 from scada.replay.outcome import Moment, OutletSample, Replay, Sounding
-from scada.replay.signals import TIMERS, signals_of
+from scada.replay.signals import signals_of
 from scada.replay.timeline import LogMoment, Timeline, as_written
 
 _MOMENT = 60.0  # s between two entries of the advice
@@ -20,10 +20,11 @@ _FLAGS = {name for name, role in ROLES.items() if role.kind == "flag"}
 
 
 def replay(site: Site, name: str, log: Log, progress: Callable[[float], None] = lambda _: None) -> Replay:
-    """The dryer needs a gate, a hold-up and a target. `progress` is told the share that is done."""
+    """The dryer needs a gate or rolls, a hold-up and a target. `progress` is told the share that is done."""
     notes = list(log.notes)
-    signals = signals_of(log, discharge_of(site, name).portion, notes)
-    timeline = Timeline(signals, log.spans)
+    discharge = discharge_of(site, name)
+    signals = signals_of(log, discharge, notes)
+    timeline = Timeline(signals, log.spans, discharge)
     found = Replay(site, name, log, signals, float(timeline.times[0]), float(timeline.times[-1]), timeline.gaps, notes)
     player = _Player(found)
     for number, scan in enumerate(timeline):
@@ -103,16 +104,19 @@ class _Player:
         return decision
 
     def _note_advice(self, time: float, values: dict[str, float | None], decision: Decision) -> None:
-        advice, in_force = decision.advice, next(filter(None, map(values.get, TIMERS)), None)
+        status = self._dryer.status
+        roles, rolls = (status.discharge.role, status.discharge.setpoint_role), status.snapshot.rolls
+        advice, in_force = decision.advice, next(filter(None, map(values.get, roles)), None)
+        in_force = in_force or (status.in_force if rolls else None)
         seconds, self._unbooked = self._unbooked, 0.0
         if advice and in_force:
             self._found.moments.append(
                 Moment(
                     time=time,
                     seconds=seconds,
-                    drying=advice.firing and self._dryer.status.sequence.discharging,
+                    drying=advice.firing and status.sequence.discharging and (rolls is None or rolls.turning),
                     in_force=in_force,
-                    advised=self._dryer.status.discharge.setting(advice.flow),
+                    advised=status.discharge.setting(advice.flow),
                     flow=advice.true_flow,
                     predicted=advice.predicted_outlet_moisture,
                     target=self._dryer.control.loop.target,

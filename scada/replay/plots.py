@@ -29,11 +29,11 @@ def plots(replay: Replay, display: Display) -> list[Plot]:
         return []
     courses = _courses(replay)
     whole = _Window(replay, courses, replay.start, replay.end)
-    found = [whole.holding_time(""), whole.moisture(""), whole.air(display.of("degC")), whole.errors()]
+    found = [whole.setting(""), whole.moisture(""), whole.air(display.of("degC")), whole.errors()]
     for title, start, end in _days(replay):
         window = _Window(replay, courses, start, end)
-        if (holding_time := window.holding_time(title)).lines:
-            found += [holding_time, window.moisture(title)]
+        if (setting := window.setting(title)).lines:
+            found += [setting, window.moisture(title)]
     return [plot for plot in found if plot.lines]
 
 
@@ -91,9 +91,10 @@ class _Window:
             if np.isfinite(values[~self._unlogged]).any()
         ]
 
-    def holding_time(self, when: str) -> Plot:
-        lines = self._lines({"in_force": "as run", "advised": "advised"}, Shown("s"))
-        return Plot(f"Holding time{when}", "s", lines, least=10, span=self._span)
+    def setting(self, when: str) -> Plot:
+        words = self._replay.discharge.words
+        lines = self._lines({"in_force": "as run", "advised": "advised"}, Shown(words.unit))
+        return Plot(f"{words.setting.capitalize()}{when}", words.unit, lines, least=10, span=self._span)
 
     def moisture(self, when: str) -> Plot:
         shown, (start, end) = Shown("%"), self._span

@@ -7,21 +7,20 @@ from numpy.typing import NDArray
 
 from config.dryer import TARGET_LIMITS
 from config.roles import ROLES, SAMPLE_ROLES, Role
+from scada.discharge.interface import Discharge
 from scada.energy.recording import Series
 from scada.log_import.reading import Log
-from scada.replay.pace import holding_times
-
-TIMERS = (Role.HOLDING_TIME, Role.HOLDING_TIME_SETPOINT)
+from scada.replay.pace import paces
 
 _BY_HAND = 900.0  # s; moistures further apart than this may well be a person's
 _MOSTLY = 0.8
 
 
-def signals_of(log: Log, stroke_mass: float, notes: list[str]) -> dict[str, Series]:
+def signals_of(log: Log, discharge: Discharge, notes: list[str]) -> dict[str, Series]:
     """The log's signals, bench samples and target, by role. What a reader should know is added to `notes`."""
     signals = {role: each for role, each in log.recording.items() if role in {*ROLES, *SAMPLE_ROLES, "target_moisture"}}
-    if not signals.keys() & TIMERS:
-        _add_holding_time(signals, stroke_mass, notes)
+    if not signals.keys() & {discharge.role, discharge.setpoint_role}:
+        _add_setting(signals, discharge, notes)
     if "target_moisture" in signals:
         _check_target(signals, notes)
     row_spacing = min(filter(None, map(_spacing, signals.values())), default=0.0)
@@ -38,14 +37,13 @@ def signals_of(log: Log, stroke_mass: float, notes: list[str]) -> dict[str, Seri
     return signals
 
 
-def _add_holding_time(signals: dict[str, Series], stroke_mass: float, notes: list[str]) -> None:
-    for role, meter, per_stroke in (
-        (Role.DISCHARGE_COUNT, "stroke counter", 1.0),
-        (Role.DISCHARGED_MASS, "scale", stroke_mass),
-    ):
-        if role in signals and (found := holding_times(signals[role], per_stroke)):
-            signals[Role.HOLDING_TIME] = found
-            notes.append(f"The log has no holding time, so it is worked out from the {meter}.")
+def _add_setting(signals: dict[str, Series], discharge: Discharge, notes: list[str]) -> None:
+    counter = [(Role.DISCHARGE_COUNT, "stroke counter", 1.0)] if discharge.portion_tag else []
+    for role, meter, per_portion in (*counter, (Role.DISCHARGED_MASS, "scale", discharge.portion)):
+        if role in signals and (found := paces(signals[role], per_portion)):
+            settings = [discharge.setting_at(pace) for pace in found.values.tolist()]
+            signals[discharge.role] = replace(found, values=np.array(settings))
+            notes.append(f"The log has no {discharge.words.setting}, so it is worked out from the {meter}.")
             return
 
 

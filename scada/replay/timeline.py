@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from config.problems import UserError
 from config.roles import ROLES, SAMPLE_ROLES, Role
 from models.arrays import Array
+from scada.discharge.interface import Discharge
 from scada.energy.recording import Series
 
 _SHORTEST_STEP = 10.0  # s; of closer rows, only those in which a flag changes get a scan of their own
@@ -41,14 +42,17 @@ class LogMoment(NamedTuple):
 class Timeline:
     """The scans of a log. `gaps` are the times in which it has no rows, as their starts and ends."""
 
-    def __init__(self, signals: Mapping[str, Series], spans: Mapping[str, list[tuple[float, float]]]) -> None:
+    def __init__(
+        self, signals: Mapping[str, Series], spans: Mapping[str, list[tuple[float, float]]], discharge: Discharge
+    ) -> None:
         self._signals = {role: each for role, each in signals.items() if role not in SAMPLE_ROLES}
         self._spans = spans
         own = {role: each for role, each in self._signals.items() if role in ROLES and role not in _WEATHER}
         if not own:
             raise UserError(
                 "no column is one of the dryer's own signals, so there is nothing to replay; give columns their "
-                'roles, like --map "holding_time=timer [s]" --map "drying_air_temperature=temp1 [degC]"'
+                f'roles, like --map "{discharge.role}=setting [{discharge.words.unit}]" '
+                '--map "drying_air_temperature=temp1 [degC]"'
             )
         rows = np.unique(np.concatenate([each.times for each in own.values()]))
         reach = _reach(rows, own)

@@ -31,6 +31,7 @@ _READINGS = (
     ),
     ("Grain temperature", "degC", 10, (Role.OUTLET_GRAIN_TEMPERATURE, Role.INLET_GRAIN_TEMPERATURE)),
     ("Humidity", "%", 10, (Role.EXHAUST_AIR_HUMIDITY, Role.AMBIENT_HUMIDITY, Role.DRYING_AIR_HUMIDITY)),
+    ("Roll speed", "%", 10, (Role.ROLL_SPEED,)),
     ("Air flow", "m3/s", 0.5, (Role.AIR_FLOW,)),
     ("Bed pressure drop", "Pa", 50, (Role.BED_PRESSURE_DROP,)),
     ("Electric power", "kW", 5, (Role.ELECTRIC_POWER,)),

@@ -10,7 +10,7 @@ from scada.discharge.interface import Discharge
 from scada.sequence.states import SequenceStatus
 from scada.signals.snapshot import Snapshot
 
-What = Literal["start", "stop", "drying_air_setpoint", "holding_time"]
+What = Literal["start", "stop", "drying_air_setpoint", "holding_time", "roll_speed"]
 Outcome = Literal["waiting", "taken", "not-taken"]
 
 # The discharge's setting has no entry, because the control loop carries it.

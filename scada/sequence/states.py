@@ -78,6 +78,8 @@ class Sequence:
 
     def step(self, snapshot: Snapshot) -> None:
         flags = {role: snapshot.good(role) for role in _FLAGS if role in snapshot.readings}
+        if snapshot.good(Role.EMPTYING):
+            flags.pop(Role.GRAIN_LEVEL_LOW, None)
         sign = self._sign(snapshot, flags)
         self.known = sign is not None
         if sign is not None:

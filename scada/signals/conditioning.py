@@ -8,6 +8,7 @@ from drivers.reading import Reading
 from scada.discharge.interface import Discharge
 from scada.signals.counters import Counters
 from scada.signals.moisture import MoistureSensor
+from scada.signals.rolls import RollWatch
 from scada.signals.snapshot import Snapshot, Total
 from scada.state_format import SamplingPoint
 
@@ -23,12 +24,15 @@ class Conditioning:
             "outlet": MoistureSensor("outlet", dryer.outlet_sensor),
         }
         self.counters = Counters(dryer, discharge, wraps)
+        self.rolls = RollWatch() if dryer.has_rolls else None
         self._moved: list[Total] = []
 
     def snapshot(self, time: float, readings: dict[str, Reading]) -> Snapshot:
         totals = self.counters.update(time, readings)
         moved = [totals[role] for role in _MOVEMENT if role in totals]
-        moved_on, self._moved = moved != self._moved or not moved, moved
+        rolls = self.rolls.update(time, readings) if self.rolls else None
+        moved_on = moved != self._moved if moved else rolls is None or rolls.turning
+        self._moved = moved
         stuck: dict[str, float] = {}
         for sensor in self.sensors.values():
             if sensor.role in readings:
@@ -36,4 +40,4 @@ class Conditioning:
                 if sensor.stuck_for:
                     stuck[sensor.role] = sensor.stuck_for
         uncompensated = frozenset(sensor.role for sensor in self.sensors.values() if sensor.uncompensated)
-        return Snapshot(time, readings, totals, stuck, uncompensated=uncompensated)
+        return Snapshot(time, readings, totals, stuck, uncompensated=uncompensated, rolls=rolls)

@@ -8,6 +8,7 @@ from scada.discharge.interface import Discharge
 from scada.signals.snapshot import Snapshot, Total
 
 _LEAST_PORTIONS = 10
+_LEAST_ROLLED = 45  # portions of rolls, which are small: enough that a conveyor's lag does not matter
 _LAST_PORTION = 20.0  # s after a stop in which one may still be reported
 
 
@@ -37,6 +38,9 @@ class MovementWatch:
         waited, _, seen_one, was_unbidden, _, _ = self.movement
         counted = Role.DISCHARGE_COUNT in snapshot.readings
         count, mass = snapshot.totals.get(Role.DISCHARGE_COUNT), snapshot.totals.get(Role.DISCHARGED_MASS)
+        if snapshot.good(Role.RECIRCULATING):  # the grain may turn back before it reaches the scale
+            mass = None
+            self._marks.clear()
         total = count if counted else mass
         seconds, self._time = snapshot.time - self._time, snapshot.time
         moved = bool(total and total.since(self._last))
@@ -46,7 +50,8 @@ class MovementWatch:
             waited, seen_one = 0.0, moved and waited is not None
         elif discharging or was_unbidden:
             waited += seconds
-        self._bidden_at = snapshot.time if discharging else self._bidden_at
+        bidden = discharging or bool(snapshot.rolls and snapshot.rolls.turning)
+        self._bidden_at = snapshot.time if bidden else self._bidden_at
         self._moved_at = snapshot.time if moved else self._moved_at
         lately = snapshot.time - self._moved_at < 60 + 1.5 * (snapshot.pace_of(discharge) or 600)
         unbidden = lately and self._moved_at > self._bidden_at + _LAST_PORTION
@@ -56,14 +61,16 @@ class MovementWatch:
         if mass and (tipped := mass.since(self._mass)):
             self._tips.append(tipped)
         self._mass = mass or self._mass
-        if moved and count and mass:
-            self._marks.append((count, mass))
-        weighed = self._weighed_portion(discharge.portion) if discharge.portion else None
+        due = Total(snapshot.rolls.portions, 0) if snapshot.rolls else count
+        if moved and due and mass and not (snapshot.rolls and self._marks and due.value < self._marks[-1][0].value + 1):
+            self._marks.append((due, mass))
+        least = _LEAST_ROLLED if snapshot.rolls else _LEAST_PORTIONS
+        weighed = self._weighed_portion(discharge.portion, least) if discharge.portion else None
         self.movement = Movement(waited, counted, seen_one, unbidden, min(self._tips), weighed)
 
-    def _weighed_portion(self, expected: float) -> float | None:
+    def _weighed_portion(self, expected: float, least: int) -> float | None:
         """Over enough portions that the scale's steps do not matter."""
-        enough = max(_LEAST_PORTIONS, 4 * min(self._tips) / expected)
+        enough = max(least, 4 * min(self._tips) / expected)
         for count, mass in reversed(self._marks):
             portions, weighed = self._marks[-1][0].since(count), self._marks[-1][1].since(mass)
             if portions is None or weighed is None:

@@ -19,6 +19,15 @@ class Total(NamedTuple):
         return self.value - earlier.value if earlier and earlier.run == self.run else None
 
 
+class Rolling(NamedTuple):
+    """What metering rolls are doing, by their speed and the dryer's flags. It is no meter of the grain."""
+
+    turning: bool
+    portions: float  # a running total
+    resumes_at: float | None  # the speed that stays in force while they read 0
+    stalled_for: float  # s for which they have read 0 with nothing to explain it
+
+
 @dataclass(frozen=True, slots=True)
 class Snapshot:
     """A dryer's readings by role, at one moment.
@@ -35,6 +44,7 @@ class Snapshot:
     stuck: Mapping[str, float] = field(default_factory=dict)
     doubts: Mapping[Role, str] = field(default_factory=dict)
     uncompensated: frozenset[str] = frozenset()  # moistures that are uncertain only for want of their temperature
+    rolls: Rolling | None = None  # None with a gate, or while their speed cannot be read
 
     def good(self, role: Role) -> float | None:
         reading = self.readings.get(role)
@@ -46,6 +56,8 @@ class Snapshot:
     def setting_of(self, discharge: Discharge) -> float | None:
         """The one in force, such as the holding time. Where the PLC does not report it, its set-point stands in."""
         setting = self.good(discharge.role if discharge.role in self.readings else discharge.setpoint_role)
+        if setting == 0 and self.rolls and discharge.role in self.readings:
+            return self.rolls.resumes_at
         return setting if setting and setting > 0 else None
 
     def pace_of(self, discharge: Discharge) -> float | None:

@@ -12,6 +12,7 @@ from scada.bin_dryer.watch import Stage
 from scada.discharge.gate import TimedGate
 from scada.lots import Lot
 from scada.sequence.requests import ROLE, Outcome, Request, What, unbound_roles
+from scada.sequence.routing import Route
 from scada.state_format import SamplingPoint
 from scada.status import BatchStatus, DryerStatus
 
@@ -88,7 +89,11 @@ class DryerView(TypedDict):
     profile_percent: list[float]
     cooling_share: float
     forecast: list[ForecastView]
+    discharge: Literal["gate", "rolls"]
     discharging: bool
+    route: Route
+    route_note: str
+    dry_enough_to_send_on: bool
     next_stroke_s: float | None
     lot: LotView | None
     takes_batches: bool
@@ -102,6 +107,7 @@ class DryerView(TypedDict):
     min_holding_time_s: float | None
     max_holding_time_s: float | None
     max_firing_holding_time_s: float | None
+    roll_speed_limits_percent: tuple[float, float] | None
     drying_air_limits_degc: tuple[float, float]
     energy_window_s: float
     standard_moistures_percent: tuple[float, float] | None
@@ -140,12 +146,8 @@ def request_view(request: Request) -> RequestView:
 def _next_stroke(status: DryerStatus) -> float | None:
     """Below 0 when it is overdue. It is known only once a stroke has been counted."""
     movement, pace = status.movement, status.snapshot.pace_of(status.discharge)
-    known = isinstance(status.discharge, TimedGate) and movement.counted and movement.seen_one and _discharging(status)
+    known = isinstance(status.discharge, TimedGate) and movement.counted and movement.seen_one and status.discharging
     return pace - movement.waited if known and pace and movement.waited is not None else None
-
-
-def _discharging(status: DryerStatus) -> bool:
-    return (status.sequence.discharging and not status.process.takes_batches) or status.movement.unbidden
 
 
 def _batch_view(batch: BatchStatus) -> BatchView:
@@ -187,7 +189,11 @@ def dryer_view(status: DryerStatus) -> DryerView:
         profile_percent=list(advice.profile) if advice else [],
         cooling_share=settings.cooling_share,
         forecast=[ForecastView(ahead_s=s, outlet_moisture_percent=m) for s, m in process.forecast],
-        discharging=_discharging(status),
+        discharge="rolls" if settings.has_rolls else "gate",
+        discharging=status.discharging,
+        route=status.routing.route,
+        route_note=status.routing.note,
+        dry_enough_to_send_on=status.routing.dry_enough,
         next_stroke_s=_next_stroke(status),
         lot=lot_view(lot) if (lot := status.lots.current) else None,
         waiting_samples=[sample_view(status, each) for each in process.waiting_samples],
@@ -201,6 +207,7 @@ def dryer_view(status: DryerStatus) -> DryerView:
         min_holding_time_s=gate.limits()[0] if gate else None,
         max_holding_time_s=gate.limits()[1] if gate else None,
         max_firing_holding_time_s=gate.firing_cap if gate else None,
+        roll_speed_limits_percent=status.discharge.limits() if process.mode and settings.rolls else None,
         drying_air_limits_degc=settings.air_limits(status.grain),
         energy_window_s=settings.energy.window,
         standard_moistures_percent=settings.energy.standard_moistures(process.grain),

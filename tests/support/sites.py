@@ -1,17 +1,21 @@
 """Site files for tests."""
 
 import json
+import re
 import tomllib
 from pathlib import Path
 
+from config.dryer import GATE_ROLES, ROLL_ROLES
 from config.load import build_site, starter_site
 from config.roles import ROLES
 from drivers.reading import Reading
 from scada.signals.snapshot import Snapshot
 from tests.support.programs import free_port
 
-# The starter's dryer burns gas, and has a gate.
-UNWIRED = {"fuel_weight", "roll_speed", "roll_speed_setpoint", "recirculating", "emptying"}
+# The starters' dryers burn gas. The mixed-flow one has a gate, and the tower has rolls.
+UNWIRED = {"fuel_weight", *ROLL_ROLES, "recirculating", "emptying"}
+UNWIRED_IN_TOWER = {"fuel_weight", *GATE_ROLES}
+GATE_WORDS = re.compile(r"holding.time|strok|\bgate", re.IGNORECASE)
 
 
 def starter(kind="mixed-flow"):
@@ -24,11 +28,11 @@ def starter(kind="mixed-flow"):
     return tables
 
 
-def on_one_device(protocol, roles=None):
+def on_one_device(protocol, roles=None, kind="mixed-flow"):
     """The starter's dryer with every role, or the given ones, on one device called `io`."""
-    tables = starter()
+    tables, unwired = starter(kind), UNWIRED_IN_TOWER if kind == "tower" else UNWIRED
     tags = {}
-    for number, name in enumerate(roles or [role for role in ROLES if role not in UNWIRED]):
+    for number, name in enumerate(roles or [role for role in ROLES if role not in unwired]):
         role = ROLES[name]
         whole = name in {"heartbeat", "discharge_count"}
         tag = {"unit": role.units[0], "type": "bool" if role.kind == "flag" else "uint16" if whole else "float32"}

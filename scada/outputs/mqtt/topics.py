@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterator
 
+from config.roles import Role
 from drivers.reading import Block, Layout, stamp
 from scada.sequence.states import STATES
 from scada.tags import reading_of, tag_view
@@ -20,6 +21,7 @@ _DISCOVERED = {
     "drying_air_temperature": "temperature",
     "exhaust_air_temperature": "temperature",
     "holding_time": "duration",
+    "roll_speed": None,
     "heat_input": "power",
     "throughput": None,
     "specific_heat": None,
@@ -98,6 +100,11 @@ def discovery(prefix: str, site: str, layout: Layout, *, simulated: bool = False
                 unit_of_measurement=shown,
                 device_class=_DISCOVERED[tag],
                 state_class="measurement",
+            )
+    for flag in (Role.RECIRCULATING, Role.EMPTYING):
+        if flag in layout.tags:
+            yield entity(
+                "binary_sensor", flag, value_template=current(flag, f"('ON' if value_json.{flag}.value else 'OFF')")
             )
     template = current("state", f"{_STATES}[value_json.state.value | int]")
     yield entity("sensor", "state", value_template=template, device_class="enum", options=_STATES)

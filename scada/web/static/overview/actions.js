@@ -7,6 +7,7 @@ import { capital, current, lately } from "../format.js";
 import { listeners, live, now } from "../live.js";
 import { correctBatch, endBatch, loadBatch } from "./batch-commands.js";
 import * as commands from "./commands.js";
+import { dischargeOf } from "./discharge.js";
 import { enterResult, takeBatchSample, takeSample, withdrawResult } from "./sample-commands.js";
 import { STATES } from "./verdict.js";
 
@@ -63,11 +64,16 @@ const samples = (name, dryer, take) => [
     row(`Result of sample ${sample.number}`, `${sample.moisture_percent} %`, "Withdraw", () => withdrawResult(name)))),
 ];
 
+function discharge(name, dryer) {
+  const { role, setting } = dischargeOf(name);
+  return row(capital(setting), current(`${name}.${role}`), dryer.modes.includes("manual") && "Set", () => commands.changeSetting(name),
+    { below: outcome(dryer, role) });
+}
+
 const columnSettings = (name, dryer) => [
   row("Mode", capital(dryer.mode), "Change", () => commands.changeMode(name)),
   target(name, dryer),
-  row("Holding time", current(`${name}.holding_time`), dryer.modes.includes("manual") && "Set", () => commands.changeHoldingTime(name),
-    { below: outcome(dryer, "holding_time") }),
+  discharge(name, dryer),
   air(name, dryer),
   row("Grain", capital(dryer.grain), "Change", () => commands.changeGrain(name)),
   samples(name, dryer, takeSample),

@@ -1,9 +1,10 @@
-// The drawing of the column: grain sinks through it, and air crosses it from the left.
+// The drawing of a continuous dryer: grain sinks through a mixed-flow column or a tower, to a gate or rolls.
 
 import { h } from "../dom.js";
 import { current, good } from "../format.js";
 import { live } from "../live.js";
-import { across, label, signals, text } from "./drawing.js";
+import { across, label, shades, signals, text } from "./drawing.js";
+import { tower } from "./tower.js";
 
 const [LEFT, WIDTH, TOP, HEIGHT] = [100, 120, 72, 300];
 const [MIDDLE, RIGHT, BOTTOM] = [LEFT + WIDTH / 2, LEFT + WIDTH, TOP + HEIGHT];
@@ -14,8 +15,7 @@ const down = (y, moving) => h("path.flow", { class: moving ? "" : "still", d: `M
 function layers(dryer) {
   const profile = dryer.profile_percent;
   if (!profile.length) return text(MIDDLE, TOP + HEIGHT / 2, "middle", "name", "not estimated");
-  const driest = Math.min(dryer.target_moisture_percent - 2, ...profile);
-  const share = (moisture) => (moisture - driest) / Math.max(Math.max(...profile) - driest, 6);
+  const share = shades(dryer);
   const step = HEIGHT / profile.length;
   return profile.map((moisture, i) => [
     h("rect.layer", { x: LEFT, y: TOP + i * step + 0.5, width: 4 + (WIDTH - 46) * share(moisture), height: step - 1, opacity: (0.35 + 0.5 * share(moisture)).toFixed(2) }),
@@ -35,13 +35,20 @@ function gate(name, dryer) {
   ];
 }
 
-export function column(name) {
-  const dryer = live.site.dryers[name];
+function rolls(name, dryer) {
+  const roll = (x) => [h("circle.gate", { cx: x, cy: BOTTOM + 9, r: 7 }), h("path.flow", { class: dryer.discharging ? "" : "still", d: `M${x - 4} ${BOTTOM + 5}l8 8m0 -8l-8 8` })];
+  return [
+    [LEFT + 15, RIGHT - 15].map(roll),
+    label(LEFT - 10, BOTTOM + 8, "end", "Roll speed", current(`${name}.roll_speed`, 0)),
+    label(RIGHT + 10, BOTTOM + 8, "start", "Rolls", dryer.discharging ? "turning" : "standing"),
+  ];
+}
+
+// Air crosses it from the left.
+function mixedFlow(name, dryer) {
   const { has, value, blowing, hot, burner } = signals(name);
   const cooling = BOTTOM - HEIGHT * dryer.cooling_share;
-  const moving = dryer.discharging;
-  return h("svg.column", { viewBox: "0 0 320 470", role: "img", "aria-label": `The column. Moisture from top to gate: ${dryer.profile_percent.map((each) => each.toFixed(0)).join(", ")} %` },
-    down(8, moving), label(MIDDLE + 18, 14, "start", "Wet grain", value("inlet_moisture")),
+  return [
     h("path.wall", { d: `M${MIDDLE - 20} 42h40L${RIGHT} ${TOP - 4}H${LEFT}z` }),
     h("rect.wall", { x: LEFT, y: TOP, width: WIDTH, height: HEIGHT }),
     layers(dryer),
@@ -52,9 +59,21 @@ export function column(name) {
       h("path.zone", { d: `M6 ${cooling}H${LEFT}M${RIGHT} ${cooling}H314` }),
       dryer.cooling_share >= 0.15 && [text(LEFT - 10, cooling + 15, "end", "name", `Cool, ${value("ambient_temperature", 0)}`), across(LEFT - 52, cooling + 28, blowing), across(RIGHT + 10, cooling + 28, blowing)],
     ],
-    gate(name, dryer),
+  ];
+}
+
+export function column(name) {
+  const dryer = live.site.dryers[name];
+  const { value } = signals(name);
+  const [moving, returning] = [dryer.discharging, dryer.route === "recirculating"];
+  const top = { through: "Wet grain", recirculating: "Returned grain", emptying: "Nothing coming in" }[dryer.route];
+  const isTower = dryer.kind === "tower";
+  return h("svg.column", { viewBox: "0 0 320 470", role: "img", "aria-label": `The ${isTower ? "tower" : "column"}. Moisture from top to bottom: ${dryer.profile_percent.map((each) => each.toFixed(0)).join(", ")} %` },
+    down(8, moving && dryer.route !== "emptying"), label(MIDDLE + 18, 14, "start", top, dryer.route !== "emptying" && value("inlet_moisture")),
+    isTower ? tower(name, { left: LEFT, right: RIGHT, top: TOP, bottom: BOTTOM }) : mixedFlow(name, dryer),
+    (dryer.discharge === "rolls" ? rolls : gate)(name, dryer),
     h("path.wall", { d: `M${LEFT} ${BOTTOM + 18}H${RIGHT}L${MIDDLE + 14} ${BOTTOM + 52}h-28z` }),
     down(BOTTOM + 62, moving),
-    label(MIDDLE + 18, BOTTOM + 70, "start", "Dried grain", value("outlet_moisture")),
-    label(MIDDLE - 18, BOTTOM + 70, "end", "Flow", dryer.discharging ? value("throughput") : "none"));
+    label(MIDDLE + 18, BOTTOM + 70, "start", returning ? "Back to the top" : "Dried grain", value("outlet_moisture")),
+    label(MIDDLE - 18, BOTTOM + 70, "end", returning ? "Sent on" : "Flow", moving && !returning ? value("throughput") : "none"));
 }

@@ -4,12 +4,13 @@ import { call } from "../api.js";
 import { ask, choices, numberField, toast } from "../dialog.js";
 import { capital, current, good, toInside, toShown, unitOf } from "../format.js";
 import { live } from "../live.js";
+import { dischargeOf } from "./discharge.js";
 
-const MODES = {
-  monitor: "Only watches and advises. The PLC keeps its holding time.",
-  manual: "You set the holding time.",
-  auto: "The controller sets the holding time.",
-};
+const aboutModes = (setting) => ({
+  monitor: `Only watches and advises. The PLC keeps its ${setting}.`,
+  manual: `You set the ${setting}.`,
+  auto: `The controller sets the ${setting}.`,
+});
 const dryerOf = (name) => live.site.dryers[name];
 export const send = (name, method, route, body) => call(method, `dryers/${encodeURIComponent(name)}/${route}`, body);
 
@@ -23,10 +24,11 @@ const change = (name, settings, done = () => "Sent. Waiting for the PLC…") => 
 
 export function changeMode(name) {
   const { mode, modes } = dryerOf(name);
+  const { role, setting } = dischargeOf(name);
   ask({
     title: `Mode of ${name}`,
-    about: modes.length > 1 ? "The holding time makes no jump when the mode changes." : "Manual and auto need holding_time_setpoint and remote in the site file.",
-    fields: [choices("Mode", "mode", modes.map((each) => [each, capital(each), MODES[each]]), mode)],
+    about: modes.length > 1 ? `The ${setting} makes no jump when the mode changes.` : `Manual and auto need ${role}_setpoint and remote in the site file.`,
+    fields: [choices("Mode", "mode", modes.map((each) => [each, capital(each), aboutModes(setting)[each]]), mode)],
     verb: "Change",
     warn(values) {
       if (mode === "auto" && values.mode !== "auto") return "The moisture will no longer be held on target for you.";
@@ -49,18 +51,19 @@ export function changeTarget(name) {
   });
 }
 
-export function changeHoldingTime(name) {
+export function changeSetting(name) {
   const dryer = dryerOf(name);
-  const old = good(`${name}.holding_time`);
-  const entry = numberField("Holding time", "s", old?.toFixed(0), [dryer.min_holding_time_s, dryer.max_holding_time_s]);
+  const { role, setting, unit, places, drier, limits } = dischargeOf(name);
+  const old = good(`${name}.${role}`) || null;
+  const entry = numberField(capital(setting), unit, old?.toFixed(places), limits(dryer));
   const cap = dryer.max_firing_holding_time_s < dryer.max_holding_time_s ? ` While the burner fires, it is capped at ${dryer.max_firing_holding_time_s} s.` : "";
   ask({
-    title: `Holding time of ${name}`,
-    about: `Longer makes the grain drier. The controller suggests ${current(`${name}.suggested_holding_time`, 0)}.${cap}`,
+    title: `${capital(setting)} of ${name}`,
+    about: `${drier} makes the grain drier. The controller suggests ${current(`${name}.suggested_${role}`, places)}.${cap}`,
     fields: [entry.node],
     verb: "Set",
     warn: () => dryer.mode !== "manual" && `This leaves ${dryer.mode} for manual.`,
-    ...change(name, (values) => ({ mode: "manual", holding_time: entry.read(values) })),
+    ...change(name, (values) => ({ mode: "manual", [role]: entry.read(values) })),
   });
 }
 
@@ -92,12 +95,12 @@ export function changeGrain(name) {
 }
 
 export function request(name, what) {
-  const gate = dryerOf(name).kind !== "bin";
+  const discharge = dryerOf(name).kind !== "bin" && dischargeOf(name).name;
   ask({
     title: `${capital(what)} ${name}?`,
     about: what === "start"
-      ? `${gate ? "The fans, the burner and the gate" : "The fans and the burner"} will start. Make sure that nobody is in or at the dryer, and that it is full.`
-      : `${gate ? "The burner and the gate stop" : "The burner stops"}, and the fans run on to cool the grain. It cannot be started again until they have finished. This is no emergency stop: that is at the panel.`,
+      ? `${discharge ? `The fans, the burner and ${discharge}` : "The fans and the burner"} will start. Make sure that nobody is in or at the dryer, and that it is full.`
+      : `${discharge ? `The burner and ${discharge} stop` : "The burner stops"}, and the fans run on to cool the grain. It cannot be started again until they have finished. This is no emergency stop: that is at the panel.`,
     verb: `${capital(what)} the dryer`,
     async act() {
       await send(name, "POST", "requests", { request: what });

@@ -10,6 +10,7 @@ import { polled } from "../polled.js";
 import { actions } from "./actions.js";
 import { bin } from "./bin.js";
 import { column } from "./column.js";
+import { dischargeOf } from "./discharge.js";
 import { moistureTag, offTarget, verdict } from "./verdict.js";
 
 const [SECONDS, POINTS] = [8 * 3600, 96]; // five-minute steps come from the roll-ups, which are cheap to read
@@ -77,7 +78,7 @@ export function overview(parameters) {
     const left = live.tags[`${name}.batch_time_left`];
     if (history.value) outlet.show(outletData(name, history.value), [{ time: now(), label: "now" }]);
     return h("section.card.outlet", { "data-tag": "outlet_moisture" },
-      heading(`${batches ? "Batch" : "Outlet"} moisture${sensed ? "" : " (estimated)"}`, "batch_moisture", "outlet_moisture", "target_moisture", "inlet_moisture", "holding_time"),
+      heading(`${batches ? "Batch" : "Outlet"} moisture${sensed ? "" : " (estimated)"}`, "batch_moisture", "outlet_moisture", "target_moisture", "inlet_moisture", dischargeOf(name).role),
       h("div.against", figure(tag, offTarget(name)),
         dryer.target_moisture_percent != null && h("p.soft", "Target ", h("b", `${dryer.target_moisture_percent.toFixed(1)} %`), ` ± ${dryer.moisture_band_percent}`),
         left?.value > 0 && left.quality !== "stale" && h("p.soft", "Due about ", h("b", dated(now() + left.value, left.value < 43200 ? MINUTE : { ...DAY, ...MINUTE })))),
@@ -94,7 +95,7 @@ export function overview(parameters) {
         h("div.top", several && h("p", h("a", { href: "#/" }, "All dryers"), " / ", h("b", name)), verdict(name), shelvedList(live.alarms)),
         outletCard(), actions(name),
         batches ? h("section.card.drawing", h("h3", `${grain} in the bin`), bin(name))
-          : h("section.card.drawing", h("h3", `${grain} in the column`, h("small", "Moisture in %, estimated")), column(name)),
+          : h("section.card.drawing", h("h3", `${grain} in the ${live.site.dryers[name].kind === "tower" ? "tower" : "column"}`, h("small", "Moisture in %, estimated")), column(name)),
         h("div.tiles", tiles.map(tile)));
       drawn = history.value;
       return page;

@@ -3,6 +3,7 @@
 import { h } from "../dom.js";
 import { capital, good } from "../format.js";
 import { live } from "../live.js";
+import { dischargeOf } from "./discharge.js";
 
 export const STATES = { stopped: "Stopped", starting: "Starting", drying: "Drying", paused: "Paused", cooling: "Cooling down", tripped: "Tripped" };
 const NOT_DRYING = {
@@ -36,27 +37,33 @@ export function offTarget(name) {
   const dryer = live.site.dryers[name];
   const error = (good(`${name}.outlet_moisture`) ?? NaN) - (dryer.target_moisture_percent ?? NaN);
   if (dryer.takes_batches || dryer.state !== "drying" || !(Math.abs(error) > dryer.moisture_band_percent)) return "";
+  if (error > 0 && dryer.route === "recirculating") return "";
   return error > 0 ? "too wet" : "too dry";
 }
 
 const activeAlarms = (name, shelved) => live.alarms.filter((alarm) => alarm.active && Boolean(alarm.shelved_until) === shelved
   && [name, "system", ...live.site.dryers[name].devices].includes(alarm.source));
 
+// A flag that was left on in a dryer that stands says nothing of now.
+const onRoute = (dryer) => dryer.route !== "through" && dryer.discharging && dryer.state !== "tripped";
+
 function judge(name) {
   const dryer = live.site.dryers[name];
   const active = activeAlarms(name, false);
-  const state = STATES[dryer.state] ?? "State not known";
+  const state = (onRoute(dryer) && capital(dryer.route)) || (STATES[dryer.state] ?? "State not known");
   const worst = ["critical", "high", "low"].find((priority) => active.some((alarm) => alarm.priority === priority));
   if (live.offline) return ["unknown", "?", "Not known: no connection"];
   if (!live.site.scanning) return ["high", "!", "Not known: control has stalled"];
   if (dryer.state === "tripped") return ["critical", "!", state];
   if (worst) return [worst, "!", `${state}, with ${active.length === 1 ? "an alarm" : `${active.length} alarms`}`];
   if (dryer.takes_batches && dryer.state !== "paused") return judgeBatch(name, dryer);
+  if (onRoute(dryer) && dryer.dry_enough_to_send_on) return ["low", "!", "Dry enough to send on"];
+  if (onRoute(dryer) && !offTarget(name) && !dryer.obstacle) return ["unknown", "–", state];
   if (!dryer.state) return ["unknown", "?", state];
   if (dryer.discharging && !["drying", "starting"].includes(dryer.state)) return ["low", "!", "Discharging without heat"];
   if (dryer.state !== "drying") return [dryer.state === "paused" ? "low" : "unknown", dryer.state === "paused" ? "!" : "–", state];
-  if (offTarget(name)) return ["low", "!", `Drying, ${offTarget(name)} just now`];
-  if (dryer.obstacle) return ["low", "!", "Drying, but not under control"];
+  if (offTarget(name)) return ["low", "!", `${state}, ${offTarget(name)} just now`];
+  if (dryer.obstacle) return ["low", "!", `${state}, but not under control`];
   if (activeAlarms(name, true).length) return ["unknown", "!", state];
   const measured = dryer.target_moisture_percent != null && good(`${name}.outlet_moisture`) != null;
   return measured ? ["well", "✓", "Drying on target"] : ["unknown", "–", "Drying; outlet moisture not checked"];
@@ -71,10 +78,11 @@ function judgeWithShelved(name) {
   return [kind === "well" ? "unknown" : kind, "!", `${text}${joint} ${count === 1 ? "a shelved alarm" : `${count} shelved alarms`}`];
 }
 
-function sentence(dryer) {
+function sentence(name) {
+  const dryer = live.site.dryers[name];
   if (dryer.takes_batches && !["tripped", "paused"].includes(dryer.state)) return dryer.reason;
   if (!(dryer.state in NOT_DRYING)) return dryer.obstacle || dryer.reason;
-  if (dryer.discharging && dryer.state !== "starting") return "The burner is off, but the gate is still stroking: grain is leaving without being dried.";
+  if (dryer.discharging && dryer.state !== "starting") return `The burner is off, but ${dischargeOf(name).moving}: grain is leaving without being dried.`;
   return `${dryer.state_cause ? `${capital(dryer.state_cause)}. ` : ""}${NOT_DRYING[dryer.state]}`;
 }
 
@@ -84,10 +92,11 @@ export function verdict(name) {
   const advising = dryer.mode && !dryer.obstacle && !(dryer.state in NOT_DRYING);
   // The controller knows nothing of alarms, and may be saying that the flow suits the grain.
   const [shelved] = advising ? activeAlarms(name, true) : [];
-  const reason = shelved ? `${shelved.title}. ${shelved.advice}` : `${advising && dryer.mode !== "auto" ? "Advice only: " : ""}${sentence(dryer)}`;
+  const reason = shelved ? `${shelved.title}. ${shelved.advice}` : `${advising && dryer.mode !== "auto" ? "Advice only: " : ""}${sentence(name)}`;
   return h("div.verdict",
     h("span.sign", { class: kind, "aria-hidden": "true" }, sign),
     h("div",
       h("h2", text, dryer.mode && h("span.tag.mode", dryer.mode)),
+      onRoute(dryer) && !live.offline && h("p.route", dryer.route_note),
       h("p.reason", reason)));
 }

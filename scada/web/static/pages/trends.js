@@ -9,7 +9,7 @@ import { live, now, redraw } from "../live.js";
 import { polled } from "../polled.js";
 
 const SPANS = { "10 min": 600, "1 h": 3600, "8 h": 28800, "24 h": 86400, Week: 604800, Month: 2592000, Season: 10368000 };
-const USUAL = ["outlet_moisture", "target_moisture", "holding_time", "drying_air_temperature", "exhaust_air_temperature"];
+const USUAL = ["outlet_moisture", "target_moisture", "holding_time", "roll_speed", "drying_air_temperature", "exhaust_air_temperature"];
 const [MOST_TAGS, MOST_EVENTS] = [20, 100];
 
 // Beyond four hours the steps are whole roll-ups, so that a long trend never reads single polls.
