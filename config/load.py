@@ -22,9 +22,8 @@ OUTPUTS = tuple(table for table, field in Site.model_fields.items() if OUTPUT in
 
 def starter_site(kind: str = "mixed-flow") -> str:
     """The commented site file that `dryer init` writes and `dryer demo` runs."""
-    return (
-        resources.files("config").joinpath("starter-bin.toml" if kind == "bin" else "starter.toml").read_text("utf-8")
-    )
+    name = "starter.toml" if kind == "mixed-flow" else f"starter-{kind}.toml"
+    return resources.files("config").joinpath(name).read_text("utf-8")
 
 
 def load_site(path: Path, without: Collection[str] = ()) -> Site:

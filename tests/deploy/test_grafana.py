@@ -25,7 +25,8 @@ def database(influxdb, tmp_path_factory):
     name = influxdb.create()
 
     async def fill(site):
-        tables = on_one_device("modbus+tcp") | {"influxdb": {"url": influxdb.url, "database": name}}
+        kind = "tower" if site == SITES[1] else "mixed-flow"
+        tables = on_one_device("modbus+tcp", kind=kind) | {"influxdb": {"url": influxdb.url, "database": name}}
         tables["site"]["name"] = site
         async with bench_top(tables, tmp_path_factory.mktemp("site"), start=time.time() - 3 * 3600 + 600) as top:
             top.inject("broken-sensor", "io.inlet_moisture", 300)
@@ -64,6 +65,9 @@ def test_every_column_of_every_panel_gets_data(influxdb, database, board, panel)
     for sites in [SITES] if board == "fleet" else [[site] for site in SITES]:
         for target in panel["targets"]:
             found = series(influxdb, database, target["query"], sites)
+            if ("holding_time" if sites == SITES[1:] else "roll_speed") in target["query"]:
+                assert not any(row[1] for each in found for row in each["values"])  # the other kind's setting
+                continue
             assert found
             assert (
                 series(influxdb, database, target["query"], sites, data="=") == []
