@@ -179,8 +179,7 @@ class Screening:
         self._pace = believed.pace_of(self._discharge) or self._pace
         if self._pace is None:
             return 0.0
-        metered = believed.totals.keys() & {COUNTER, SCALE}
-        portions = self._travel.advance(believed, seconds if metered or self._heat.present else 0.0, self._pace)
+        portions = self._travel.advance(believed, seconds, self._pace, heated=self._heat.present)
         column = self._holdup / self._travel.portion
         self._position += portions / column
         if stood:

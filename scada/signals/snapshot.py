@@ -53,6 +53,12 @@ class Snapshot:
     def usable(self, role: Role) -> float | None:
         return self.readings[role].usable if role in self.readings else None
 
+    @property
+    def held(self) -> bool:
+        """Whether a flag says that the discharge is stopped or paused."""
+        low = self.good(Role.GRAIN_LEVEL_LOW) and not self.good(Role.EMPTYING)
+        return bool(low or self.good(Role.TAKE_AWAY_FULL) or self.good(Role.RUNNING) == 0)
+
     def setting_of(self, discharge: Discharge) -> float | None:
         """The one in force, such as the holding time. Where the PLC does not report it, its set-point stands in."""
         setting = self.good(discharge.role if discharge.role in self.readings else discharge.setpoint_role)

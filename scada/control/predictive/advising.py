@@ -36,7 +36,7 @@ class Circumstances:
     experienced: bool
 
 
-def advice_for(now: Circumstances, history: PreparedRecord, fit: ModelFit, chosen: Plan, pace: float) -> Advice:
+def advice_for(now: Circumstances, history: PreparedRecord, fit: ModelFit, chosen: Plan, pace: float, flow: float) -> Advice:
     model, passage = fit.model, fit.passage
     here = passage.edges[-1:]
     outlet_db = model.predict(passage, here).moisture_db.mean(axis=0) + fit.error_at(here)
@@ -59,7 +59,7 @@ def advice_for(now: Circumstances, history: PreparedRecord, fit: ModelFit, chose
         target=now.target,
         outlet=float(profile[-1]),
         outlet_later=float(forecast[len(forecast) * 5 // 8 :].mean()),
-        flow=now.discharge.portion / pace,
+        flow=flow,
         discharge=now.discharge,
         change=float(pace / max(usual_pace, 1.0) - 1),
         inlet_change=float(upper - lower),

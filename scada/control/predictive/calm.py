@@ -21,11 +21,11 @@ class Calm:
         """On the cost of a move."""
         return math.exp(self._debt / _OVERSPENT)
 
-    def note(self, fired_for: float, pace: float, passage: float) -> None:
+    def note(self, fired_for: float, flow: float, passage: float) -> None:
         """`fired_for` is the seconds under heat so far, and `passage` those that grain takes through the column."""
         if self._last:
             shortness = min(max((_LONG_PASSAGE - passage) / (_LONG_PASSAGE - _SHORT_PASSAGE), 0.0), 1.0)
             allowed = (_BUDGET + shortness * (_SHORT_COLUMN_BUDGET - _BUDGET)) * (fired_for - self._last[0]) / 3600
-            spent = abs(math.log(pace / self._last[1]))
+            spent = abs(math.log(flow / self._last[1]))
             self._debt = min(max(self._debt + spent - max(allowed, 0.0), 0.0), _OVERSPENT * math.log(_DEAREST))
-        self._last = fired_for, pace
+        self._last = fired_for, flow

@@ -87,7 +87,7 @@ class PredictiveController:
         self._decided = _Moment(-math.inf, 0, 0.0, 0.0, 0.0)
         self._outage: _Outage | None = None
         self._first_seen: float | None = None
-        self._firing_pace = self._firing_drive = self._fired_until = 0.0
+        self._firing_flow = self._firing_drive = self._fired_until = 0.0
 
     @property
     def position(self) -> float:
@@ -150,7 +150,7 @@ class PredictiveController:
             self._restate_heat(heat.supplied / USUAL_DRIVE)
         if self._outage:
             self._bridge_outage(snapshot, pace, self._outage)
-        portions = self.travel.advance(snapshot, seconds, pace)
+        portions = self.travel.advance(snapshot, seconds, pace, heated=heat.firing)
         readings = (
             snapshot.good(Role.INLET_MOISTURE),
             snapshot.good(Role.OUTLET_MOISTURE),
@@ -221,7 +221,8 @@ class PredictiveController:
         self.knowledge = replace(self.knowledge, anchor=anchor) if self.knowledge else Knowledge(anchor)
 
     def _pace_for(self, flow: float) -> float:
-        return self.sheet.discharge.portion / flow
+        """The seconds that a portion really takes when the discharge is set for this flow."""
+        return self.sheet.discharge.portion / flow / self.travel.share
 
     def _decide_soon(self) -> None:
         self._decided = self._decided._replace(time=-math.inf)
@@ -241,10 +242,10 @@ class PredictiveController:
         # With the column at a standstill the guard leaves no room, but a plan needs some.
         slowest = self._pace_for(bounds.least)
         limits = min(self._pace_for(bounds.most), slowest / 1.02), slowest
-        start = min(max(in_force, limits[0]), limits[1])
-        start = self._firing_pace or start  # the slow pace of a spell with no heat is no place to start from
+        start = min(max(in_force / self.travel.share, limits[0]), limits[1])
+        start = self._pace_for(self._firing_flow) if self._firing_flow else start  # the slow pace of a spell with no heat is no place to start from
         # A burner that is warming up will soon give what it gave before.
-        warming = not heat.firing or (heat.lit_for < _RELIGHTING and self._firing_pace)
+        warming = not heat.firing or (heat.lit_for < _RELIGHTING and self._firing_flow)
         drive = max(heat.supplied, self._firing_drive or fit.model.anchor.drive) if warming else heat.supplied
         usual = usual_pace(history)
         chosen = plan(
@@ -259,8 +260,8 @@ class PredictiveController:
         )
         pace = float(chosen.paces_ahead[0])
         if heat.firing:
-            self._firing_pace, self._firing_drive = pace, drive
-            self._calm.note(self._fired, pace, usual * fit.model.length)
+            self._firing_flow, self._firing_drive = discharge.portion / pace / self.travel.share, drive
+            self._calm.note(self._fired, self._firing_flow, usual * fit.model.length)
         else:  # most dryers stop with their burner, and only one that goes on needs slowing
             pace = slowest if self.position > self._fired_until + _UNHEATED_PORTIONS else start
         self.decisions += 1
@@ -271,12 +272,12 @@ class PredictiveController:
             heat=heat,
             target=target,
             discharge=discharge,
-            weighed_share=self.travel.portion / discharge.portion,
+            weighed_share=self.travel.portion * self.travel.share / discharge.portion,
             stalled=self.travel.still_for > 3 * in_force + 300,
             cold_start=self._warmth == 0 and self.position < fit.model.length,
             experienced=self.knowledge.columns_seen >= 1,
         )
-        return advice_for(state, history, fit, chosen, pace)
+        return advice_for(state, history, fit, chosen, pace, discharge.portion / pace / self.travel.share)
 
     def _fit(self, in_force: float) -> tuple[PreparedRecord, ModelFit]:
         knowledge, record, sheet = self.knowledge, self._record, self.sheet

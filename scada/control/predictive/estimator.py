@@ -21,7 +21,7 @@ from scada.control.predictive.untidiness import Untidiness
 
 # The model's error at the outlet: standard deviations in points, and lengths in columns. The quick one's size is learned.
 _QUICK_LENGTH = 0.4
-_SLOW_ERROR, _SLOW_LENGTH = 0.15, 3.0
+_SLOW_ERROR, _SLOW_LENGTH = 3.0, 3.0  # the first is times the quick one
 _SENSOR_NOISE, _BENCH_NOISE = 0.13, 0.25
 _FRONT_IN_FIT, _FRONT_IN_ERROR = 0.1, 0.3  # shares of a change of load that count as noise while it passes the gate
 
@@ -50,6 +50,7 @@ class ModelFit:
     misfit: float  # points: how far the model alone was from the outlet readings of the last column
     error_weights: Array
     column: float
+    load_length: float
 
     def error_at(self, positions: Array) -> Array:
         """What the model misses at the outlet, in dry basis. Ahead of the last reading it fades."""
@@ -78,7 +79,7 @@ def estimate(
     at, seen, noise = _outlet_readings(history, model)
     exhaust, grain = (evidence(witness, history, model, column) for witness in (EXHAUST, HOT_GRAIN))
     if not len(at) + len(exhaust.seen) + len(grain.seen):
-        return ModelFit(model, passage, untidiness, at, 0.0, at, column)
+        return ModelFit(model, passage, untidiness, at, 0.0, at, column, history.load_length)
 
     def outlet(change: Array) -> Array:
         return np.asarray(model.changed(change).predict(passage, at).moisture_db.mean(axis=0))
@@ -151,13 +152,13 @@ def estimate(
     error_weights = np.linalg.solve(errors + np.diag(noise**2 + (_FRONT_IN_ERROR * fronts) ** 2), left)
     recent = left[at > passage.edges[-1] - column]
     misfit = float(np.sqrt(np.mean(recent**2))) / point_db(model.anchor.outlet_db) if len(recent) else 0.0
-    return ModelFit(fitted, passage, best.untidiness, at, misfit, error_weights, column)
+    return ModelFit(fitted, passage, best.untidiness, at, misfit, error_weights, column, history.load_length)
 
 
 def _error_covariance(first: Array, second: Array, column: float, model: DryerModel, sizes: Untidiness) -> Array:
     point = point_db(model.anchor.outlet_db)
     quick = decaying(first, second, sizes.outlet * point, _QUICK_LENGTH * column)
-    return quick + decaying(first, second, _SLOW_ERROR * point, _SLOW_LENGTH * column)
+    return quick + decaying(first, second, _SLOW_ERROR * sizes.outlet * point, _SLOW_LENGTH * column)
 
 
 def _fronts(model: DryerModel, passage: Passage, at: Array) -> Array:

@@ -14,14 +14,15 @@ from scada.control.predictive.model import Anchor, Passage
 
 _PAST_COLUMNS = 1.8  # the most that the hold-up can turn out to be, times the slowest lane
 # Loads vary quickly, and fields slowly: standard deviations in points, and lengths in columns.
-_LOADS, _LOAD_LENGTH = 1.3, 0.7
+_LOADS = 1.3
+_LOAD_TIME, _LOAD_LENGTHS = 4 * 3600.0, (0.7, 4.0)  # how long a load lasts in seconds, and its limits in columns
 _FIELDS, _FIELD_LENGTH = 2.0, 8.0
 _READ_NOISE, _BENCH_NOISE = 0.1, 0.6  # points
 _LOAD_STEP, _MOST_CHANGE = (
     0.8,
     2.5,
 )  # the step in points that is most likely a new load, and what one counts for at most
-_UNSEEN_CHANGE = 2.0  # columns between new loads that show no step
+_UNSEEN_CHANGE = 2.8  # loads between two that show no step
 _WANDERING, _SLOPE = 0.5, 0.4  # the inlet sensor's other errors, beside a point by load; the second is for each point
 
 
@@ -37,6 +38,7 @@ class PreparedRecord:
     parcel_size: float
     middles: Array
     explainable: Array  # parcels whose own grain entered within the passage
+    load_length: float  # columns
     # Parcels x parcels:
     unread_covariance: Array  # of the inlet moistures that are guesses
     sensor_covariance: Array  # of the inlet sensor's errors, if they are a point in size
@@ -66,33 +68,34 @@ def prepare(rows: Array, start: float, size: float, column: float, anchor: Ancho
     rows = np.vstack([past, rows])
     edges = start - 2 * size * invented + np.concatenate(([0.0], np.cumsum(rows[:, parcels.PORTIONS])))
     middles = (edges[1:] + edges[:-1]) / 2
-    inlet_db, unread, covariance = _fill_inlet(dry_basis(rows[:, parcels.INLET] / 100), middles / column, anchor)
+    load = min(max(_LOAD_TIME / (column * anchor.pace), _LOAD_LENGTHS[0]), _LOAD_LENGTHS[1])
+    inlet_db, unread, covariance = _fill_inlet(dry_basis(rows[:, parcels.INLET] / 100), middles / column, load, anchor)
     air = rows[:, parcels.HEAT], rows[:, parcels.LOG_DRIVE], rows[:, parcels.AMBIENT]
     passage = Passage(edges, *air, inlet_db, np.zeros(len(rows)))
     explainable = middles >= edges[0] + _PAST_COLUMNS * column
     point = point_db(anchor.inlet_db)
-    loads = _load_correlation(inlet_db / point, unread, middles / column)
+    loads = _load_correlation(inlet_db / point, unread, middles / column / load)
     # A sensor errs by load, from minute to minute, and in its slope.
     off_mean = (inlet_db - anchor.inlet_db) / point
     errors = loads + _WANDERING**2 * np.eye(len(rows)) + _SLOPE**2 * np.outer(off_mean, off_mean)
     return PreparedRecord(
-        passage, rows, size, middles, explainable, covariance, point**2 * errors * np.outer(~unread, ~unread), loads
+        passage, rows, size, middles, explainable, load, covariance, point**2 * errors * np.outer(~unread, ~unread), loads
     )
 
 
 def _load_correlation(inlet: Array, unread: NDArray[np.bool_], places: Array) -> Array:
-    """A new load may begin anywhere, and most likely where the inlet sensor steps. `inlet` is in points."""
+    """A new load may begin anywhere, and most likely where the inlet sensor steps. `inlet` is in points, `places` in loads."""
     padded = np.pad(inlet, 2, mode="edge")
     steps = np.abs(padded[3:-2] + padded[4:-1] - padded[1:-4] - padded[2:-3]) / 2  # two parcels against the two before
     at_peak = (steps >= np.append(0.0, steps[:-1])) & (steps > np.append(steps[1:], 0.0))
     seen = ~(unread[1:] | unread[:-1])
-    changes = np.diff(places) / np.where(seen, _UNSEEN_CHANGE, _LOAD_LENGTH)
+    changes = np.diff(places) / np.where(seen, _UNSEEN_CHANGE, 1.0)
     changes += seen * np.minimum((steps / _LOAD_STEP) ** 3, _MOST_CHANGE) * at_peak
     passed = np.append(0.0, np.cumsum(changes))
     return decaying(passed, passed, 1.0, 1.0)
 
 
-def _fill_inlet(inlet_db: Array, places: Array, anchor: Anchor) -> tuple[Array, NDArray[np.bool_], Array]:
+def _fill_inlet(inlet_db: Array, places: Array, load: float, anchor: Anchor) -> tuple[Array, NDArray[np.bool_], Array]:
     """The likeliest inlet moistures, which of them are guesses, and the covariance of those."""
     missing, point = np.isnan(inlet_db), point_db(anchor.inlet_db)
     by_bench = ~missing & (np.convolve(~missing, np.ones(7), "same") <= 2) & (missing.mean() > 0.6) & (len(missing) > 7)
@@ -101,7 +104,7 @@ def _fill_inlet(inlet_db: Array, places: Array, anchor: Anchor) -> tuple[Array, 
     unread = np.flatnonzero(guessed)
 
     def covariance(first: Array, second: Array) -> Array:
-        return decaying(first, second, _LOADS * point, _LOAD_LENGTH) + decaying(
+        return decaying(first, second, _LOADS * point, load) + decaying(
             first, second, _FIELDS * point, _FIELD_LENGTH
         )
 

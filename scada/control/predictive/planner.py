@@ -18,13 +18,13 @@ from scada.control.predictive.model import Passage, overlaps
 _STRETCHES = np.array([1] * 6 + [2] * 13 + [4] * 8) / 32  # columns
 _PLACES = (np.arange(64) + 0.5) / 32
 _MOVE_COST = 0.45  # points that a move of 100 % weighs as much as
-_MOVE_BY_UNKNOWN, _SWING_BY_UNKNOWN = 0.9, 0.4
+_MOVE_BY_UNKNOWN, _SWING_BY_UNKNOWN = 0.6, 1.2
 _RATE_POINTS, _BLIND = 8.0, 1.2
 _LEAST_MOVE = 0.02
 _PEAK, _LEAST_PEAK = 1.38, 1.05
 _CAUTION = 3.0  # moves cost this much more at first, while the column holds grain that was never seen
 _SWING_COST = 0.15  # points that running 100 % off the steady pace weighs as much as
-_LOAD_PERSISTENCE = 1.0  # columns
+_LOAD_PERSISTENCE = 1.4  # loads
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,8 +53,9 @@ def plan(
     edges = now + np.concatenate(([0.0], np.cumsum(sizes)))
     places = now + _PLACES * model.length
     log_drive, ambient = np.full(len(sizes), math.log(drive)), np.full(len(sizes), past.ambient[-1])
-    inlet = _coming_inlet(past, edges, model.length)
-    rate = past.log_rate[-1] * np.exp(-((edges[1:] + edges[:-1]) / 2 - now) / model.length / _LOAD_PERSISTENCE)
+    lasting = _LOAD_PERSISTENCE * estimate.load_length * model.length
+    inlet = _coming_inlet(past, edges, lasting)
+    rate = past.log_rate[-1] * np.exp(-((edges[1:] + edges[:-1]) / 2 - now) / lasting)
     error = estimate.error_at(places)
 
     def passage(paces_ahead: Array) -> Passage:
@@ -91,12 +92,12 @@ def plan(
     return Plan(paces * steady, np.interp(places, edges, elapsed), outlet)
 
 
-def _coming_inlet(past: Passage, edges: Array, length: float) -> Array:
+def _coming_inlet(past: Passage, edges: Array, lasting: float) -> Array:
     """The present load goes on for a while, and the next ones are like the recent ones."""
-    recent = past.edges[1:] > past.edges[-1] - 1.5 * length
+    recent = past.edges[1:] > past.edges[-1] - 1.5 * lasting
     usual = float(np.average(past.inlet_db[recent], weights=np.diff(past.edges)[recent]))
-    ahead = ((edges[1:] + edges[:-1]) / 2 - edges[0]) / length
-    coming: Array = usual + (past.inlet_db[-1] - usual) * np.exp(-ahead / _LOAD_PERSISTENCE)
+    ahead = ((edges[1:] + edges[:-1]) / 2 - edges[0]) / lasting
+    coming: Array = usual + (past.inlet_db[-1] - usual) * np.exp(-ahead)
     return coming
 
 
