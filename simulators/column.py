@@ -138,7 +138,8 @@ class Column:
         volumes = self.volumes()
         below = np.cumsum(volumes, axis=1) - volumes
         wanted = volume * self._lane_shares * self._stroke_mass[:, :1]
-        return self.dry * np.clip((wanted - below) / np.maximum(volumes, 1e-12), 0, 1)
+        taken: Array = self.dry * np.clip((wanted - below) / np.maximum(volumes, 1e-12), 0, 1)
+        return taken
 
     def _remove(self, taken: Array) -> Portion:
         portion = self._portion(taken)

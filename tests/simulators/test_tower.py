@@ -4,16 +4,20 @@ import itertools
 
 import numpy as np
 import pytest
+from pymodbus.client import AsyncModbusTcpClient
 
 from config.grains import shipped_grains
+from drivers.clock import Clock
 from models import psychrometrics as air
 from models.crossflow import CrossFlowBin
 from simulators.burner import BurnerDesign
 from simulators.kernel import TwoLayerKernel
 from simulators.plant import PlantDesign
+from simulators.rig import Rig
 from simulators.surroundings import Conditions
 from simulators.tower import Tower
 from tests.support.dryers import ROLLS, TOWER, simulated
+from tests.support.sites import on_one_device, site_of
 
 WHEAT = shipped_grains()["wheat"].named("wheat")
 INCH, CFM, BUSHEL, BTU_PER_LB = 0.0254, 4.7195e-4, 25.4, 2.326  # in m, m3/s, kg and kJ/kg
@@ -92,3 +96,20 @@ def test_standing_wheat_loses_what_days_cross_flow_equation_says_within_its_rang
     assert warm.sum() >= 5
     assert ours[warm] == pytest.approx(days[warm], rel=0.1)
     assert ours == pytest.approx(days, abs=1.5)
+
+
+async def test_rolls_are_served_and_set_through_the_rig():
+    tables = on_one_device("modbus+tcp", ["roll_speed_setpoint", "roll_speed", "remote", "hot_grain_temperature"])
+    tables["dryers"]["main"] = TOWER | {"signals": tables["dryers"]["main"]["signals"]}
+    site, clock = site_of(tables), Clock(0)
+    rig = Rig(site, clock)
+    async with rig.serving():
+        client = AsyncModbusTcpClient("127.0.0.1", port=site.devices["io"].link.port)
+        await client.connect()
+        float32 = client.DATATYPE.FLOAT32
+        await client.write_registers(0, client.convert_to_registers(62.5, float32))
+        clock.advance(1)
+        await rig.catch_up()
+        registers = (await client.read_holding_registers(2, count=2)).registers
+        client.close()
+    assert client.convert_from_registers(registers, float32) == rig.dryers["main"].plc.setting == 62.5
