@@ -181,6 +181,7 @@ class SavedDryer(SavedProcess):
     counters: dict[str, SavedCounter | None]
     checks: NotRequired[SavedChecks]
     state: NotRequired[State | None]
+    air_trim: NotRequired[tuple[float | None, float | None] | None]  # a person's set-point, and auto's own
 
 
 class SavedLot(TypedDict):

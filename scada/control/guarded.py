@@ -1,5 +1,6 @@
 """A controller with the screen before it and the guard behind it."""
 
+import math
 from dataclasses import dataclass, replace
 
 from config.roles import Role
@@ -28,6 +29,8 @@ class GuardedController:
     discharge: Discharge
     screening: Screening
     pace: ProvenPace
+    max_flow: float = math.inf  # kg/s that the take-away carries
+    _weighed_share: float = 1.0
     _in_force: float | None = None
     _load_scatter: float = 0.0
 
@@ -38,12 +41,15 @@ class GuardedController:
         if self._in_force is None:
             return Review(None, verdict, None)
         self.pace.update(verdict, flow_at(self.discharge, self._in_force), target)
-        bounds = allowed_flows(self.pace, verdict, *flow_limits(self.discharge))
+        least, most = flow_limits(self.discharge)
+        bounds = allowed_flows(self.pace, verdict, least, max(min(most, self.max_flow / self._weighed_share), least))
         advice = self.controller.advise(verdict.believed, target, bounds)
         if advice:
-            self._load_scatter = advice.load_scatter
+            self._load_scatter, self._weighed_share = advice.load_scatter, advice.weighed_share
             flow = min(max(advice.flow, bounds.least), bounds.most)
-            advice = replace(advice, flow=flow, reason=self._reason(advice, verdict, bounds), firing=verdict.heat)
+            advice = replace(advice, flow=flow, firing=verdict.heat)
+            if reason := self._restraint(advice, verdict, bounds):
+                advice = replace(advice, reason=reason, causes=None)
         return Review(advice, verdict, bounds)
 
     def add_bench_result(self, role: Role, moisture: float) -> None:
@@ -54,7 +60,7 @@ class GuardedController:
         self.screening.forget_bench_result(role)
         self.pace.forget_bench_result(role)
 
-    def _reason(self, advice: Advice, verdict: Verdict, bounds: Bounds) -> str:
+    def _restraint(self, advice: Advice, verdict: Verdict, bounds: Bounds) -> str:
         words = self.discharge.words
         near = f"the {words.setting} stays near the proven {self.discharge.setting(bounds.expected):.0f} {words.unit}"
         if verdict.heat_contradiction:
@@ -63,4 +69,4 @@ class GuardedController:
             return f"The {bounds.doubted.replace('_', ' ')} signal is in doubt and is not being used, so {near}."
         if not verdict.moving and not advice.firing:
             return f"The dryer is standing, so {near}, ready for its next start."
-        return advice.reason
+        return ""

@@ -114,7 +114,7 @@ class ProvenPace:
             self._heated_for += seconds * verdict.heat
             self._first = self._first_pace(self._found, seen.good(Role.DRY_AIR_FLOW) if verdict.heat else None)
         self._sound &= verdict.heat and not verdict.doubts.keys() & {Role.INLET_MOISTURE, Role.OUTLET_MOISTURE}
-        self._sound &= not verdict.heat_contradiction and not self._at_a_limit(flow)
+        self._sound &= not (verdict.heat_contradiction or verdict.rerouted) and not self._at_a_limit(flow)
         self._filled += min(verdict.passed, 1.0) * _SLICES
         while self._filled >= 1:
             self._slices.append(_Slice(flow, self._now.inlet, self._now.lift, self._sound))
@@ -123,7 +123,8 @@ class ProvenPace:
 
     def _follow_duty(self, verdict: Verdict, target: float, share: float) -> None:
         seen, now = verdict.believed, replace(self._now, target=target)
-        if (inlet := seen.good(Role.INLET_MOISTURE)) is not None:
+        inlet = seen.good(Role.OUTLET_MOISTURE if seen.good(Role.RECIRCULATING) else Role.INLET_MOISTURE)
+        if inlet is not None and not seen.good(Role.EMPTYING):
             now = replace(now, inlet=now.inlet + (inlet - now.inlet) * (share if self._inlet_read else 1.0))
             self._inlet_read = True
         air = seen.good(Role.DRYING_AIR_TEMPERATURE)

@@ -1,6 +1,7 @@
 """The process of a continuous dryer, whose discharge is set so that grain leaves at the target moisture."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import get_args
 
 from config.dryer import Mode
@@ -9,6 +10,8 @@ from config.site import Site
 from drivers.reading import Quality, Reading
 from scada.control.interface import PROFILE_TENTHS
 from scada.control.loop import Decision
+from scada.control.narration import Narrator
+from scada.discharge.interface import flow_at
 from scada.dryer.control import DryerControl
 from scada.dryer.process import StepResults
 from scada.dryer.resumption import Resumption
@@ -27,10 +30,19 @@ class ContinuousProcess:
     """Steps a dryer's control, and turns its decisions into tags, events and a status."""
 
     def __init__(
-        self, site: Site, name: str, sensors: Mapping[SamplingPoint, MoistureSensor], mode: Mode, *, may_write: bool
+        self,
+        site: Site,
+        name: str,
+        sensors: Mapping[SamplingPoint, MoistureSensor],
+        mode: Mode,
+        *,
+        may_write: bool,
+        dated: bool = True,
     ) -> None:
+        """Unless its scans are `dated`, their `utc` is only a count of seconds."""
         self.control = DryerControl(site, name, sensors, mode if may_write else "monitor")
-        self._name = name
+        self._site, self._name = site, name
+        self._narrator = Narrator(site.site.zone if dated else None)
         self._may_write = may_write
         self._decision = Decision(None, None)
         self._news: list[tuple[str, bool]] = []
@@ -52,7 +64,7 @@ class ContinuousProcess:
 
     def screen(self, snapshot: Snapshot, utc: float) -> Snapshot:
         demotion = self._resumption.check(snapshot.time, utc) if self._resumption else ""
-        before, self._decision = self._decision, self.control.step(snapshot)
+        before, self._decision = self._decision, self._narrated(self.control.step(snapshot), snapshot, utc)
         self._news = list(self._changes_since(before))
         if demotion:
             self._news.append((f"The mode is monitor: {demotion}.", True))
@@ -119,6 +131,19 @@ class ContinuousProcess:
 
     def stand_down(self) -> None:
         self.control.loop.change_mode("monitor")
+
+    def _narrated(self, decision: Decision, snapshot: Snapshot, utc: float) -> Decision:
+        loop = self.control.loop
+        if decision.advice is None or (setting := snapshot.setting_of(loop.discharge)) is None:
+            return decision
+        shown, acting = (
+            self._site.display(self._name, self.grain).of("grain flow"),
+            loop.mode == "auto" and not decision.obstacle,
+        )
+        in_force = flow_at(loop.discharge, setting)
+        return replace(
+            decision, advice=self._narrator.tell(decision.advice, in_force, shown, snapshot.time, utc, acting=acting)
+        )
 
     def _changes_since(self, before: Decision) -> Iterator[tuple[str, bool]]:
         obstacle, advice, loop = self._decision.obstacle, self._decision.advice, self.control.loop

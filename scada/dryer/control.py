@@ -1,5 +1,6 @@
 """One dryer's control with all that a restart must keep: mode, grain, calibration, column and learning."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -38,7 +39,13 @@ class DryerControl:
         self.setup = setup_of(site, name)
         self.sensors = sensors
         self.samples = OpenSamples()
-        self._sheet = DataSheet(self.grains[dryer.grain], discharge_of(site, name), dryer.holdup, dryer.cooling_share)
+        self._sheet = DataSheet(
+            self.grains[dryer.grain],
+            discharge_of(site, name),
+            dryer.holdup,
+            dryer.cooling_share,
+            dryer.max_flow or math.inf,
+        )
         self._other_grains: dict[str, SavedGrain] = {}
         self.controller, guarded = self._guarded_controller(dryer.grain, dryer.target_moisture)
         self.loop = ControlLoop(guarded, guarded.discharge, dryer.target_moisture, mode)
@@ -153,7 +160,7 @@ class DryerControl:
         usual = Duty(target + grain.usual_removal, target, lift)
         pace = ProvenPace(AIR_PER_HOLDUP[self._settings.kind] * sheet.holdup, usual, flow_limits(discharge), proof)
         screening = Screening(sheet.holdup, discharge, grain.usual_removal)
-        return controller, GuardedController(controller, discharge, screening, pace)
+        return controller, GuardedController(controller, discharge, screening, pace, sheet.max_flow)
 
 
 def _unlearned(about: SavedGrain) -> SavedGrain:

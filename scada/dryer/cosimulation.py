@@ -18,7 +18,7 @@ class Cosimulation:
     """Answers each line of readings with the discharge's setting, as a dryer in auto would."""
 
     def __init__(self, site: Site, name: str) -> None:
-        self.dryer = OfflineDryer(site, name, "auto")
+        self.dryer = OfflineDryer(site, name, "auto", dated=False)
         self.control = self.dryer.control
         discharge = self.control.loop.discharge
         self._key = discharge.role.value

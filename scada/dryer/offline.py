@@ -26,9 +26,9 @@ class OfflineDryer:
     The dryer has the instruments that have given a value so far. One that never has raises no alarm.
     """
 
-    def __init__(self, site: Site, name: str, mode: Mode) -> None:
+    def __init__(self, site: Site, name: str, mode: Mode, *, dated: bool = True) -> None:
         self._conditioning = Conditioning(site.dryers[name], discharge_of(site, name), {})
-        process = ContinuousProcess(site, name, self._conditioning.sensors, mode, may_write=True)
+        process = ContinuousProcess(site, name, self._conditioning.sensors, mode, may_write=True, dated=dated)
         self.control = process.control
         self._logic = DryerLogic(site, name, process)
         self.status = self._logic.status(0.0)

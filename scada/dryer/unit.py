@@ -8,6 +8,7 @@ from config.roles import Role
 from config.site import Site
 from drivers.reading import Block, Layout, Reading
 from scada.alarms.definition import Finding
+from scada.control.air_trim import AirTrim
 from scada.discharge.kinds import discharge_of
 from scada.dryer.bin import BinProcess
 from scada.dryer.continuous import ContinuousProcess
@@ -62,6 +63,8 @@ class DryerUnit:
         self.requests = Requests(max(polls, default=1.0), discharge_of(site, name))
         self.lots = LotBook()
         self._accumulated = Accumulated(self._signals.conditioning, dryer.signals, self._signals.units)
+        self._air_trim = AirTrim() if dryer.drying_air.lower_in_auto else None
+        self._air_request = 0
         self._dissents: dict[str, str] = {}
         units = {**self._signals.units, **self._accumulated.units, **self.process.units}
         units |= {"fuel_entered": "kg"} if dryer.fuel and dryer.fuel.entered else {}
@@ -98,6 +101,7 @@ class DryerUnit:
         events = [*self._new_dissents(utc), *results.events, *self._settled_requests(utc)]
         self._status, self._utc = None, utc
         status = self.status
+        events += self._trim_air(status, utc)
         readings = {
             **status.snapshot.readings,
             "fuel_entered": Reading(self.lots.fuel_entered, utc),
@@ -125,6 +129,7 @@ class DryerUnit:
             "counters": self._accumulated.save(now),
             "checks": self._logic.checks.save(now),
             "state": self._logic.sequence.state,
+            "air_trim": (trim.ceiling, trim.own) if (trim := self._air_trim) else None,
             **self.process.save(utc),
         }
 
@@ -135,6 +140,8 @@ class DryerUnit:
             self._logic.checks.restore(saved["checks"], saved_at)
         if now - saved_at < _STATE_KEEPS:
             self._logic.sequence.state = saved.get("state")
+        if self._air_trim and (trim := saved.get("air_trim")):
+            self._air_trim.ceiling, self._air_trim.own = trim
         self.process.restore(saved, saved_at, now, utc)
         self.follow_grain()
         self.changed()
@@ -148,6 +155,35 @@ class DryerUnit:
         self.follow_grain()
         self.changed()
         return news
+
+    def _trim_air(self, status: DryerStatus, utc: float) -> Iterator[Event]:
+        trim, setpoint = self._air_trim, status.snapshot.good(Role.DRYING_AIR_SETPOINT)
+        latest = self.requests.latest.get("drying_air_setpoint")
+        if trim is None or setpoint is None or (latest and latest.outcome == "waiting"):
+            return
+        if latest and latest.number != self._air_request:
+            self._air_request = latest.number
+            trim.person_set(setpoint)
+        decision = status.process.decision
+        free = status.process.mode == "auto" and status.sequence.seen == "drying" and not decision.obstacle
+        free = free and not (decision.verdict and decision.verdict.doubts)
+        wanted = trim.step(status.snapshot.time, setpoint, decision.advice if free else None, self.air_limits())
+        if wanted is not None:
+            old, new = (status.display.text(each, "degC") for each in (setpoint, wanted))
+            why = "the grain is nearly dry" if wanted < setpoint else "the flow is no longer at its limit"
+            self._air_request = self.requests.ask(
+                "drying_air_setpoint", wanted, f"the set-point of {new}", "auto", utc
+            ).number
+            yield Event(
+                utc,
+                self.name,
+                "control",
+                f"The drying air goes from {old} to {new}, as {why}.",
+                False,
+                "auto",
+                old,
+                new,
+            )
 
     def _new_dissents(self, utc: float) -> Iterator[Event]:
         earlier, self._dissents = self._dissents, self._signals.dissents()

@@ -45,9 +45,14 @@ class DischargeWitnesses:
 
     def suspicions(self, snapshot: Snapshot, seconds: float, travel: Travel) -> Iterator[tuple[Role, str]]:
         totals = {role: snapshot.totals[role] for role in (COUNTER, SCALE) if role in snapshot.totals}
+        if recirculating := snapshot.good(Role.RECIRCULATING):  # the scale may sit after the diverter
+            totals.pop(SCALE, None)
+            self._marks = deque(mark for mark in self._marks if SCALE not in mark.totals)
         self._pace = snapshot.pace_of(self._discharge) or self._pace
-        self._timed += seconds / self._pace
+        self._timed += seconds / self._pace * (snapshot.rolls.turning if snapshot.rolls else 1)
         self._watch_movement(totals, seconds, travel.portion)
+        if snapshot.rolls and not totals:  # with no meter, only the rolls themselves tell
+            self.moving, self.seen_to_move = snapshot.rolls.turning, True
         if not self._marks or snapshot.time - self._marks[-1].time >= _MARK_PERIOD:
             self._marks.append(_Mark(snapshot.time, self._timed, totals))
             while len(self._marks) > 2 and self._spans_a_window(self._marks[1]):
@@ -55,7 +60,7 @@ class DischargeWitnesses:
             self._found = list(self._compare(self._marks[0], self._marks[-1], travel))
         yield from self._found
         for role in (COUNTER, SCALE):
-            if snapshot.good(role) is not None and role not in totals:
+            if snapshot.good(role) is not None and role not in totals and not recirculating:
                 yield role, "its total has gone back or leapt ahead"
 
     def lone_meter_stalled(self) -> Role | None:

@@ -16,6 +16,7 @@ _DRIEST_INLET = 0.6  # of the target; a sensor in air reads less
 _NEAR_TARGET, _NEAR_FOR = 0.7, 1200.0  # points, s
 _FRONT_TIME = 360.0  # s over which a change of the inlet counts as one step
 _DIP, _LONGEST_DIP = 3.0, 540.0  # points, s
+_ANY_STEP = 20.0
 _LARGE_CHANGE = 3.5  # points
 
 
@@ -43,6 +44,15 @@ class MoistureWitnesses:
         if self._stood and position - self._stood[-1][0] < 0.02:
             points += self._stood.pop()[1]
         self._stood.append((position, points))
+
+    def reroute(self, position: float) -> None:
+        """Forgets the inlet, whose next reading of wet grain will be a fresh start, and excuses the outlet's steps."""
+        self.traces[Role.INLET_MOISTURE].clear()
+        self._believed.clear()
+        self._wettest.clear()
+        self._dip = None
+        if not self._stood or self._stood[-1][1] < _ANY_STEP or position - self._stood[-1][0] > 0.02:
+            self._stood.append((position, _ANY_STEP))
 
     def suspicions(
         self, time: float, position: float, inlet: float | None, outlet: float | None, target: float

@@ -21,6 +21,7 @@ _LONGEST_STEP = 600.0
 _BENCH_AGREEMENT = 1.0  # points
 _NEWS_LASTS = 3600.0
 _COOLS_DOWN, _FIRST_HEAT = 1800.0, 7200.0  # s
+_UNSETTLED = (Role.INLET_MOISTURE, Role.EXHAUST_AIR_TEMPERATURE)  # by recirculating and emptying
 # Control can do without these, but must not go on for long with nobody knowing.
 _MISSED_WHEN_LOST = (Role.INLET_MOISTURE, Role.AMBIENT_TEMPERATURE, Role.AMBIENT_HUMIDITY, SCALE)
 
@@ -42,6 +43,15 @@ class Verdict:
     ambient: float = 20.0
     cold_column: bool = False  # the burner was lit so lately that wet grain may still be waiting for its heat
     inlet_change: float = 0.0  # points; a recent large one that only a bench sample can confirm
+
+    @property
+    def rerouted(self) -> bool:
+        """Whether the column is emptying, or its grain is going back to the top."""
+        return _is_rerouted(self.believed)
+
+
+def _is_rerouted(snapshot: Snapshot) -> bool:
+    return bool(snapshot.good(Role.RECIRCULATING) or snapshot.good(Role.EMPTYING))
 
 
 @dataclass
@@ -107,7 +117,7 @@ class Screening:
         self._contradiction.update(self._heat.contradiction, seconds, weight=1.0)
         doubts = {role: each.reason for role, each in self._suspicions.items() if each.confirmed}
         withheld = suspects | doubts
-        doubts |= self._long_lost(snapshot, seconds * (heat and moving))
+        doubts |= self._long_lost(snapshot, seconds * (heat and moving and not _is_rerouted(snapshot)))
         if meter := heat and self._grain.lone_meter_stalled():
             withheld[meter] = "it has stood still for long"
         believed = doubting(snapshot, withheld)
@@ -160,12 +170,17 @@ class Screening:
         inlet, outlet = (
             snapshot.usable(role) if role in snapshot.stuck else snapshot.good(role) for role in self._moisture.traces
         )
+        if _is_rerouted(snapshot):  # the inlet sensor sees air or dried grain, and the outlet a column like no other
+            inlet = None
+            self._moisture.reroute(self._position)
         suspects |= self._moisture.suspicions(snapshot.time, self._position, inlet, outlet, target)
         for role, trace in self._traces.items():
             if snapshot.usable(role) is not None and trace.noisy:
                 suspects[role] = "its readings scatter far more than they did"
             elif snapshot.usable(role) is not None and trace.frozen and self._grain.moving:
                 suspects[role] = "it seems stuck, as its value has stopped moving"
+        if _is_rerouted(snapshot):
+            suspects = {role: why for role, why in suspects.items() if role not in _UNSETTLED}
         return suspects
 
     def _long_lost(self, snapshot: Snapshot, seconds: float) -> dict[Role, str]:

@@ -99,6 +99,10 @@ class Trace:
         whole = np.interp(self.jump.time + _SETTLING, times, values) - self.jump.before
         return len(steps) > 0 and float(np.abs(steps).max()) < 0.75 * abs(float(whole))
 
+    def clear(self) -> None:
+        self._samples.clear()
+        self.jump, self.noisy = None, False
+
     def shift(self, change: float) -> None:
         """Moves the whole past, so that a calibration is no jump."""
         self._samples = deque((time, value + change) for time, value in self._samples)

@@ -72,7 +72,9 @@ class Travel:
         if portions is None or kilograms is None:
             self._batch, self._tips = (count, mass) if counted or tipped else None, 0
             return
-        if portions < _WEIGHING_BATCH or not (kilograms if counted else tipped):  # a batch scale may not have tipped yet
+        if portions < _WEIGHING_BATCH or not (
+            kilograms if counted else tipped
+        ):  # a batch scale may not have tipped yet
             return
         each, steady = kilograms / portions, self._tips >= 3
         self._batch, self._tips = (count, mass), 0

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from config.roles import Role
 from models.arrays import Array
@@ -10,7 +11,7 @@ from models.grain import wet_basis
 from scada.control.interface import PROFILE_TENTHS, Advice
 from scada.control.predictive import parcels
 from scada.control.predictive.estimator import ModelFit
-from scada.control.predictive.explanation import Situation, explain
+from scada.control.predictive.explanation import Situation, causes, exception
 from scada.control.predictive.heat import Heat
 from scada.control.predictive.history import PreparedRecord
 from scada.control.predictive.planner import Plan
@@ -31,12 +32,13 @@ class Circumstances:
     target: float
     discharge: Discharge
     weighed_share: float
+    most_flow: float
     stalled: bool
     cold_start: bool
     experienced: bool
 
 
-def advice_for(now: Circumstances, history: PreparedRecord, fit: ModelFit, chosen: Plan, pace: float, flow: float) -> Advice:
+def advice_for(now: Circumstances, history: PreparedRecord, fit: ModelFit, chosen: Plan, flow: float) -> Advice:
     model, passage = fit.model, fit.passage
     here = passage.edges[-1:]
     outlet_db = model.predict(passage, here).moisture_db.mean(axis=0) + fit.error_at(here)
@@ -46,12 +48,10 @@ def advice_for(now: Circumstances, history: PreparedRecord, fit: ModelFit, chose
 
     depth = (here - history.middles) / model.length
     inside = history.rows[depth < 1]
-    # Medians, so that a night's standstill is not taken for the way in which the dryer has been running.
-    usual_pace = np.median(inside[:, parcels.SECONDS] / inside[:, parcels.PORTIONS])
+    # A median, so that a night's standstill is not taken for the way in which the dryer has been running.
     usual_drive = np.exp(np.median(inside[:, parcels.LOG_DRIVE]))
-    upper, lower = (
-        _percent(passage.inlet_db[np.argsort(np.abs(depth - middle))[:8]]).mean() for middle in (0.55, 0.95)
-    )
+    heated = depth < model.drying_share
+    wetter, drier = _inlet_steps(passage.inlet_db, history.rows[:, parcels.SECONDS], heated, now.snapshot.time)
     situation = Situation(
         firing=now.heat.firing,
         stalled=now.stalled,
@@ -61,8 +61,10 @@ def advice_for(now: Circumstances, history: PreparedRecord, fit: ModelFit, chose
         outlet_later=float(forecast[len(forecast) * 5 // 8 :].mean()),
         flow=flow,
         discharge=now.discharge,
-        change=float(pace / max(usual_pace, 1.0) - 1),
-        inlet_change=float(upper - lower),
+        most_flow=now.most_flow,
+        wetter=wetter,
+        drier=drier,
+        rate_change=float(passage.log_rate[heated].mean() - np.interp(-1.0, -depth, passage.log_rate)),
         drive_change=float(now.heat.supplied / usual_drive - 1),
         outlet_read=now.snapshot.good(Role.OUTLET_MOISTURE) is not None,
         inlet_read=now.snapshot.good(Role.INLET_MOISTURE) is not None,
@@ -70,20 +72,32 @@ def advice_for(now: Circumstances, history: PreparedRecord, fit: ModelFit, chose
     )
     checked = bool(np.any(fit.observed_at > here - model.length))
     passage_ahead = slice(0, len(forecast) // 2 if now.heat.firing else 0, 2)
+    special, why = exception(situation), causes(situation)
     return Advice(
         situation.flow,
-        explain(situation),
+        special or f"{why.steady.capitalize()}{why.caveat}.",
+        causes=None if special else why,
         weighed_share=now.weighed_share,
         load_scatter=_LARGE_LOAD * fit.untidiness.rate * float(_percent(passage.inlet_db[-1:])[0] - now.target),
         firing=now.heat.firing,
         ready=now.experienced and checked and fit.misfit < _LARGEST_MISFIT,
-        reachable=situation.reachable,
+        reachable=not (situation.too_wet_at_limit or situation.too_dry_at_limit),
+        needs_cooler_air=situation.too_dry_at_limit,
+        share_of_most=flow * chosen.paces_ahead[0] / chosen.steady / now.most_flow,
         predicted_outlet_moisture=situation.outlet,
         profile=tuple(profile.tolist()),
         forecast=tuple(
             zip(chosen.seconds_ahead[passage_ahead].tolist(), forecast[passage_ahead].tolist(), strict=True)
         ),
     )
+
+
+def _inlet_steps(inlet_db: Array, seconds: Array, heated: NDArray[np.bool_], now: float) -> list[tuple[float, float]]:
+    """The largest rise and the largest fall among the grain in the heat, in points, each with when it came in."""
+    inlet = _percent(inlet_db)
+    steps = np.where(heated[1:-1], inlet[2:] - inlet[:-2], 0.0)
+    came_in = now - (np.cumsum(seconds[::-1])[::-1] - seconds / 2)[1:-1]
+    return [(float(each.max()), float(came_in[each.argmax()])) for each in (steps, -steps)]
 
 
 def _percent(moisture_db: Array) -> Array:

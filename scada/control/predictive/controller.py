@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from config.roles import Role
+from models.arrays import Array
 from models.grain import Grain, dry_basis, wet_basis
 from scada.control.guard import Bounds
 from scada.control.interface import Advice
@@ -20,15 +21,17 @@ from scada.control.predictive.knowledge import Knowledge
 from scada.control.predictive.model import Anchor, DryerModel
 from scada.control.predictive.parcels import ParcelRecord
 from scada.control.predictive.planner import plan
+from scada.control.predictive.sample_blend import SampleBlend
 from scada.discharge.interface import Discharge, flow_limits
 from scada.signals.snapshot import Snapshot
 from scada.signals.travel import Travel
 from scada.state_format import SamplingPoint, SavedColumn
 
 _DECISION_PERIOD = 300.0
-_SHORTEST_DECISION_PERIOD = 60.0
+_SHORTEST_DECISION_PERIOD = 120.0
 _FIRST_LOOK = 120.0  # s in which the anchor still follows the readings, so that one spike cannot set it
 _WARM_UP = 1800.0
+_REFILLED = 0.25  # of the column; once this much has been emptied, filling it starts a new one
 _RELIGHTING = 600.0
 _UNHEATED_PORTIONS = 2.0
 _COLUMNS = {"inlet": parcels.INLET, "outlet": parcels.OUTLET}
@@ -42,6 +45,7 @@ class DataSheet:
     discharge: Discharge
     holdup: float
     cooling_share: float
+    max_flow: float = math.inf  # kg/s that the take-away carries
 
 
 class _Moment(NamedTuple):
@@ -77,7 +81,10 @@ class PredictiveController:
         self._record = ParcelRecord(self._column)
         self._heat = Heat(knowledge.anchor.drive if knowledge else USUAL_DRIVE)
         self._calm = Calm()
-        self._hottest = 0.0
+        self._blend = SampleBlend()
+        self._emptied_from: float | None = None
+        self._modelled: float | None = None
+        self._hottest = self._inlet_level = 0.0
         self._inherited = knowledge is not None
         self._warmth = 1.0
         self._age = self._fired = 0.0
@@ -120,6 +127,10 @@ class PredictiveController:
 
     def add_bench_result(self, point: SamplingPoint, position: float, moisture: float) -> None:
         self._record.add_bench_result(_COLUMNS[point], position, moisture)
+        if math.isnan(moisture):  # a result was withdrawn
+            self._blend = SampleBlend()
+        elif point == "outlet" and self._modelled is not None:
+            self._blend.add(moisture, self._modelled, self._time or 0.0)
         self._decide_soon()
 
     def save(self, snapshot: Snapshot | None) -> SavedColumn:
@@ -151,14 +162,9 @@ class PredictiveController:
         if self._outage:
             self._bridge_outage(snapshot, pace, self._outage)
         portions = self.travel.advance(snapshot, seconds, pace, heated=heat.firing)
-        readings = (
-            snapshot.good(Role.INLET_MOISTURE),
-            snapshot.good(Role.OUTLET_MOISTURE),
-            heat.cooling(snapshot, Role.EXHAUST_AIR_TEMPERATURE),
-            heat.cooling(snapshot, Role.HOT_GRAIN_TEMPERATURE),
-        )
+        self._follow_emptying(snapshot)
         self._record.elapse(seconds, portions, heat.drive, heat.ambient)
-        self._record.sample(seconds, *readings)
+        self._record.sample(seconds, *self._readings(snapshot))
         for point, column in _COLUMNS.items():
             if (stuck := snapshot.stuck.get(f"{point}_moisture")) and self._record.latest(column) is not None:
                 # One that has never moved may just have steady grain, so its first word stands.
@@ -167,6 +173,28 @@ class PredictiveController:
         self._age += seconds
         self._fired += seconds * heat.firing
         self._fired_until = self.position if heat.firing else self._fired_until
+
+    def _readings(self, snapshot: Snapshot) -> tuple[float | None, ...]:
+        """The inlet, the outlet, the exhaust and the hot grain, as far as they tell of the grain in the column."""
+        inlet, outlet = snapshot.good(Role.INLET_MOISTURE), snapshot.good(Role.OUTLET_MOISTURE)
+        if snapshot.good(Role.RECIRCULATING):  # the inlet sensor may sit before the point where it returns
+            inlet = self._modelled if outlet is None else outlet
+        if snapshot.good(Role.EMPTYING):  # air that meets no grain warms the exhaust
+            return None, outlet, None, None
+        cooled = (Role.EXHAUST_AIR_TEMPERATURE, Role.HOT_GRAIN_TEMPERATURE)
+        return inlet, outlet, *(self._heat.cooling(snapshot, role) for role in cooled)
+
+    def _follow_emptying(self, snapshot: Snapshot) -> None:
+        emptying = snapshot.good(Role.EMPTYING)
+        if emptying and self._emptied_from is None:
+            self._emptied_from = self.position
+        elif emptying == 0 and self._emptied_from is not None:
+            if self.position - self._emptied_from > _REFILLED * self._column:  # what was learned is kept
+                self._inherited = self._inherited or self.learned is not None
+                self._record, self._age, self._fired = ParcelRecord(self._column), 0.0, 0.0
+                self._fired_until = 0.0
+                self._decide_soon()
+            self._emptied_from = None
 
     def _restate_heat(self, factor: float) -> None:
         """The first temperature has come late. The air was like this all along, and has not just changed."""
@@ -220,6 +248,13 @@ class PredictiveController:
             anchor = replace(anchor if self._age <= _FIRST_LOOK else earlier, pace=anchor.pace, drive=anchor.drive)
         self.knowledge = replace(self.knowledge, anchor=anchor) if self.knowledge else Knowledge(anchor)
 
+    def _usual_inlet(self, rows: Array) -> float:
+        """The mean of the inlet's readings in the record, in dry basis; or else the last such mean."""
+        assert self.knowledge
+        if len(read := rows[np.isfinite(rows[:, parcels.INLET]), parcels.INLET]):
+            self._inlet_level = dry_basis(float(read.mean()) / 100)
+        return self._inlet_level or self.knowledge.anchor.inlet_db
+
     def _pace_for(self, flow: float) -> float:
         """The seconds that a portion really takes when the discharge is set for this flow."""
         return self.sheet.discharge.portion / flow / self.travel.share
@@ -243,17 +278,22 @@ class PredictiveController:
         slowest = self._pace_for(bounds.least)
         limits = min(self._pace_for(bounds.most), slowest / 1.02), slowest
         start = min(max(in_force / self.travel.share, limits[0]), limits[1])
-        start = self._pace_for(self._firing_flow) if self._firing_flow else start  # the slow pace of a spell with no heat is no place to start from
+        start = (
+            self._pace_for(self._firing_flow) if self._firing_flow else start
+        )  # the slow pace of a spell with no heat is no place to start from
         # A burner that is warming up will soon give what it gave before.
         warming = not heat.firing or (heat.lit_for < _RELIGHTING and self._firing_flow)
         drive = max(heat.supplied, self._firing_drive or fit.model.anchor.drive) if warming else heat.supplied
-        usual = usual_pace(history)
+        usual, outlet_read = usual_pace(history), bool(np.isfinite(history.rows[-4:, parcels.OUTLET]).any())
         chosen = plan(
             fit,
             target_db=dry_basis(target / 100),
             inlet_read=bool(np.isfinite(history.rows[-4:, parcels.INLET]).mean() > 0.6),
+            outlet_read=outlet_read,
             usual_pace=usual,
-            calm=self._calm.factor,
+            calm=self._calm.factor if self._emptied_from is None else 1.0,
+            expected_pace=self._pace_for(bounds.expected),
+            emptied_from=self._emptied_from,
             drive=drive,
             pace=start,
             limits=limits,
@@ -267,17 +307,24 @@ class PredictiveController:
         self.decisions += 1
         self._decided = _Moment(snapshot.time, self._record.closed, target, heat.supplied, self.position)
         assert self.knowledge
+        weighed_share = self.travel.portion * self.travel.share / discharge.portion
         state = Circumstances(
             snapshot=snapshot,
             heat=heat,
             target=target,
             discharge=discharge,
-            weighed_share=self.travel.portion * self.travel.share / discharge.portion,
+            weighed_share=weighed_share,
+            most_flow=min(flow_limits(discharge)[1], self.sheet.max_flow / weighed_share),
             stalled=self.travel.still_for > 3 * in_force + 300,
             cold_start=self._warmth == 0 and self.position < fit.model.length,
             experienced=self.knowledge.columns_seen >= 1,
         )
-        return advice_for(state, history, fit, chosen, pace, discharge.portion / pace / self.travel.share)
+        advice = advice_for(state, history, fit, chosen, discharge.portion / pace / self.travel.share)
+        self._modelled = advice.predicted_outlet_moisture
+        if outlet_read or self._modelled is None:
+            self._blend = SampleBlend()
+            return advice
+        return replace(advice, predicted_outlet_moisture=self._blend.blend(self._modelled, snapshot.time))
 
     def _fit(self, in_force: float) -> tuple[PreparedRecord, ModelFit]:
         knowledge, record, sheet = self.knowledge, self._record, self.sheet
@@ -286,7 +333,16 @@ class PredictiveController:
         rows = record.table(min(self.travel.still_for / in_force, 1.0))
         weighed, inlet_read = self.travel.weighed_portions > 0, bool(np.isfinite(rows[:, parcels.INLET]).mean() > 0.3)
         prior = knowledge.prior(sheet.grain, column, sheet.cooling_share, weighed=weighed, inlet_read=inlet_read)
-        history = prepare(rows, record.start, record.size, column, knowledge.anchor, self._warmth)
+        history = prepare(
+            rows,
+            record.start,
+            record.size,
+            column,
+            knowledge.anchor,
+            self._warmth,
+            self._usual_inlet(rows),
+            (self._emptied_from, (1 - sheet.cooling_share) * column),
+        )
         model = DryerModel(
             knowledge.anchor, prior.mean if knowledge.parameters is None else knowledge.parameters, record.size
         )

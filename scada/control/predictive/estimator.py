@@ -15,13 +15,13 @@ from models.arrays import Array
 from models.grain import dry_basis
 from scada.control.predictive import parcels
 from scada.control.predictive.history import PreparedRecord, decaying, point_db
-from scada.control.predictive.model import LENGTH, DryerModel, Passage, overlaps
+from scada.control.predictive.model import CROWDING, LENGTH, DryerModel, Passage, overlaps
 from scada.control.predictive.temperatures import EXHAUST, HOT_GRAIN, evidence
 from scada.control.predictive.untidiness import Untidiness
 
 # The model's error at the outlet: standard deviations in points, and lengths in columns. The quick one's size is learned.
 _QUICK_LENGTH = 0.4
-_SLOW_ERROR, _SLOW_LENGTH = 3.0, 3.0  # the first is times the quick one
+_SLOW_ERROR, _SLOW_LENGTH = 7.0, 4.0  # the first is times the quick one
 _SENSOR_NOISE, _BENCH_NOISE = 0.13, 0.25
 _FRONT_IN_FIT, _FRONT_IN_ERROR = 0.1, 0.3  # shares of a change of load that count as noise while it passes the gate
 
@@ -89,7 +89,9 @@ def estimate(
     steps = 0.05 * prior.deviation
     per_parameter = np.transpose(
         [
-            0 * at if index == LENGTH else (outlet(units[index] * step) - predicted) / step
+            0 * at
+            if index == LENGTH or (index == CROWDING and not passage.crowding.any())
+            else (outlet(units[index] * step) - predicted) / step
             for index, step in enumerate(steps)
         ]
     )

@@ -10,13 +10,14 @@ from scipy.linalg import cho_factor, cho_solve
 from models.arrays import Array
 from models.grain import dry_basis
 from scada.control.predictive import parcels
-from scada.control.predictive.model import Anchor, Passage
+from scada.control.predictive.model import Anchor, Passage, crowding
 
 _PAST_COLUMNS = 1.8  # the most that the hold-up can turn out to be, times the slowest lane
 # Loads vary quickly, and fields slowly: standard deviations in points, and lengths in columns.
 _LOADS = 1.3
 _LOAD_TIME, _LOAD_LENGTHS = 4 * 3600.0, (0.7, 4.0)  # how long a load lasts in seconds, and its limits in columns
 _FIELDS, _FIELD_LENGTH = 2.0, 8.0
+_FULL_SPREAD_FROM = 6.0  # points to be removed; grain that is nearly dry varies less
 _READ_NOISE, _BENCH_NOISE = 0.1, 0.6  # points
 _LOAD_STEP, _MOST_CHANGE = (
     0.8,
@@ -56,8 +57,21 @@ def point_db(moisture_db: float) -> float:
     return 0.01 * (1 + moisture_db) ** 2
 
 
-def prepare(rows: Array, start: float, size: float, column: float, anchor: Anchor, warmth: float) -> PreparedRecord:
-    """`warmth` is 1 if the dryer was running steadily before the record, and 0 if it was cold."""
+def prepare(
+    rows: Array,
+    start: float,
+    size: float,
+    column: float,
+    anchor: Anchor,
+    warmth: float,
+    usual_inlet_db: float,
+    emptying: tuple[float | None, float],
+) -> PreparedRecord:
+    """`warmth` is 1 if the dryer was running steadily before the record, and 0 if it was cold.
+
+    `usual_inlet_db` is where guesses of the inlet moisture fall back to, far from any reading. `emptying` is the
+    position since which nothing has come in, if there is one, and the length of the drying zone.
+    """
     invented = math.ceil(_PAST_COLUMNS * column / size / 2) if start == 0 else 0
     past = np.full((invented, rows.shape[1]), np.nan)
     past[:, parcels.PORTIONS] = 2 * size
@@ -69,9 +83,11 @@ def prepare(rows: Array, start: float, size: float, column: float, anchor: Ancho
     edges = start - 2 * size * invented + np.concatenate(([0.0], np.cumsum(rows[:, parcels.PORTIONS])))
     middles = (edges[1:] + edges[:-1]) / 2
     load = min(max(_LOAD_TIME / (column * anchor.pace), _LOAD_LENGTHS[0]), _LOAD_LENGTHS[1])
-    inlet_db, unread, covariance = _fill_inlet(dry_basis(rows[:, parcels.INLET] / 100), middles / column, load, anchor)
+    inlet_db, unread, covariance = _fill_inlet(
+        dry_basis(rows[:, parcels.INLET] / 100), middles / column, load, usual_inlet_db, anchor.outlet_db
+    )
     air = rows[:, parcels.HEAT], rows[:, parcels.LOG_DRIVE], rows[:, parcels.AMBIENT]
-    passage = Passage(edges, *air, inlet_db, np.zeros(len(rows)))
+    passage = Passage(edges, *air, inlet_db, np.zeros(len(rows)), crowding(edges, *emptying))
     explainable = middles >= edges[0] + _PAST_COLUMNS * column
     point = point_db(anchor.inlet_db)
     loads = _load_correlation(inlet_db / point, unread, middles / column / load)
@@ -79,7 +95,15 @@ def prepare(rows: Array, start: float, size: float, column: float, anchor: Ancho
     off_mean = (inlet_db - anchor.inlet_db) / point
     errors = loads + _WANDERING**2 * np.eye(len(rows)) + _SLOPE**2 * np.outer(off_mean, off_mean)
     return PreparedRecord(
-        passage, rows, size, middles, explainable, load, covariance, point**2 * errors * np.outer(~unread, ~unread), loads
+        passage,
+        rows,
+        size,
+        middles,
+        explainable,
+        load,
+        covariance,
+        point**2 * errors * np.outer(~unread, ~unread),
+        loads,
     )
 
 
@@ -95,20 +119,23 @@ def _load_correlation(inlet: Array, unread: NDArray[np.bool_], places: Array) ->
     return decaying(passed, passed, 1.0, 1.0)
 
 
-def _fill_inlet(inlet_db: Array, places: Array, load: float, anchor: Anchor) -> tuple[Array, NDArray[np.bool_], Array]:
+def _fill_inlet(
+    inlet_db: Array, places: Array, load: float, usual_db: float, outlet_db: float
+) -> tuple[Array, NDArray[np.bool_], Array]:
     """The likeliest inlet moistures, which of them are guesses, and the covariance of those."""
-    missing, point = np.isnan(inlet_db), point_db(anchor.inlet_db)
+    missing, point = np.isnan(inlet_db), point_db(usual_db)
     by_bench = ~missing & (np.convolve(~missing, np.ones(7), "same") <= 2) & (missing.mean() > 0.6) & (len(missing) > 7)
     by_bench[-3:] &= missing[-3:].any()
+    spread_by = min(point, max((usual_db - outlet_db) / _FULL_SPREAD_FROM, 0.3 * point))
     guessed = missing | by_bench  # one sample is not the truth
     unread = np.flatnonzero(guessed)
 
     def covariance(first: Array, second: Array) -> Array:
-        return decaying(first, second, _LOADS * point, load) + decaying(
-            first, second, _FIELDS * point, _FIELD_LENGTH
+        return decaying(first, second, _LOADS * spread_by, load) + decaying(
+            first, second, _FIELDS * spread_by, _FIELD_LENGTH
         )
 
-    filled, spread = np.where(guessed, anchor.inlet_db, inlet_db), covariance(places[unread], places[unread])
+    filled, spread = np.where(guessed, usual_db, inlet_db), covariance(places[unread], places[unread])
     if len(unread) and not missing.all():
         # The readings that border a gap say most about it; a thin sample of the rest gives the level.
         borders = np.convolve(missing, [1, 1, 1], "same") > 0
@@ -116,7 +143,7 @@ def _fill_inlet(inlet_db: Array, places: Array, load: float, anchor: Anchor) -> 
         noise = point * np.where(by_bench[read], _BENCH_NOISE, _READ_NOISE)
         across = covariance(places[read], places[unread])
         weights = cho_solve(cho_factor(covariance(places[read], places[read]) + np.diag(noise**2)), across)
-        filled[unread] += weights.T @ (inlet_db[read] - anchor.inlet_db)
+        filled[unread] += weights.T @ (inlet_db[read] - usual_db)
         spread -= across.T @ weights
     whole = np.zeros((len(missing), len(missing)))
     whole[np.ix_(unread, unread)] = spread

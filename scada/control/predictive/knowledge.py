@@ -14,6 +14,7 @@ from scada.control.predictive.untidiness import Untidiness
 from scada.state_format import SavedKnowledge
 
 _BULKY = 0.96  # wet grain takes more room, so the column holds a little less than its data sheet says
+_CROWDING = 0.3  # between air that goes round what is left of an emptying column, and air that all goes through it
 _MEMORY = 6.0  # columns over which what has been learned becomes the prior
 
 
@@ -33,7 +34,7 @@ class Knowledge:
         removal = self.anchor.inlet_db - self.anchor.outlet_db
         thin_layer = math.log1p(removal / max(self.anchor.outlet_db - driest, 0.04))
         beliefs = {  # mean, deviation, lowest, highest
-            model.RATE: (0.0, 0.25, -2.5, 2.5),
+            model.RATE: (0.0, 0.35, -2.5, 2.5),
             # If wetter grain cools the exhaust more, it dries faster, and less of its extra water reaches the outlet.
             model.DECAY: (
                 math.log(1.2 + 1.6 * self.untidiness.exhaust_gain * removal),
@@ -53,6 +54,7 @@ class Knowledge:
             model.TOP: (0.0, 0.03, -0.05, 0.15),
             model.SPREAD: (math.log(0.07), 0.6, math.log(0.015), math.log(0.2)),
             model.AMBIENT_GAIN: (0.002, 0.004, -0.02, 0.02),
+            model.CROWDING: (_CROWDING, 0.5, -0.7, 1.2),
         }
         mean, deviation, lowest, highest = np.array([beliefs[index] for index in range(len(beliefs))]).T
         if not inlet_read:  # with no known load to time, the fit would only follow noise
@@ -84,12 +86,17 @@ class Knowledge:
 
     @classmethod
     def restored(cls, saved: SavedKnowledge) -> "Knowledge":
-        parameters = None if saved["parameters"] is None else np.array(saved["parameters"])
+        parameters = None if saved["parameters"] is None else _with_crowding(saved["parameters"], _CROWDING)
         anchor = saved["anchor"]
         return cls(
             Anchor(anchor["holding_time"], anchor["drive"], anchor["ambient"], anchor["inlet_db"], anchor["outlet_db"]),
             parameters,
-            np.array(saved["drift"]),
+            _with_crowding(saved["drift"], 0.0) if isinstance(saved["drift"], list) else saved["drift"],
             Untidiness(*saved["exhaust"], *saved.get("untidiness", ())),
             saved["columns_seen"],
         )
+
+
+def _with_crowding(saved: list[float], crowding: float) -> Array:
+    """Earlier releases saved one parameter fewer."""
+    return np.array([*saved, crowding][: model.CROWDING + 1])

@@ -13,9 +13,10 @@ import numpy as np
 from models.arrays import Array
 
 # What is learned, in this order.
-RATE, DECAY, TIME_POWER, HEAT_POWER, LENGTH, COOLING, TOP, SPREAD, AMBIENT_GAIN = range(9)
+RATE, DECAY, TIME_POWER, HEAT_POWER, LENGTH, COOLING, TOP, SPREAD, AMBIENT_GAIN, CROWDING = range(10)
 
 _HEAD_START = 0.01  # of a passage's exposure; Page's law starts at an infinite rate
+_LEAST_FULL = 0.33  # below this, no more air gets through the grain that is left
 _LANE_SPACING = 0.71  # standard deviations of the travel
 _LANES = _LANE_SPACING * np.arange(-2.0, 3.0)[:, None]
 
@@ -40,6 +41,7 @@ class Passage(NamedTuple):
     ambient: Array
     inlet_db: Array
     log_rate: Array  # how much faster than usual it dries
+    crowding: Array  # ln of how much of the drying zone was full, turned round; 0 unless the column was emptying
 
 
 class Prediction(NamedTuple):
@@ -73,12 +75,17 @@ class DryerModel:
     def changed(self, change: Array) -> "DryerModel":
         return DryerModel(self.anchor, self.parameters + change, self.parcel_size)
 
-    def exposure(self, heat: Array, log_drive: Array, ambient: Array) -> Array:
+    def exposure(self, heat: Array, log_drive: Array, ambient: Array, crowding: Array) -> Array:
         """Seconds at the anchor's drive that would dry as much."""
         anchor, parameters = self.anchor, self.parameters
         stronger = (parameters[HEAT_POWER] / parameters[TIME_POWER] - 1) * (log_drive - math.log(anchor.drive))
         exposure: Array = heat / anchor.drive * np.exp(stronger + parameters[AMBIENT_GAIN] * (ambient - anchor.ambient))
-        return exposure
+        return exposure * self.crowded(crowding)
+
+    def crowded(self, crowding: Array) -> Array:
+        """The factor on drying in a column that is emptying. Its air may crowd into what is left, or go round it."""
+        factor: Array = np.exp(self.parameters[CROWDING] * crowding)
+        return factor
 
     def predict(self, passage: Passage, positions: Array, depths: Array | None = None) -> Prediction:
         """The grain at the gate when the column was at each position, or at each depth (0 to 1) in the mean lane."""
@@ -89,7 +96,7 @@ class DryerModel:
         heated_to = np.minimum(entered + self.drying_share * length, positions)
         heated_from = np.minimum(entered + parameters[TOP] * length, heated_to)
 
-        exposed = _running_sum(self.exposure(passage.heat, passage.log_drive, passage.ambient))
+        exposed = _running_sum(self.exposure(passage.heat, passage.log_drive, passage.ambient, passage.crowding))
         received = np.interp(heated_to, edges, exposed) - np.interp(heated_from, edges, exposed)
         first, last = self.inlet_span(entered, edges)
         sizes = edges[1:] - edges[:-1]
@@ -114,6 +121,13 @@ class DryerModel:
         """The stretch of inlet grain, around each position of entry."""
         first = np.minimum(np.maximum(entered - self.blur / 2, edges[0]), edges[-1] - self.blur)
         return first, first + self.blur
+
+
+def crowding(edges: Array, emptied_from: float | None, zone: float) -> Array:
+    """For each parcel between `edges`, if nothing has come in since `emptied_from`. `zone` is the drying zone's length."""
+    gone = (edges[1:] + edges[:-1]) / 2 - (math.inf if emptied_from is None else emptied_from)
+    crowded: Array = -np.log(np.clip(1 - gone / zone, _LEAST_FULL, 1.0))
+    return crowded
 
 
 def overlaps(first: Array, last: Array, edges: Array, weights: Array) -> Array:

@@ -13,17 +13,19 @@ from scipy.optimize import lsq_linear
 from models.arrays import Array
 from scada.control.predictive.estimator import ModelFit
 from scada.control.predictive.history import point_db
-from scada.control.predictive.model import Passage, overlaps
+from scada.control.predictive.model import Passage, crowding, overlaps
 
 _STRETCHES = np.array([1] * 6 + [2] * 13 + [4] * 8) / 32  # columns
 _PLACES = (np.arange(64) + 0.5) / 32
-_MOVE_COST = 0.45  # points that a move of 100 % weighs as much as
-_MOVE_BY_UNKNOWN, _SWING_BY_UNKNOWN = 0.6, 1.2
-_RATE_POINTS, _BLIND = 8.0, 1.2
-_LEAST_MOVE = 0.02
-_PEAK, _LEAST_PEAK = 1.38, 1.05
+# Costs are the points of error that a move, or a swing away from the steady pace, of 100 % weighs as much as.
+# They grow with what is unknown of each load, in points, because a swing for its sake can then gain less.
+_MOVE_COST, _MOVE_BY_UNKNOWN = 0.45, 0.6
+_SWING_COST, _SWING_BY_UNKNOWN = 0.15, 1.2
+_RATE_POINTS = 8.0  # unknown for each unit of doubt in a load's drying rate
+_BLIND, _BY_SAMPLES = 1.2, 2.0  # unknown with no inlet sensor, and on top of that with no outlet sensor either
 _CAUTION = 3.0  # moves cost this much more at first, while the column holds grain that was never seen
-_SWING_COST = 0.15  # points that running 100 % off the steady pace weighs as much as
+_LEAST_MOVE = 0.02  # for each point unknown: a smaller move is more likely noise
+_PEAK, _LEAST_PEAK = 1.36, 1.05  # the most flow, over the mean and the steady one; and the least that is always allowed
 _LOAD_PERSISTENCE = 1.4  # loads
 
 
@@ -34,6 +36,7 @@ class Plan:
     paces_ahead: Array
     seconds_ahead: Array
     outlet_db: Array
+    steady: float  # the one pace that would suit the grain to come
 
 
 def plan(
@@ -41,8 +44,11 @@ def plan(
     *,
     target_db: float,
     inlet_read: bool,
+    outlet_read: bool,
     usual_pace: float,
     calm: float,
+    expected_pace: float,
+    emptied_from: float | None,
     drive: float,
     pace: float,
     limits: tuple[float, float],
@@ -59,37 +65,57 @@ def plan(
     error = estimate.error_at(places)
 
     def passage(paces_ahead: Array) -> Passage:
-        coming = (edges[1:], paces_ahead * sizes * drive, log_drive, ambient, inlet, rate)
+        coming = (
+            edges[1:],
+            paces_ahead * sizes * drive,
+            log_drive,
+            ambient,
+            inlet,
+            rate,
+            crowding(edges, emptied_from, model.drying_share * model.length),
+        )
         return Passage(*(np.concatenate(pair) for pair in zip(past, coming, strict=True)))
 
-    exposure = float(model.exposure(np.array(drive), log_drive[0], ambient[0]))
+    # While the column empties, the places after its last grain do not count.
+    counts = np.ones(len(places)) if emptied_from is None else (places < emptied_from + 1.05 * model.length) * 1.0
+    exposure = float(model.exposure(np.array(drive), log_drive[0], ambient[0], np.zeros(1))[0])
     point = point_db(target_db)
-    steady = _steady_pace(estimate, passage(np.full(len(sizes), pace)), places, target_db, exposure)
+    uncrowded = passage(np.full(len(sizes), pace))
+    steady = _steady_pace(estimate, uncrowded._replace(crowding=0 * uncrowded.crowding), places, target_db, exposure)
+    if not outlet_read:  # a few samples are weak evidence against the pace that has been proved
+        steady = math.sqrt(max(steady, limits[0]) * expected_pace)
     steady = min(max(steady, limits[0]), limits[1])
-    # The less is known of each load, the less a swing for its sake can gain.
     unknown = math.hypot(estimate.untidiness.rate * _RATE_POINTS, estimate.untidiness.inlet) if inlet_read else _BLIND
+    unknown += _BY_SAMPLES * (not outlet_read and not inlet_read)
     move_cost = calm * (_MOVE_COST + _MOVE_BY_UNKNOWN * unknown)
-    limits = max(limits[0], min(usual_pace / _PEAK, steady / _LEAST_PEAK, limits[1] / 1.02)), limits[1]
+    if emptied_from is None:
+        limits = max(limits[0], min(max(usual_pace, steady) / _PEAK, steady / _LEAST_PEAK, limits[1] / 1.02)), limits[1]
     move_cost *= 1 + _CAUTION * max(1 - now / model.length, 0)
     moves = (np.eye(len(sizes)) - np.eye(len(sizes), k=-1)) * (move_cost / np.sqrt(32 * _STRETCHES))[:, None]
-    swings = np.diag((_SWING_COST + _SWING_BY_UNKNOWN * unknown) * np.sqrt(32 * _STRETCHES))
+    swings = np.diag(calm**0.5 * (_SWING_COST + _SWING_BY_UNKNOWN * unknown) * np.sqrt(32 * _STRETCHES))
     paces = np.ones(len(sizes))
+    # Where the air crowds into less grain, a shorter pace gives the same heat.
+    crowded = model.crowded(passage(paces).crowding[-len(sizes) :])
     for _ in range(2):
         prediction = model.predict(passage(paces * steady), places)
         outlet = prediction.moisture_db.mean(axis=0) + error
         lanes = prediction.per_exposure * (exposure * steady / len(prediction.per_exposure))
-        response = overlaps(prediction.heated_from, prediction.heated_to, edges, lanes)
-        wanted = [(target_db - outlet + response @ paces) / point, np.zeros(len(sizes)), swings.sum(axis=1)]
+        response = overlaps(prediction.heated_from, prediction.heated_to, edges, lanes) * crowded
+        wanted = [
+            (target_db - outlet + response @ paces) * counts / point,
+            np.zeros(len(sizes)),
+            swings @ (1 / crowded),
+        ]
         wanted[1][0] = moves[0, 0] * pace / steady
-        system = np.vstack([response / point, moves, swings])
+        system = np.vstack([response * counts[:, None] / point, moves, swings])
         better = lsq_linear(system, np.concatenate(wanted), np.array(limits) / steady, method="bvls", max_iter=30).x
         outlet, paces = outlet + response @ (better - paces), better
     # A move that is barely worth making is more likely noise, so each is shortened by a little.
-    move, least = math.log(paces[0] * steady / pace), _LEAST_MOVE * unknown
+    move, least = math.log(paces[0] * steady / pace), _LEAST_MOVE * min(unknown, _BLIND)
     first = pace * math.exp(math.copysign(max(abs(move) - least, 0.0), move))
     paces[0] = min(max(first, limits[0]), limits[1]) / steady
     elapsed = np.concatenate(([0.0], np.cumsum(paces * steady * sizes)))
-    return Plan(paces * steady, np.interp(places, edges, elapsed), outlet)
+    return Plan(paces * steady, np.interp(places, edges, elapsed), outlet, steady)
 
 
 def _coming_inlet(past: Passage, edges: Array, lasting: float) -> Array:

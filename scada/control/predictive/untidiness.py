@@ -11,7 +11,7 @@ class Untidiness(NamedTuple):
     exhaust_noise: float = 1.0  # a factor on the usual
     rate: float = 0.06  # the standard deviation of a load's drying rate, as a share
     inlet: float = 0.4  # that of the inlet sensor's error by load, in points
-    outlet: float = 0.15  # that of what the model misses at the outlet for a while, in points
+    outlet: float = 0.08  # that of what the model misses at the outlet for a while, in points
     hot_grain_gain: float = 3.0
     hot_grain_noise: float = 1.0
 

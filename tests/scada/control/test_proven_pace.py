@@ -17,7 +17,7 @@ class Column:
     """Feeds a pace with readings, each ten minutes and a twentieth of a column after the last."""
 
     def __init__(self, proven=None, limits=(0.1, 10.0)):
-        self.pace = ProvenPace(20_000, USUAL, limits, proven and Proof(proven, USUAL))
+        self.pace = ProvenPace(8.8, USUAL, limits, proven and Proof(proven, USUAL))
         self.time = 0
 
     def run(self, columns, flow, target=15, readings=None, **verdict):
