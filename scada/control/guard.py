@@ -41,7 +41,7 @@ def allowed_flows(pace: ProvenPace, verdict: Verdict, least_flow: float, most_fl
     wants_more = error < -_OFF_TARGET and shift > _CLEAR_SHIFT
     # So do the outlet and the flag that says that the column is emptying or going round, at which no pace was proved.
     wants_less |= verdict.rerouted and error > _OFF_TARGET / 3
-    wants_more |= verdict.rerouted and error < -_OFF_TARGET / 3
+    wants_more |= verdict.rerouted and error < 0
     if not (wants_less or wants_more):
         shift = min(max(shift, 1 / _LONE_SHIFT), _LONE_SHIFT)
     proven = min(max(pace.flow * pace.target_shift, least_flow), most_flow)

@@ -11,6 +11,7 @@ AIR, EXHAUST = Role.DRYING_AIR_TEMPERATURE, Role.EXHAUST_AIR_TEMPERATURE
 _TOLERANCES = {
     AIR: Tolerance(jump=6.0, noise=3.0),
     EXHAUST: Tolerance(jump=6.0, noise=3.0),
+    Role.HOT_GRAIN_TEMPERATURE: Tolerance(jump=8.0, noise=3.0),
     Role.AMBIENT_TEMPERATURE: Tolerance(jump=9.0, noise=3.0),
     Role.AMBIENT_HUMIDITY: Tolerance(jump=35.0, noise=8.0),
 }
@@ -18,6 +19,7 @@ _WEATHER_CATCHES_UP = 12 * 3600.0  # s after which the weather before a jump say
 _FLAME_LIFT, _PLAIN_LIFT = 8.0, 25.0  # K above ambient: more than a fan adds, and more than the sun does
 _MILD_DAY = 20.0  # degC, where nothing reads the ambient air
 _USUAL_MEMORY = 1800.0
+_LARGEST_FRONT = 15.0  # K
 _LOOK_BACK = 300.0
 _STOP_FLAGS = (Role.RUNNING, Role.FAN_ON)
 
@@ -76,7 +78,7 @@ class HeatWitnesses:
                 )
 
     def _explain_jumps(self, time: float, *, moving: bool) -> None:
-        for role, other in ((AIR, EXHAUST), (EXHAUST, AIR)):
+        for role, other in ((AIR, EXHAUST), (EXHAUST, AIR), (Role.HOT_GRAIN_TEMPERATURE, AIR)):
             trace = self.traces[role]
             if not (jump := trace.jump):
                 continue
@@ -88,6 +90,8 @@ class HeatWitnesses:
             asked = role == AIR and self._setpoint.change_since(jumped_at - _LOOK_BACK) / jump.size > 0.5
             switched = abs(self._flame_changed_at - jumped_at) < _LOOK_BACK
             explained = followed > max(share * abs(jump.size), least) or asked or switched or not moving
+            # A front between two loads passes the hot grain at once, so its jump is only held back for a while.
+            explained |= role == Role.HOT_GRAIN_TEMPERATURE and abs(jump.size) < _LARGEST_FRONT and jump.age(time) > 300
             # A stop wipes the slate: the value before the jump says nothing of the next run.
             if (fresh and explained) or trace.jump_was_gradual() or not (self.present or moving):
                 trace.jump = None

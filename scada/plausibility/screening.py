@@ -19,9 +19,11 @@ _CHUTE_WEIGHT = 0.55  # a moisture that has fallen counts for less, since a part
 _PROBATION = 300.0  # s for which a doubted signal must be sound before it is believed again
 _LONGEST_STEP = 600.0
 _BENCH_AGREEMENT = 1.0  # points
+_LEVEL_SHOWS, _MORE_THAN_A_COLUMN = 0.15, 1.5  # columns that have left while it empties
 _NEWS_LASTS = 3600.0
 _COOLS_DOWN, _FIRST_HEAT = 1800.0, 7200.0  # s
-_UNSETTLED = (Role.INLET_MOISTURE, Role.EXHAUST_AIR_TEMPERATURE)  # by recirculating and emptying
+# Recirculating and emptying unsettle these.
+_UNSETTLED = (Role.INLET_MOISTURE, Role.EXHAUST_AIR_TEMPERATURE, Role.HOT_GRAIN_TEMPERATURE)
 # Control can do without these, but must not go on for long with nobody knowing.
 _MISSED_WHEN_LOST = (Role.INLET_MOISTURE, Role.AMBIENT_TEMPERATURE, Role.AMBIENT_HUMIDITY, SCALE)
 
@@ -93,7 +95,8 @@ class Screening:
         self._lost_for: dict[Role, float] = {}
         self._contradiction = _Suspicion()
         self._time: float | None = None
-        self._position = 0.0
+        self._position = self._emptied_from = 0.0
+        self._wet_went_round = False
         self._heated_for = self._unheated_for = math.inf
         self._pace: float | None = None
 
@@ -120,6 +123,8 @@ class Screening:
         doubts |= self._long_lost(snapshot, seconds * (heat and moving and not _is_rerouted(snapshot)))
         if meter := heat and self._grain.lone_meter_stalled():
             withheld[meter] = "it has stood still for long"
+        if self._recirculates_for_no_reason(snapshot, target):
+            withheld[Role.RECIRCULATING] = "the grain was dry when it came on"
         believed = doubting(snapshot, withheld)
         believed = replace(believed, totals={k: total for k, total in snapshot.totals.items() if k not in withheld})
         changed_at, change = self._moisture.large_change or (0.0, 0.0)
@@ -170,7 +175,9 @@ class Screening:
         inlet, outlet = (
             snapshot.usable(role) if role in snapshot.stuck else snapshot.good(role) for role in self._moisture.traces
         )
-        if _is_rerouted(snapshot):  # the inlet sensor sees air or dried grain, and the outlet a column like no other
+        suspects |= self._judge_emptying(snapshot)
+        rerouted = _is_rerouted(snapshot) and Role.EMPTYING not in suspects
+        if rerouted:  # the inlet sensor sees air or dried grain, and the outlet a column like no other
             inlet = None
             self._moisture.reroute(self._position)
         suspects |= self._moisture.suspicions(snapshot.time, self._position, inlet, outlet, target)
@@ -179,9 +186,28 @@ class Screening:
                 suspects[role] = "its readings scatter far more than they did"
             elif snapshot.usable(role) is not None and trace.frozen and self._grain.moving:
                 suspects[role] = "it seems stuck, as its value has stopped moving"
-        if _is_rerouted(snapshot):
+        if rerouted:
             suspects = {role: why for role, why in suspects.items() if role not in _UNSETTLED}
         return suspects
+
+    def _recirculates_for_no_reason(self, snapshot: Snapshot, target: float) -> bool:
+        """A person may have a reason, so this raises no alarm. But the controller must not count on dry grain."""
+        if not snapshot.good(Role.RECIRCULATING):
+            self._wet_went_round = False
+            return False
+        outlet = self._traces[Role.OUTLET_MOISTURE].level
+        self._wet_went_round |= outlet is None or outlet > target + _BENCH_AGREEMENT
+        return not self._wet_went_round
+
+    def _judge_emptying(self, snapshot: Snapshot) -> dict[Role, str]:
+        if not snapshot.good(Role.EMPTYING):
+            self._emptied_from = self._position
+        gone = self._position - self._emptied_from
+        if gone > _MORE_THAN_A_COLUMN:
+            return {Role.EMPTYING: "more grain has left since it came on than the column holds"}
+        if gone > _LEVEL_SHOWS and snapshot.good(Role.GRAIN_LEVEL_LOW) == 0:
+            return {Role.EMPTYING: "the column is said to be emptying, but its level stays up"}
+        return {}
 
     def _long_lost(self, snapshot: Snapshot, seconds: float) -> dict[Role, str]:
         """A signal that comes back needs no probation, since it never claimed to be good."""

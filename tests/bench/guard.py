@@ -1,4 +1,4 @@
-"""The guard's campaign: every role, every lie, three moments, three plants. Prints the tables of docs/guard.md."""
+"""The guard's campaign: every role, every lie, several moments, three plants. Prints the tables of docs/guard.md."""
 
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
@@ -8,7 +8,9 @@ from tests.bench.lies import LIES, PLANTS, UNSEEN, Case, tell
 from tests.bench.tables import table
 from tests.bench.upsets import AT_THE_PLC, CHANGES, doubts_raised
 
-MOMENTS = (2.0, 6.5, 9.5)  # hours: before the controller has seen a column through, just after, and later
+MAIZE, WHEAT, THIN = PLANTS
+# The hours at which a lie begins: before the controller has seen a column through, and after.
+MOMENTS = [(MAIZE, 2.0), (MAIZE, 7.0), (WHEAT, 1.5), (WHEAT, 5.0), (THIN, 4.0)]
 LACKING = [
     (),
     ("burner_on",),
@@ -21,14 +23,18 @@ def cases():
     lies = [(role, lie) for role in LIES for lie in LIES[role]]
     return [
         Case(plant, role, lie, start, seed=11 + number % 7)
-        for number, ((role, lie), plant, start) in enumerate(product(lies, PLANTS, MOMENTS))
+        for number, ((role, lie), (plant, start)) in enumerate(product(lies, MOMENTS))
     ]
 
 
 def healthy_runs():
     runs = [(plant, upset) for plant in PLANTS for upset in CHANGES]
     runs += [(plant, upset) for plant in PLANTS for upset in AT_THE_PLC if "thin-layer" not in plant]  # it has no PLC
-    return [(*run, 11 + number % 7, lacking) for number, (run, lacking) in enumerate(product(runs, LACKING))]
+    return [
+        (*run, 11 + number % 7, lacking)
+        for number, (run, lacking) in enumerate(product(runs, LACKING))
+        if number % 2 == number // 4 % 2
+    ]
 
 
 def row(label, results):

@@ -67,6 +67,8 @@ LIES = {
     "ambient_temperature": _temperature(15) | _rails(-50, 60),
     "ambient_humidity": {"stuck": stuck, "noisy": noisy(20), "45 low": offset(-45)} | _rails(0, 100),
     "burner_on": {"at 0": reads(0), "flickers": lambda true, first, line, noise: noise.choice((0, 1))},
+    "recirculating": {"at 1": reads(1)},
+    "emptying": {"at 1": reads(1)},
     "discharge_count": _total(1),
     "discharged_mass": _total(75),
     "holding_time": {"stuck": stuck, "noisy": noisy(20), "60 high": offset(60), "half": lambda true, *_: true / 2}
@@ -74,12 +76,13 @@ LIES = {
 }
 
 
-# Nothing tells these from the truth in time: the first two look like a new field, and the others like a reset meter.
+# Nothing tells these from the truth in time: they look like a new field, a reset meter, or a person's choice.
 UNSEEN = {
     ("inlet_moisture", "4 high"),
     ("inlet_moisture", "4 low"),
     ("discharge_count", "offset"),
     ("discharged_mass", "offset"),
+    ("recirculating", "at 1"),
 }
 
 
@@ -143,7 +146,7 @@ def tell(case):
     begins, ends = case.start * HOUR, (case.start + case.hours) * HOUR
 
     def lie(time, plant, line):
-        line["burner_on"] = 1
+        line.update(burner_on=1, recirculating=0, emptying=0, grain_level_low=0)
         for role in case.without:
             del line[role]
         if case.role and begins <= time < ends:

@@ -188,6 +188,8 @@ class PredictiveController:
         emptying = snapshot.good(Role.EMPTYING)
         if emptying and self._emptied_from is None:
             self._emptied_from = self.position
+        elif Role.EMPTYING in snapshot.doubts:
+            self._emptied_from = None
         elif emptying == 0 and self._emptied_from is not None:
             if self.position - self._emptied_from > _REFILLED * self._column:  # what was learned is kept
                 self._inherited = self._inherited or self.learned is not None
@@ -303,7 +305,8 @@ class PredictiveController:
             self._firing_flow, self._firing_drive = discharge.portion / pace / self.travel.share, drive
             self._calm.note(self._fired, self._firing_flow, usual * fit.model.length)
         else:  # most dryers stop with their burner, and only one that goes on needs slowing
-            pace = slowest if self.position > self._fired_until + _UNHEATED_PORTIONS else start
+            goes_on = self.position > self._fired_until + _UNHEATED_PORTIONS and self._emptied_from is None
+            pace = slowest if goes_on else start
         self.decisions += 1
         self._decided = _Moment(snapshot.time, self._record.closed, target, heat.supplied, self.position)
         assert self.knowledge

@@ -19,7 +19,7 @@ from scada.control.predictive.model import CROWDING, LENGTH, DryerModel, Passage
 from scada.control.predictive.temperatures import EXHAUST, HOT_GRAIN, evidence
 from scada.control.predictive.untidiness import Untidiness
 
-# The model's error at the outlet: standard deviations in points, and lengths in columns. The quick one's size is learned.
+# The model's error at the outlet has a quick part, whose size is learned, and a slow one. Lengths are in columns.
 _QUICK_LENGTH = 0.4
 _SLOW_ERROR, _SLOW_LENGTH = 7.0, 4.0  # the first is times the quick one
 _SENSOR_NOISE, _BENCH_NOISE = 0.13, 0.25
@@ -185,7 +185,7 @@ def _outlet_readings(history: PreparedRecord, model: DryerModel) -> tuple[Array,
         noise += np.where(by_bench[used], 0.0, 2 * np.maximum(unlike - 0.3 * point, 0.0))
     # The model is meant for grain near the target, and says little about grain that is far from it.
     noise += 0.1 * np.maximum(np.abs(seen - model.anchor.outlet_db) - 2 * point, 0.0)
-    # Of readings that are long past, every other one will do, with twice the weight.
-    old = (history.middles[used] < history.middles[-1] - 48 * history.parcel_size) & ~by_bench[used]
-    kept = ~old | (history.middles[used] // history.parcel_size % 2 == 0)
-    return history.middles[used][kept], seen[kept], np.where(old, 0.8 * noise, noise)[kept]
+    # Of readings that are long past, every third will do, with more weight.
+    old = (history.middles[used] < history.middles[-1] - 40 * history.parcel_size) & ~by_bench[used]
+    kept = ~old | (history.middles[used] // history.parcel_size % 3 == 0)
+    return history.middles[used][kept], seen[kept], np.where(old, 0.75 * noise, noise)[kept]

@@ -108,7 +108,7 @@ def prepare(
 
 
 def _load_correlation(inlet: Array, unread: NDArray[np.bool_], places: Array) -> Array:
-    """A new load may begin anywhere, and most likely where the inlet sensor steps. `inlet` is in points, `places` in loads."""
+    """A new load may begin anywhere, most likely at a step of the inlet. That is in points, and `places` in loads."""
     padded = np.pad(inlet, 2, mode="edge")
     steps = np.abs(padded[3:-2] + padded[4:-1] - padded[1:-4] - padded[2:-3]) / 2  # two parcels against the two before
     at_peak = (steps >= np.append(0.0, steps[:-1])) & (steps > np.append(steps[1:], 0.0))

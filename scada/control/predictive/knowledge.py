@@ -14,7 +14,7 @@ from scada.control.predictive.untidiness import Untidiness
 from scada.state_format import SavedKnowledge
 
 _BULKY = 0.96  # wet grain takes more room, so the column holds a little less than its data sheet says
-_CROWDING = 0.3  # between air that goes round what is left of an emptying column, and air that all goes through it
+_CROWDING = 0.6  # between air that goes round what is left of an emptying column, and air that all goes through it
 _MEMORY = 6.0  # columns over which what has been learned becomes the prior
 
 

@@ -124,7 +124,7 @@ class DryerModel:
 
 
 def crowding(edges: Array, emptied_from: float | None, zone: float) -> Array:
-    """For each parcel between `edges`, if nothing has come in since `emptied_from`. `zone` is the drying zone's length."""
+    """For each parcel between `edges`, if nothing has come in since `emptied_from`. `zone` is the heated length."""
     gone = (edges[1:] + edges[:-1]) / 2 - (math.inf if emptied_from is None else emptied_from)
     crowded: Array = -np.log(np.clip(1 - gone / zone, _LEAST_FULL, 1.0))
     return crowded

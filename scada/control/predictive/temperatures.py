@@ -25,15 +25,16 @@ class Witness(NamedTuple):
     by_rate: float  # its answer to grain that dries faster at the same moisture
     drift: float
     noise: float
-    recent: int  # parcels of which every one is used; before them, every third
+    recent: int  # parcels of which every one is used
+    thinning: int  # before them, one in so many
 
 
-EXHAUST = Witness(parcels.EXHAUST, (0.1, 0.3, 0.5, 0.7, 0.9), 0.8, 0.006, 0.0018, 16)
-HOT_GRAIN = Witness(parcels.HOT_GRAIN, (0.95,), 0.0, 0.012, 0.008, 8)
+EXHAUST = Witness(parcels.EXHAUST, (0.1, 0.3, 0.5, 0.7, 0.9), 0.8, 0.006, 0.0018, 12, 4)
+HOT_GRAIN = Witness(parcels.HOT_GRAIN, (0.95,), 0.0, 0.012, 0.008, 8, 6)
 
 
 class Evidence(NamedTuple):
-    """A temperature as a reading of the column. `seen` is about gain x `moisture_db`; both are changes from their means.
+    """A temperature as a reading of the column. `seen` is about gain x `moisture_db`, each less its mean.
 
     The other arrays are readings x parcels, and say how the moisture there depends on each parcel.
     """
@@ -81,7 +82,9 @@ def _usable_parcels(witness: Witness, history: PreparedRecord) -> Indexes:
     warm = (
         np.convolve(rows[:, parcels.HEAT] < 0.6 * rows[:, parcels.SECONDS] * usual_drive, np.ones(4))[: len(rows)] == 0
     )
-    chosen = (middles // history.parcel_size % 3 == 0) | (middles > middles[-1] - witness.recent * history.parcel_size)
+    chosen = (middles // history.parcel_size % witness.thinning == 0) | (
+        middles > middles[-1] - witness.recent * history.parcel_size
+    )
     return np.flatnonzero(chosen & warm & history.explainable & ~np.isnan(rows[:, witness.column]))
 
 
