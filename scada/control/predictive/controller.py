@@ -128,7 +128,7 @@ class PredictiveController:
     def add_bench_result(self, point: SamplingPoint, position: float, moisture: float) -> None:
         self._record.add_bench_result(_COLUMNS[point], position, moisture)
         if math.isnan(moisture):  # a result was withdrawn
-            self._blend = SampleBlend()
+            self._blend, self._inlet_level = SampleBlend(), 0.0
         elif point == "outlet" and self._modelled is not None:
             self._blend.add(moisture, self._modelled, self._time or 0.0)
         self._decide_soon()
