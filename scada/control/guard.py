@@ -29,6 +29,7 @@ class Bounds:
     expected: float
     least: float
     most: float
+    needed: float  # the expected flow if the discharge had no limits
     doubted: str = ""  # the role that has narrowed the range, if one has
 
 
@@ -62,4 +63,4 @@ def allowed_flows(pace: ProvenPace, verdict: Verdict, least_flow: float, most_fl
         least, most = max(least, proven / _FURTHEST_IN_DOUBT), min(most, proven * _FURTHEST_IN_DOUBT)
     expected = min(max(proven * shift, least), most)
     doubted = min(_STEERING & verdict.doubts.keys(), default="")
-    return Bounds(expected, max(expected / down, least), min(expected * up, most), doubted)
+    return Bounds(expected, max(expected / down, least), min(expected * up, most), pace.flow * pace.target_shift * shift, doubted)

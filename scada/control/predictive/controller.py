@@ -112,7 +112,7 @@ class PredictiveController:
             return None
         self._observe(snapshot, self._pace)
         if self.knowledge is None or self._age <= _FIRST_LOOK or self._fired < _WARM_UP:
-            self._find_anchor(target, self._pace_for(bounds.expected))
+            self._find_anchor(target, self._pace_for(bounds.needed))
         if self._decision_is_due(snapshot.time, target):
             self._advice = self._decide(snapshot, target, self._pace, bounds)
         return self._advice

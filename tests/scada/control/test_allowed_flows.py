@@ -29,7 +29,7 @@ def reach(**case):
         ({}, 1.7, 1.7),
         ({"too_wet": None}, 1.7, 1.7),
         ({"heat": False}, 1.7, 1.7),
-        ({"moving": False, "too_wet": 3, "shift": 0.7}, 1, 1),
+        ({"moving": False, "too_wet": 3, "shift": 0.7}, 1.2, 1.2),
         ({"heat_contradiction": "the air is cold"}, 1.4, 1.4),
         ({"doubts": OTHER_DOUBT}, 1.7, 1.7),
         ({"too_wet": 1.1, "shift": 0.8}, 2.7, 1.7),

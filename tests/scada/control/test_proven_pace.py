@@ -70,7 +70,8 @@ def test_spells_without_heat_in_doubt_or_at_a_limit_prove_nothing(flow, verdict)
     column = Column(proven=1)
     assert column.run(2, flow, **verdict).flow == 1
     assert column.run(0.5, 3).flow == 1
-    assert column.run(0.5, 3).flow == 3
+    assert 1.5 < column.run(0.5, 3).flow < 2.5  # it follows by degrees
+    assert column.run(2, 3).flow == pytest.approx(3, rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +79,7 @@ def test_spells_without_heat_in_doubt_or_at_a_limit_prove_nothing(flow, verdict)
     [(15.9, 2, 2), (14.1, 0.5, 0.5), (16.1, 2, 1), (13.9, 0.5, 1), (18, 0.5, 0.5), (12, 2, 2)],
 )
 def test_grain_off_target_moves_the_pace_only_the_way_that_it_shows_to_be_right(outlet, flow, proven):
-    assert Column(proven=1).run(1, flow, readings={"outlet_moisture": outlet}).flow == proven
+    assert Column(proven=1).run(3, flow, readings={"outlet_moisture": outlet}).flow == pytest.approx(proven, rel=0.01)
 
 
 def test_the_pace_is_shifted_by_the_water_to_remove_and_by_the_heat():
