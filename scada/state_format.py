@@ -67,6 +67,8 @@ class SavedColumn(TypedDict):
     start: tuple[float, float, float]
     drive: float
     discharge_count: float | None
+    share: NotRequired[float]  # of the data sheet's flow that a scale with no counter has shown
+    emptied_from: NotRequired[float | None]  # the position since which nothing has come in
 
 
 class SavedSample(TypedDict):

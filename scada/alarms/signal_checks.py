@@ -44,7 +44,7 @@ def _of_sensors(status: DryerStatus, signals: Mapping[str, list[str]], dead: Col
         # A moisture that only lacks its temperature is that thermometer's alarm.
         failed = reading.quality is not Quality.GOOD and role not in status.snapshot.uncompensated
         if verdict and role in subjects("doubt"):
-            doubt = verdict.doubts.get(Role(role), "")
+            doubt = verdict.doubts.get(Role(role)) or verdict.lost.get(Role(role), "")
             yield Finding(
                 built_in(name, "doubt", role, status.discharge.words),
                 None if cut_off else flag(doubt),

@@ -63,4 +63,6 @@ def allowed_flows(pace: ProvenPace, verdict: Verdict, least_flow: float, most_fl
         least, most = max(least, proven / _FURTHEST_IN_DOUBT), min(most, proven * _FURTHEST_IN_DOUBT)
     expected = min(max(proven * shift, least), most)
     doubted = min(_STEERING & verdict.doubts.keys(), default="")
-    return Bounds(expected, max(expected / down, least), min(expected * up, most), pace.flow * pace.target_shift * shift, doubted)
+    return Bounds(
+        expected, max(expected / down, least), min(expected * up, most), pace.flow * pace.target_shift * shift, doubted
+    )

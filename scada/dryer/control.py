@@ -62,7 +62,9 @@ class DryerControl:
         except Exception:
             # Whatever state made it fail would make the restarted scan fail too.
             self._other_grains[self.grain] = _unlearned(self._about_grain())
+            jumps = self.loop.guarded.screening.standing_jumps()
             self._start_on(self.grain)
+            self.loop.guarded.screening.resume_jumps(jumps)
             raise
 
     def change_grain(self, name: str) -> None:

@@ -140,7 +140,8 @@ class DryerUnit:
             self._logic.checks.restore(saved["checks"], saved_at)
         if now - saved_at < _STATE_KEEPS:
             self._logic.sequence.state = saved.get("state")
-        if self._air_trim and (trim := saved.get("air_trim")):
+        # After a longer absence, the set-point that is found may be a person's choice, and is the new ceiling.
+        if self._air_trim and (trim := saved.get("air_trim")) and now - saved_at < _STATE_KEEPS:
             self._air_trim.ceiling, self._air_trim.own = trim
         self.process.restore(saved, saved_at, now, utc)
         self.follow_grain()

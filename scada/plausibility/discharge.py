@@ -41,6 +41,7 @@ class DischargeWitnesses:
         self._timed = 0.0
         self._pace = math.inf
         self._longest = 0.0
+        self._stood_at = -math.inf
         self._found: list[tuple[Role, str]] = []
 
     def suspicions(self, snapshot: Snapshot, seconds: float, travel: Travel) -> Iterator[tuple[Role, str]]:
@@ -53,6 +54,7 @@ class DischargeWitnesses:
         self._watch_movement(totals, seconds, travel.portion)
         if snapshot.rolls and not totals:  # with no meter, only the rolls themselves tell
             self.moving, self.seen_to_move = snapshot.rolls.turning, True
+        self._stood_at = self._stood_at if self.moving else snapshot.time
         if not self._marks or snapshot.time - self._marks[-1].time >= _MARK_PERIOD:
             self._marks.append(_Mark(snapshot.time, self._timed, totals))
             while len(self._marks) > 2 and self._spans_a_window(self._marks[1]):
@@ -106,7 +108,9 @@ class DischargeWitnesses:
         weighed, slack = kilograms / travel.portion, _SLACK + min(self._tips) / travel.portion
         share = _MISMATCH if travel.weighed_portions >= _WEIGHED_ENOUGH else _DATA_SHEET_MISMATCH
         if counted is None:
-            if timed and weighed - timed > share * weighed + slack:
+            due = timed * travel.usual_share
+            too_little = self._stood_at < first.time and due - weighed > share * due + slack
+            if timed and (too_little or weighed - due > share * weighed + slack):
                 yield SCALE, f"it shows {share_of(weighed)} {of_due}"
             return
         story = f"the counter shows {share_of(counted)} and the scale {share_of(weighed)} {of_due}"

@@ -9,7 +9,7 @@ from scada.signals.snapshot import Snapshot, Total
 
 AIR, EXHAUST = Role.DRYING_AIR_TEMPERATURE, Role.EXHAUST_AIR_TEMPERATURE
 _TOLERANCES = {
-    AIR: Tolerance(jump=6.0, noise=3.0),
+    AIR: Tolerance(jump=6.0, noise=3.0, cycles=True),
     EXHAUST: Tolerance(jump=6.0, noise=3.0),
     Role.HOT_GRAIN_TEMPERATURE: Tolerance(jump=8.0, noise=3.0),
     Role.AMBIENT_TEMPERATURE: Tolerance(jump=9.0, noise=3.0),
@@ -78,6 +78,9 @@ class HeatWitnesses:
                 )
 
     def _explain_jumps(self, time: float, *, moving: bool) -> None:
+        for trace in self.traces.values():
+            if trace.noisy:  # that is suspect by itself, and its last leap would never be undone
+                trace.jump = None
         for role, other in ((AIR, EXHAUST), (EXHAUST, AIR), (Role.HOT_GRAIN_TEMPERATURE, AIR)):
             trace = self.traces[role]
             if not (jump := trace.jump):

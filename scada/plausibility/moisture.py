@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from config.roles import Role
 from scada.plausibility.trace import Tolerance, Trace
 
-_INLET = Tolerance(jump=8.0, noise=1.2)  # points; a new field and a new load together can make 8
-_OUTLET = Tolerance(jump=1.2, noise=0.6)
+_INLET = Tolerance(jump=8.0, noise=1.2, refresh=55.0)  # points; a new field and a new load together can make 8
+_OUTLET = Tolerance(jump=1.2, noise=0.6, refresh=55.0)
 _FRONT_ARRIVES = (0.5, 1.6)  # columns after it came in; the hold-up is known only roughly
 _FRONT_LEFT = 0.8  # the most of a step in the inlet that is still a step at the outlet
 _UNSEEN_FRONT, _FRONT_WITHOUT_SENSOR = 1.0, 2.0  # points excused where the inlet was not read, or never is
@@ -45,13 +45,13 @@ class MoistureWitnesses:
             points += self._stood.pop()[1]
         self._stood.append((position, points))
 
-    def reroute(self, position: float) -> None:
-        """Forgets the inlet, whose next reading of wet grain will be a fresh start, and excuses the outlet's steps."""
+    def reroute(self, position: float, *, uneven: bool) -> None:
+        """Forgets the inlet, whose next reading will be a fresh start. An `uneven` column excuses the outlet's steps."""
         self.traces[Role.INLET_MOISTURE].clear()
         self._believed.clear()
         self._wettest.clear()
         self._dip = None
-        if not self._stood or self._stood[-1][1] < _ANY_STEP or position - self._stood[-1][0] > 0.02:
+        if uneven and (not self._stood or self._stood[-1][1] < _ANY_STEP or position - self._stood[-1][0] > 0.02):
             self._stood.append((position, _ANY_STEP))
 
     def suspicions(

@@ -45,6 +45,7 @@ class Verdict:
     ambient: float = 20.0
     cold_column: bool = False  # the burner was lit so lately that wet grain may still be waiting for its heat
     inlet_change: float = 0.0  # points; a recent large one that only a bench sample can confirm
+    lost: Mapping[Role, str] = field(default_factory=dict)  # signals that control has long been doing without
 
     @property
     def rerouted(self) -> bool:
@@ -120,7 +121,7 @@ class Screening:
         self._contradiction.update(self._heat.contradiction, seconds, weight=1.0)
         doubts = {role: each.reason for role, each in self._suspicions.items() if each.confirmed}
         withheld = suspects | doubts
-        doubts |= self._long_lost(snapshot, seconds * (heat and moving and not _is_rerouted(snapshot)))
+        lost = self._long_lost(snapshot, seconds * (heat and moving and not _is_rerouted(snapshot)))
         if meter := heat and self._grain.lone_meter_stalled():
             withheld[meter] = "it has stood still for long"
         if self._recirculates_for_no_reason(snapshot, target):
@@ -138,6 +139,7 @@ class Screening:
             self._heat.ambient,
             self._heated_for < _FIRST_HEAT,
             change if snapshot.time - changed_at < _NEWS_LASTS else 0.0,
+            lost,
         )
 
     def recalibrate(self, role: Role, points: float) -> None:
@@ -161,9 +163,8 @@ class Screening:
         self._traces[role].jump = self._acquitted.pop(role, None) or self._traces[role].jump
 
     def standing_jumps(self) -> dict[str, tuple[float, float]]:
-        """Each doubted signal's value before and after its jump. A restart could not see that again."""
-        confirmed = (role for role, each in self._suspicions.items() if each.confirmed and role in self._traces)
-        return {role: (jump.before, jump.after) for role in confirmed if (jump := self._traces[role].jump)}
+        """Each suspect signal's value before and after its jump. A restart could not see that again."""
+        return {role: (jump.before, jump.after) for role, trace in self._traces.items() if (jump := trace.jump)}
 
     def resume_jumps(self, jumps: Mapping[str, tuple[float, float]]) -> None:
         for role, (before, after) in jumps.items():
@@ -179,7 +180,9 @@ class Screening:
         rerouted = _is_rerouted(snapshot) and Role.EMPTYING not in suspects
         if rerouted:  # the inlet sensor sees air or dried grain, and the outlet a column like no other
             inlet = None
-            self._moisture.reroute(self._position)
+            self._moisture.reroute(
+                self._position, uneven=self._wet_went_round or self._position - self._emptied_from > _LEVEL_SHOWS
+            )
         suspects |= self._moisture.suspicions(snapshot.time, self._position, inlet, outlet, target)
         for role, trace in self._traces.items():
             if snapshot.usable(role) is not None and trace.noisy:

@@ -1,5 +1,6 @@
 """What one signal's own recent past says of it: whether it is noisy, has frozen, or has jumped."""
 
+import math
 from collections import deque
 from dataclasses import dataclass
 from statistics import median
@@ -23,6 +24,8 @@ class Tolerance(NamedTuple):
 
     jump: float
     noise: float
+    refresh: float = 0.0  # s for which such a sensor may hold each value
+    cycles: bool = False  # it may swing to and fro by nature, as the air of an on/off burner does
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +54,9 @@ class Trace:
         self._tolerance = tolerance
         self._samples: deque[tuple[float, float]] = deque()
         self._usual_noise, self._learned_for = 0.6 * tolerance.noise, 0.0
+        self._fresh: deque[tuple[float, float]] = deque()  # samples far enough apart to be new readings
+        self._returning: tuple[float, float] | None = None  # when a jump was undone, and to what value
+        self._swing = 0.0
         self._changing = 0.0
         self._changed_at = 0.0
         self._repeats = 0
@@ -70,13 +76,16 @@ class Trace:
         """`excused` is the fall and the rise that something else explains."""
         if self._samples and time - self._samples[-1][0] < _SAMPLE_PERIOD:
             return
+        if self.jump and self.jump.time is None:  # it is from before a restart, and ages from now
+            self._resume(self.jump, time, value)
         self._look_for_jump(time, value, excused)
-        seconds = time - self._samples[-1][0] if self._samples else 0.0
-        self._note_change(time, value)
-        self._samples.append((time, value))
-        while len(self._samples) > _KEPT_SAMPLES and self._samples[0][0] < time - _KEPT_TIME:
-            self._samples.popleft()
-        self._judge_noise(seconds)
+        _keep(self._samples, time, value)
+        seconds = time - self._fresh[-1][0] if self._fresh else 0.0
+        if not self._fresh or seconds >= self._tolerance.refresh:
+            self._note_change(time, value)
+            _keep(self._fresh, time, value)
+            self._judge_noise(seconds)
+            self._swing *= max(1 - seconds / _NOISE_MEMORY, 0.0)
 
     def change_since(self, time: float) -> float:
         """How far the level has moved since `time`, or since the oldest sample."""
@@ -101,11 +110,17 @@ class Trace:
 
     def clear(self) -> None:
         self._samples.clear()
+        self._fresh.clear()
         self.jump, self.noisy = None, False
 
     def shift(self, change: float) -> None:
         """Moves the whole past, so that a calibration is no jump."""
         self._samples = deque((time, value + change) for time, value in self._samples)
+        self._fresh = deque((time, value + change) for time, value in self._fresh)
+
+    def _resume(self, jump: Jump, time: float, value: float) -> None:
+        mended = abs(value - jump.before) < min(0.4 * abs(jump.size), self._tolerance.jump)
+        self.jump = None if mended else Jump(time - _KEPT_TIME, jump.before, jump.after)
 
     def _look_for_jump(self, time: float, value: float, excused: tuple[float, float]) -> None:
         earlier = [each for then, each in self._samples if then <= time - _SUDDEN / 2][-3:]
@@ -113,19 +128,27 @@ class Trace:
         step = value - median(earlier) if recent else 0.0
         allowed = self._tolerance.jump + 3 * min(self.noise, self._usual_noise)
         if self.jump is None:
-            if abs(step) > allowed + excused[1 if step > 0 else 0]:
+            undone_at, old = self._returning or (-math.inf, value)
+            still_returning = time - undone_at < _SETTLING and abs(value - old) < abs(value - step - old)
+            if abs(step) > allowed + self._swing + excused[1 if step > 0 else 0] and not still_returning:
                 self.jump = Jump(time, value - step, value)
             return
         # Much later, the true value may have wandered to where the false one meets the old, so only a jump counts.
         trusted = self.jump.age(time) < _KEPT_TIME or not recent
         came_back = trusted and abs(value - self.jump.before) < min(0.4 * abs(self.jump.size), allowed)
         undone = -step / self.jump.size > 0.6 and abs(value - self.jump.before) < max(2 * allowed, abs(step) / 2)
-        if came_back or undone:
-            self.jump = None
+        age = self.jump.age(time)
+        swung = (
+            self._tolerance.cycles and age < _SETTLING + _SUDDEN and (value - self.jump.before) / self.jump.size < 0.4
+        )
+        if swung:
+            self._swing = min(self._swing + allowed / 2, 2 * self._tolerance.jump)
+        if came_back or undone or swung:
+            self.jump, self._returning = None, (time, self.jump.before)
             self._samples = deque(each for each in self._samples if abs(each[1] - value) < allowed)
 
     def _note_change(self, time: float, value: float) -> None:
-        if self._samples and value == self._samples[-1][1]:
+        if self._fresh and value == self._fresh[-1][1]:
             self._repeats += 1
             return
         # A long standstill is one event, and must not hide that the signal is lively.
@@ -134,7 +157,7 @@ class Trace:
         self._changed_at, self._repeats = time, 0
 
     def _judge_noise(self, seconds: float) -> None:
-        values = [value for _, value in self._samples]
+        values = [value for _, value in self._fresh]
         bends = [abs(a - 2 * b + c) for a, b, c in zip(values, values[1:], values[2:], strict=False)]
         if len(bends) < 5:
             return
@@ -145,3 +168,9 @@ class Trace:
         if not self.noisy and self.noise < max(3 * self._usual_noise, self._tolerance.noise / 2):
             self._learned_for = min(self._learned_for + seconds, _NOISE_MEMORY)
             self._usual_noise += (self.noise - self._usual_noise) * min(seconds / self._learned_for, 0.5)
+
+
+def _keep(samples: deque[tuple[float, float]], time: float, value: float) -> None:
+    samples.append((time, value))
+    while len(samples) > _KEPT_SAMPLES and samples[0][0] < time - _KEPT_TIME:
+        samples.popleft()

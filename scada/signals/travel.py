@@ -15,12 +15,13 @@ class Travel:
     """Follows the grain that passes: by the counter where it can, else by the scale, else by the pace in force.
 
     `portion` is the kg in one, as weighed over many loads. `share` is how many of those pass just now for each one
-    that the setting asks for: loads differ in how freely they flow, and a data sheet may be wrong.
+    that the setting asks for: loads differ in how freely they flow, and a data sheet may be wrong. With no
+    counter, `usual_share` is its mean over many loads.
     """
 
     def __init__(self, portion: float) -> None:
         self.portion = self._data_sheet = portion
-        self.share = 1.0
+        self.share = self.usual_share = 1.0
         self.weighed_portions = 0.0
         self.still_for = 0.0
         self._last: dict[Role, Total] = {}
@@ -81,9 +82,11 @@ class Travel:
         if not _BELIEVABLE[0] < each / self._data_sheet < _BELIEVABLE[1]:
             return
         self.weighed_portions = min(self.weighed_portions + portions, _WEIGHING_MEMORY)
-        if not counted:
-            self.share += _FOLLOWING / 2 * (each / self.portion - self.share)
-            return
-        self.portion += min(portions / (self.weighed_portions + _DATA_SHEET_WEIGHT), 1.0) * (each - self.portion)
-        latest = min(max(each / self.portion, _LOAD_SHARES[0]), _LOAD_SHARES[1]) if steady else 1.0
-        self.share += _FOLLOWING * (latest - self.share)
+        learned = min(portions / (self.weighed_portions + _DATA_SHEET_WEIGHT), 1.0)
+        if counted:
+            self.portion += learned * (each - self.portion)
+        else:
+            self.usual_share += learned * (each / self.portion - self.usual_share)
+        # A scale that strays further than loads do is more likely wrong.
+        load = min(max(each / self.portion / self.usual_share, _LOAD_SHARES[0]), _LOAD_SHARES[1]) if steady else 1.0
+        self.share += _FOLLOWING / (1 if counted else 2) * (load * self.usual_share - self.share)

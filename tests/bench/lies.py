@@ -51,7 +51,7 @@ def _temperature(step, **more):
 
 def _total(unit):
     lies = {"stuck": stuck, "noisy": noisy(20 * unit), "offset": offset(5000 * unit), "counts double": scaled(2)}
-    return lies | _rails(0, 65_535 * unit)
+    return lies | {"counts half": scaled(0.5)} | _rails(0, 65_535 * unit)
 
 
 _MOISTURE = {"stuck": stuck, "noisy": noisy(3), "in air": reads(6, 0.2), "in a part-empty chute": reads(6.5, 3.5)}
@@ -76,13 +76,15 @@ LIES = {
 }
 
 
-# Nothing tells these from the truth in time: they look like a new field, a reset meter, or a person's choice.
+# These can pass for the truth: they look like a new field, a new load, a reset meter or a person's choice.
 UNSEEN = {
     ("inlet_moisture", "4 high"),
     ("inlet_moisture", "4 low"),
     ("discharge_count", "offset"),
     ("discharged_mass", "offset"),
     ("recirculating", "at 1"),
+    ("outlet_moisture", "2 high"),
+    ("outlet_moisture", "2 low"),
 }
 
 

@@ -142,12 +142,16 @@ class PredictiveController:
             "stroke_mass": (self.travel.portion, self.travel.weighed_portions),
             "start": (self._warmth, self._age, self._fired),
             "drive": self._heat.drive,
+            "share": self.travel.usual_share,
+            "emptied_from": self._emptied_from,
             "discharge_count": snapshot.good(Role.DISCHARGE_COUNT) if snapshot else None,
         }
 
     def restore(self, saved: SavedColumn, seconds_ago: float) -> None:
         self.travel.portion, self.travel.weighed_portions = saved["stroke_mass"]
+        self.travel.share = self.travel.usual_share = saved.get("share", 1.0)
         if saved["start"][1] > 0:
+            self._emptied_from = saved.get("emptied_from")
             self._record.restore(saved["record"])
             self._warmth, self._age, self._fired = saved["start"]
             self._outage = _Outage(seconds_ago if seconds_ago >= 0 else None, saved)
@@ -222,6 +226,7 @@ class PredictiveController:
             portions = count - earlier
         if portions > 1.5 * self._column or seconds > 86_400:  # none of the grain that was tracked is left
             self._record, self._age, self._fired = ParcelRecord(self._column), 0.0, 0.0
+            self._emptied_from = None
             return
         # Where few portions fell in a long time, the dryer stood cold for the rest of it.
         running = seconds if outage.seconds is not None and seconds < 3 * (portions + 1) * pace else portions * pace

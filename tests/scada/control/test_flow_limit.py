@@ -62,4 +62,6 @@ async def test_only_a_site_that_opts_in_has_its_air_lowered(tmp_path, opted_in):
     async with bench_top(tables, tmp_path) as top:
         await top.run(2700, step=10)
         setpoint = top.runtime.dryers["main"].status.snapshot.good("drying_air_setpoint")
-    assert (setpoint == 110, 100 <= setpoint <= 106) == (not opted_in, opted_in), top.runtime.dryers["main"].status.process.decision
+    assert (setpoint == 110, 100 <= setpoint <= 106) == (not opted_in, opted_in), top.runtime.dryers[
+        "main"
+    ].status.process.decision

@@ -36,6 +36,8 @@ MAIZE, WHEAT, THIN = PLANTS
         Case(THIN, "discharge_count", "stuck"),
         Case(THIN, "discharge_count", "counts double"),
         Case(THIN, "discharged_mass", "stuck"),
+        Case(THIN, "discharged_mass", "counts half", without=("discharge_count",)),
+        Case(THIN, "drying_air_temperature", "noisy"),
         Case(THIN, "holding_time", "noisy"),
     ],
     ids=lambda case: f"{case.role} {case.lie}, {case.plant}",
@@ -150,3 +152,12 @@ def test_a_chute_that_runs_part_empty_for_a_few_minutes_raises_no_alarm_and_move
     apart = np.abs(outcome.holding_times / answers_to(scenario)[0].holding_times - 1)
     assert np.median(apart) < 0.02
     assert outcome.travel < 15
+
+
+def test_a_recirculation_flag_that_blinks_does_not_blind_the_outlets_check():
+    def blink_then_lie(time, plant, line):
+        line["recirculating"] = int(time == 2 * HOUR)
+        line["outlet_moisture"] -= 6 * (time >= 3 * HOUR)
+
+    _, answers = answers_to(replace(PLANTS[THIN], hours=4, load_spread=0), blink_then_lie)
+    assert "doubt-outlet_moisture" in high(answers[-1])
