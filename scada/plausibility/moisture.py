@@ -46,7 +46,7 @@ class MoistureWitnesses:
         self._stood.append((position, points))
 
     def reroute(self, position: float, *, uneven: bool) -> None:
-        """Forgets the inlet, whose next reading will be a fresh start. An `uneven` column excuses the outlet's steps."""
+        """Forgets the inlet, whose next reading is a fresh start. An `uneven` column excuses the outlet's steps."""
         self.traces[Role.INLET_MOISTURE].clear()
         self._believed.clear()
         self._wettest.clear()

@@ -137,14 +137,13 @@ class Trace:
         trusted = self.jump.age(time) < _KEPT_TIME or not recent
         came_back = trusted and abs(value - self.jump.before) < min(0.4 * abs(self.jump.size), allowed)
         undone = -step / self.jump.size > 0.6 and abs(value - self.jump.before) < max(2 * allowed, abs(step) / 2)
-        age = self.jump.age(time)
-        swung = (
-            self._tolerance.cycles and age < _SETTLING + _SUDDEN and (value - self.jump.before) / self.jump.size < 0.4
-        )
+        soon = self.jump.age(time) < _SETTLING + _SUDDEN
+        swung = self._tolerance.cycles and soon and (undone or (value - self.jump.before) / self.jump.size < 0.4)
         if swung:
             self._swing = min(self._swing + allowed / 2, 2 * self._tolerance.jump)
         if came_back or undone or swung:
-            self.jump, self._returning = None, (time, self.jump.before)
+            self._returning = (time, self.jump.before)
+            self.jump = None
             self._samples = deque(each for each in self._samples if abs(each[1] - value) < allowed)
 
     def _note_change(self, time: float, value: float) -> None:

@@ -42,8 +42,11 @@ def test_a_thermometer_that_recovers_through_its_lag_is_believed_again(step):
     assert (found[55], found[79]) == ({"drying_air_temperature"}, set())
 
 
-@STEPS
-@pytest.mark.parametrize(("swing", "period"), [(8, 300), (6, 240), (5, 180)])
+# With only three readings to a cycle, nothing tells a cycle from noise.
+@pytest.mark.parametrize(
+    ("step", "swing", "period"),
+    [(step, *cycle) for step in (2, 10, 20, 60) for cycle in [(8, 300), (6, 240), (5, 180)] if cycle[1] > 3 * step],
+)
 def test_a_burner_that_cycles_is_not_doubted(step, swing, period):
     found = doubts(
         step, 90, drying_air_temperature=lambda time, true: true + swing * math.sin(math.tau * time / period)
