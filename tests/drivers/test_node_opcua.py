@@ -85,7 +85,7 @@ async def test_it_logs_in_and_gets_values_and_status_codes_by_subscription(conne
 async def test_a_wrong_password_is_named(connect):
     driver = connect(password="wrong")
     assert (await driver.poll()).reading(0).value is None
-    assert "password" in driver.wire("moisture").hints[0]
+    assert "password" in driver.probe_detail("moisture").hints[0]
 
 
 @pytest.mark.parametrize("stranger", ["server", "client"])
@@ -95,7 +95,7 @@ async def test_a_certificate_that_was_not_exchanged_gets_no_value(connect, tmp_p
     ours = {"certificate": str(certificate), "private_key": str(key)}
     driver = connect(**ours) if stranger == "client" else connect(server_certificate=str(certificate))
     assert (await driver.poll()).reading(0).value is None
-    assert "trust our certificate" in driver.wire("moisture").hints[0]
+    assert "trust our certificate" in driver.probe_detail("moisture").hints[0]
 
 
 def test_the_certificate_command_never_replaces_what_is_trusted(tables, folder):

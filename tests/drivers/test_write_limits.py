@@ -3,10 +3,10 @@
 import math
 
 import pytest
-from drivers.device import WriteError
 
-from config.devices import ModbusDevice
+from config.protocols.modbus import ModbusDevice
 from drivers.clock import Clock
+from drivers.driver import WriteError
 from drivers.protocols import make_drivers
 from tests.support.modbus_peer import Peer
 

@@ -94,15 +94,15 @@ def clears_the_heartbeat(plc, _):
 
 
 def refuses(plc, _):
-    plc.holding_time = plc.setpoint = 120
+    plc.setting = plc.setpoint = 120
 
 
 def clamps(plc, wish):
-    plc.holding_time = plc.setpoint = min(max(wish, 90), 150)
+    plc.setting = plc.setpoint = min(max(wish, 90), 150)
 
 
 def rounds(plc, wish):
-    plc.holding_time = plc.setpoint = 5 * round(wish / 5)
+    plc.setting = plc.setpoint = 5 * round(wish / 5)
 
 
 @pytest.mark.parametrize("logic", [clears_the_heartbeat, refuses, clamps, rounds])
@@ -118,7 +118,7 @@ async def test_what_a_plc_makes_of_our_own_writes_is_no_other_writer(logic, hear
 
 async def test_a_plc_whose_own_firing_cap_is_lower_is_no_other_writer(tmp_path, monkeypatch):
     def caps(plc, wish):
-        plc.holding_time = plc.setpoint = min(wish, 200) if plc.burner_on else wish
+        plc.setting = plc.setpoint = min(wish, 200) if plc.burner_on else wish
 
     async with in_manual(tmp_path, holding_time=500) as top:
         with_plc_logic(top, monkeypatch, caps)

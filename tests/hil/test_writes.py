@@ -4,8 +4,8 @@ from contextlib import asynccontextmanager
 from itertools import pairwise
 
 import pytest
-from drivers.device import WriteError
 
+from drivers.driver import WriteError
 from drivers.reading import Flaw, Quality
 from scada.control.predictive.controller import PredictiveController
 from scada.system.plc_writer import PlcWriter
