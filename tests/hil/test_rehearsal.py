@@ -73,14 +73,10 @@ async def test_the_simulator_and_a_real_device_change_places_under_one_run(tmp_p
         return httpx.request(method, f"{run.url}/api/v1/dryers/main/lots", json=body, headers=ann)
 
     def report():
-        return json.loads(
-            dryer(
-                "report",
-                "--site",
-                site,
-                "--json",
-            ).stdout
-        )
+        return json.loads(dryer("report", "--site", site, "--json").stdout)
+
+    def written(server):
+        return {address for function, address, _ in server.requests if function in {6, 16}}
 
     with started(tmp_path, "run", site) as run:
         assert wait_for(lambda: shown(run))["simulated"] is False
@@ -91,10 +87,9 @@ async def test_the_simulator_and_a_real_device_change_places_under_one_run(tmp_p
             assert report()["simulated"] is True
         async with other_server(url) as real:
             assert await asyncio.to_thread(settings_once, run, False) == ("monitor", 15)
-            await until(lambda: any(function in {6, 16} for function, _, _ in real.requests), "a heartbeat")
-        heartbeat = tables["devices"]["io"]["tags"]["heartbeat"]["address"]
-        in_control = tables["devices"]["io"]["tags"]["in_control"]["address"]
-        assert {address for function, address, _ in real.requests if function in {6, 16}} == {heartbeat, in_control}
+            flags = {tables["devices"]["io"]["tags"][name]["address"] for name in ("heartbeat", "in_control")}
+            await until(lambda: written(real) >= flags, "the heartbeat and the in-control flag")
+        assert written(real) == flags
         assert lots(run, "GET").json() == []
         with started(tmp_path, "simulate", site):
             assert settings_once(run, True)[1] == 13
